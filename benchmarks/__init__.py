@@ -1,0 +1,1 @@
+"""Benchmarks of OLSHADE-CS against its peers. Run `python -m benchmarks --help`."""

@@ -1,0 +1,132 @@
+"""Run experiments, and print their tables in Markdown.
+
+Results are stored as each run ends, and only missing runs are made, so a command can be interrupted
+and repeated. Stored results do not know which code made them: after changing the package, pass
+`--optimizers ours --fresh`.
+
+Every optimizer is cut off at exactly its budget, or once its error is below 1e-8. One that ignores
+its budget runs once and is read at each; the others run once for each budget. The BBOB score is the
+percentage of the 51 error targets 1e2, 10^1.8, ..., 1e-8 reached, averaged over functions and
+instances. Reported instances count from 101 and tuning instances from 1. Each fixes a run's seed.
+"""
+
+import argparse
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks import timing
+from benchmarks.experiment import TUNING_INSTANCES, Experiment
+from benchmarks.experiments import AGAINST_PEERS, EXPERIMENTS, for_tuning
+from benchmarks.report.frame import load
+from benchmarks.runner import complete
+from benchmarks.store import Store
+
+HERE = Path(__file__).parent
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    options = parser.parse_args(argv)
+    names = options.experiments or [experiment.name for experiment in AGAINST_PEERS]
+    _check(parser, options, names)
+    experiments = {name: _select(name, options) for name in names if name in EXPERIMENTS}
+    store = Store(options.results / "tuning" if options.tuning else options.results)
+    chosen = options.optimizers or ("ours", "peers")
+
+    # All at once and first: experiments on one suite share their rows.
+    if options.fresh:
+        for experiment in experiments.values():
+            for optimizer in experiment.only(chosen).plan:
+                store.drop(experiment.suite.name, optimizer.name)
+
+    failures = 0
+    for name in names:
+        if name in experiments:
+            if not options.report_only:
+                failures += complete(experiments[name].only(chosen), store, options.jobs)
+            _report(experiments[name], store, options)
+        else:
+            tables = timing.COMMANDS[name].tables(options.repeats, options.scale)
+            print(f"## {name}", *tables, sep="\n\n", end="\n\n")
+    return 1 if failures else 0
+
+
+def _select(name: str, options: argparse.Namespace) -> Experiment:
+    experiment = for_tuning(EXPERIMENTS[name]) if options.tuning else EXPERIMENTS[name]
+    return experiment.narrow(options.functions, options.dimensions, options.budgets, options.instances)
+
+
+def _report(experiment: Experiment, store: Store, options: argparse.Namespace) -> None:
+    frame = load(experiment, store, options.instances)
+    tables = ["No results yet."] if frame.empty else experiment.tables(frame)
+    print(f"## {experiment.name}", *tables, sep="\n\n", end="\n\n", flush=True)
+    if options.plots and experiment.plots and not frame.empty:
+        experiment.plots(frame, options.plots)
+
+
+def _check(parser: argparse.ArgumentParser, options: argparse.Namespace, names: Sequence[str]) -> None:
+    def require_known(kind: str, given: Sequence[object] | None, known: Sequence[object]) -> None:
+        for name in given or ():
+            if name not in known:
+                parser.error(f"no {kind} {name!r}. Choose from: {', '.join(map(str, dict.fromkeys(known)))}.")
+
+    require_known("experiment", names, [*EXPERIMENTS, *timing.COMMANDS])
+    whole = [EXPERIMENTS[name] for name in names if name in EXPERIMENTS]
+    whole = [for_tuning(experiment) for experiment in whole] if options.tuning else whole
+    optimizers = [optimizer.name for experiment in whole for optimizer in experiment.plan]
+    dimensions = sorted(cell.dimension for experiment in whole for cell in experiment.cells if cell.dimension)
+    require_known("optimizer", options.optimizers, ["ours", "peers", *optimizers])
+    require_known("function", options.functions, [name for one in whole for name in one.suite.functions])
+    require_known("dimension", options.dimensions, dimensions)
+    if options.fresh and (options.report_only or not options.optimizers):
+        parser.error(
+            "--fresh drops stored results and reruns them: it needs --optimizers, and no --report-only."
+        )
+    if options.tuning and (options.instances or 0) > TUNING_INSTANCES:
+        parser.error(f"--tuning has {TUNING_INSTANCES} instances, and --instances is {options.instances}.")
+
+
+def _positive(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a positive number, got {text}")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    listing = "\n".join(f"  {name:<13}{one.summary}" for name, one in (EXPERIMENTS | timing.COMMANDS).items())
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description=__doc__,
+        epilog=f"experiments:\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    default = ", ".join(experiment.name for experiment in AGAINST_PEERS)
+    add("experiments", nargs="*", metavar="experiment", help=f"listed below (default: {default})")
+    add(
+        "--optimizers",
+        nargs="+",
+        metavar="NAME",
+        help="run only these, or 'ours' or 'peers'; the tables still show every stored optimizer",
+    )
+    add("--functions", nargs="+", metavar="NAME", help="only these functions or tasks")
+    add("--dimensions", nargs="+", type=_positive, metavar="D", help="only these dimensions")
+    add("--budgets", nargs="+", type=_positive, metavar="N", help="only these budgets; new ones are added")
+    add("--instances", type=_positive, metavar="N", help="instances or seeds, in place of each planned count")
+    add("--tuning", action="store_true", help="use the tuning instances and tasks, stored in RESULTS/tuning")
+    add("--fresh", action="store_true", help="first drop all that --optimizers have stored on these suites")
+    add("--report-only", action="store_true", help="run nothing, and print what is stored")
+    add("--jobs", type=_positive, default=os.cpu_count() or 1, help="processes (default: one a core)")
+    add("--results", type=Path, default=HERE / "results", help="directory (default: benchmarks/results)")
+    add(
+        "--plots",
+        nargs="?",
+        type=Path,
+        const=HERE.parent / "docs" / "images",
+        metavar="DIRECTORY",
+        help="also draw the plots (into docs/images, unless a directory is given)",
+    )
+    add("--repeats", type=_positive, default=3, help="of each timing (default: 3)")
+    add("--scale", type=float, default=1.0, help="multiplies the budgets of timings, for a quick look")
+    return parser

@@ -1,0 +1,14 @@
+"""Every experiment, by name."""
+
+from dataclasses import replace
+
+from benchmarks.experiment import Experiment
+from benchmarks.experiments import ablation, peers
+
+AGAINST_PEERS = (peers.BBOB, peers.MIXINT, peers.NOISY, peers.SKLEARN, peers.CEC2011, peers.CONSTRAINED)
+EXPERIMENTS = {experiment.name: experiment for experiment in (*AGAINST_PEERS, ablation.ABLATION)}
+
+
+def for_tuning(experiment: Experiment) -> Experiment:
+    """The same experiment on instances, seeds and tasks that no reported figure uses."""
+    return replace(peers.SKLEARN_TUNING if experiment is peers.SKLEARN else experiment, first_instance=1)

@@ -1,0 +1,25 @@
+"""What each ingredient of the `auto` preset is worth: the BBOB score with it removed."""
+
+from collections.abc import Mapping
+
+import olshade_plugins as olshade
+from benchmarks.experiment import Experiment, alike, cells
+from benchmarks.optimizers import ours
+from benchmarks.report import scores
+from benchmarks.suites import bbob
+
+VARIANTS: "dict[str, olshade.Settings]" = {}
+
+
+def ablation(variants: "Mapping[str, olshade.Settings]") -> Experiment:
+    optimizers = [ours.AUTO, *(ours.variant(name, "auto", settings) for name, settings in variants.items())]
+    return Experiment(
+        "ablation",
+        "BBOB at D = 10 with one ingredient of auto removed at a time",
+        bbob.BBOB,
+        alike(optimizers, cells(10, 200, 1000, 10_000), 5),
+        scores.ablation_tables,
+    )
+
+
+ABLATION = ablation(VARIANTS)

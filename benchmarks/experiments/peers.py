@@ -1,0 +1,122 @@
+"""The `auto` preset against what its users could pick instead.
+
+The plans spend about an hour and a half of one core on the peers. A cheap peer runs on many
+instances. A slow one runs on few, and only at the budgets that it is meant for. lq-CMA-ES is left out
+at D = 20 with 20,000 evaluations and at D = 40, where its model takes minutes for a single run.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from benchmarks.experiment import Cell, Experiment, alike, cells, each
+from benchmarks.optimizers import ours, peers
+from benchmarks.report import plots, ranks, scores
+from benchmarks.suites import bbob, cec, constrained, learners
+
+SMALL = cells(10, 200, 1000)
+MEDIUM = cells(10, 200, 1000, 10_000)
+D10 = cells(10, 200, 1000, 10_000, 100_000)
+D2, D5, D20, D40 = (cells(dimension, 100 * dimension, 1000 * dimension) for dimension in (2, 5, 20, 40))
+THOUSAND = Cell(10, 1000)
+ALL_CELLS = each(D2 + D5 + D10, 15) | each(D20, 10) | each(D40, 5)
+
+SCORE_GOALS = dict(zip(D10, (18, 42, 70, 85), strict=True))
+SHARE_GOALS = {ours.NO_BUDGET.name: 90, ours.WORKERS_8.name: 90, ours.WORKERS_32.name: 80}
+
+
+def bbob_tables(frame: pd.DataFrame) -> Iterator[str]:
+    yield scores.headline(frame, SCORE_GOALS)
+    yield scores.shares(frame, THOUSAND, SHARE_GOALS)
+    yield from scores.cell_tables(frame)
+
+
+BBOB = Experiment(
+    "bbob",
+    "BBOB at D = 2 to 40; also with no budget, with parallel workers, and through each host",
+    bbob.BBOB,
+    {
+        ours.AUTO: ALL_CELLS,
+        ours.PAPER: each(D10, 15),
+        ours.NO_BUDGET: each(SMALL, 15),
+        ours.WORKERS_8: {THOUSAND: 15},
+        ours.WORKERS_32: {THOUSAND: 15},
+        ours.OPTUNA_DOOR: each(SMALL, 3),
+        ours.NEVERGRAD_DOOR: each(SMALL, 3),
+        ours.PYMOO_DOOR: each(SMALL, 3),
+        peers.L_SHADE: ALL_CELLS,
+        peers.JSO: ALL_CELLS,
+        peers.ARRDE: ALL_CELLS,
+        peers.RCMAES: ALL_CELLS,
+        peers.LQ_CMA_ES: each(D5 + MEDIUM, 2) | each(SMALL + D2 + D5[:1], 5) | {D20[0]: 1},
+        peers.NGOPT: {D10[0]: 5, THOUSAND: 1, D2[0]: 2, D5[0]: 1, D20[0]: 1},
+        peers.NEVERGRAD_CMA: each(SMALL, 2),
+        peers.TWO_POINTS_DE: each(SMALL, 2),
+        peers.OPTUNA_GP: {D10[0]: 1},
+        peers.TPE: {D10[0]: 2},
+        peers.OPTUNA_CMA_ES: each(SMALL, 2),
+        peers.RANDOM: each(SMALL, 2),
+        peers.PYMOO_CMA_ES: each(MEDIUM + D20 + D40[:1], 1),
+        peers.PYMOO_DE: each(MEDIUM, 1),
+        peers.SCIPY_DE: each(MEDIUM, 5) | {D10[-1]: 1},
+    },
+    bbob_tables,
+    plots.score_plots,
+)
+
+AT_A_THOUSAND = {
+    optimizer: {THOUSAND: instances}
+    for optimizer, instances in {
+        ours.AUTO: 15,
+        ours.OPTUNA_DOOR: 2,
+        peers.TPE: 1,
+        peers.OPTUNA_CMA_ES: 2,
+        peers.NGOPT: 1,
+    }.items()
+}
+
+MIXINT = Experiment("mixint", "COCO's bbob-mixint at D = 10", bbob.MIXINT, AT_A_THOUSAND, scores.peer_tables)
+
+NOISY = Experiment(
+    "noisy",
+    f"BBOB at D = 10 with {bbob.NOISE:.0%} multiplicative noise, scored on the true value of the answer",
+    bbob.NOISY,
+    AT_A_THOUSAND,
+    scores.peer_tables,
+)
+
+TRIALS = cells(0, 50, 100, 300)
+
+SKLEARN = Experiment(
+    "sklearn",
+    "six scikit-learn tuning tasks in Optuna, our sampler with no arguments but its seed",
+    learners.SKLEARN,
+    alike([ours.OPTUNA_DOOR, peers.TPE, peers.OPTUNA_CMA_ES], TRIALS, 20),
+    ranks.rank_tables,
+    plots.trial_rank_plot,
+)
+
+SKLEARN_TUNING = replace(
+    SKLEARN,
+    suite=learners.SKLEARN_TUNING,
+    plan=alike([ours.OPTUNA_DOOR, peers.TPE], TRIALS, 6),
+)
+
+DE_PEERS = (peers.L_SHADE, peers.JSO, peers.ARRDE, peers.SCIPY_DE, peers.PYMOO_DE, peers.TWO_POINTS_DE)
+
+CEC2011 = Experiment(
+    "cec2011",
+    "all 22 real-world problems of CEC 2011, against the DE peers",
+    cec.CEC2011,
+    alike([ours.AUTO, *DE_PEERS], cells(0, 10_000), 3),
+    ranks.rank_tables,
+)
+
+CONSTRAINED = Experiment(
+    "constrained",
+    "pymoo's G1 to G24, ranked by feasibility at pymoo's tolerance, then violation, then value",
+    constrained.CONSTRAINED,
+    alike([ours.PYMOO_DOOR, peers.PYMOO_DE, peers.PYMOO_GA, peers.PYMOO_ISRES], cells(0, 20_000), 3),
+    ranks.rank_tables,
+)

@@ -1,0 +1,1 @@
+"""Turn stored results into Markdown tables and plots."""

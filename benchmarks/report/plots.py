@@ -1,0 +1,68 @@
+"""Plots of score or rank against evaluations."""
+
+from pathlib import Path
+
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from benchmarks.report.ranks import paired_ranks
+from benchmarks.report.scores import REFERENCE, score
+
+COLOURS = colormaps["tab20"].colors[::2] + colormaps["tab20"].colors[1::2]
+
+
+def panels(count: int, columns: int = 2, size: tuple[float, float] = (5, 3.6)) -> tuple[Figure, list[Axes]]:
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(size[0] * columns + 2, size[1] * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def draw_lines(axes: Axes, lines: pd.DataFrame, names: list[str], ours: str = REFERENCE) -> None:
+    """One line for each column. `names` fixes the colours, so that panels agree."""
+    for name, line in lines.items():
+        style = {"color": COLOURS[names.index(name) % len(COLOURS)], "linewidth": 1.2}
+        if name == ours:
+            style = {"color": "black", "linewidth": 2.5, "zorder": 3}
+        axes.plot(line.dropna(), marker="o", markersize=4, label=name, **style)
+    axes.grid(alpha=0.3)
+
+
+def save(figure: Figure, path: Path) -> None:
+    handles = {}
+    for axes in figure.axes:
+        lines, labels = axes.get_legend_handles_labels()
+        handles.update(zip(labels, lines, strict=True))
+    if handles:
+        figure.legend(handles.values(), handles, loc="outside right upper", frameon=False)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=110)
+
+
+def score_plots(frame: pd.DataFrame, directory: Path) -> None:
+    """Each point is the final score at that budget, over the instances which that optimizer ran."""
+    shown = frame[~frame.optimizer.str.startswith(f"{REFERENCE}-")]
+    names = list(shown.optimizer.unique())
+    scores = shown.groupby(["dimension", "budget", "optimizer"])[["value"]].apply(score)
+    dimensions = sorted(set(shown.dimension))
+    others = [dimension for dimension in dimensions if dimension != 10]
+    for file, chosen in (("bbob-10d.png", set(dimensions) & {10}), ("bbob-dimensions.png", others)):
+        if not chosen:
+            continue
+        figure, all_axes = panels(len(chosen), size=(5, 3.6) if len(chosen) > 1 else (7, 5))
+        for axes, dimension in zip(all_axes, chosen, strict=True):
+            draw_lines(axes, scores[dimension].unstack(), names)
+            axes.set(title=f"BBOB, D = {dimension}", xscale="log", xlabel="Evaluations", ylabel="Score")
+        save(figure, directory / file)
+
+
+def trial_rank_plot(frame: pd.DataFrame, directory: Path) -> None:
+    ranked = pd.concat(paired_ranks(cell) for _, cell in frame.groupby("budget"))
+    figure, (axes,) = panels(1)
+    lines = ranked.pivot_table("rank", "budget", "optimizer")
+    draw_lines(axes, lines, list(lines), ours=f"{REFERENCE}-optuna")
+    axes.set(title="Tuning scikit-learn models", xlabel="Trials", ylabel="Mean rank (1 is best)")
+    axes.invert_yaxis()
+    save(figure, directory / "sklearn.png")

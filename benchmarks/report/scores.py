@@ -1,0 +1,99 @@
+"""Tables of the BBOB score: the percentage of the 51 error targets 1e2, 10^1.8, ..., 1e-8 reached.
+
+Instances differ in difficulty, so two optimizers are only ever compared on the same instances.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.experiment import Cell
+from benchmarks.report.markdown import cell_name, table, verdict
+from benchmarks.suites.bbob import GROUPS
+
+TARGETS = np.logspace(2, -8, 51)
+REFERENCE = "auto"
+SAME = f"`{REFERENCE}`, same instances"
+
+
+def score(runs: pd.DataFrame) -> float:
+    return 100 * float(np.mean(runs.value.to_numpy()[:, None] <= TARGETS)) if len(runs) else np.nan
+
+
+def reference_score(cell: pd.DataFrame, runs: pd.DataFrame) -> float:
+    """Our score on the instances of `runs`, or NaN unless we have run them all."""
+    matched = cell[(cell.optimizer == REFERENCE) & cell.instance.isin(runs.instance)]
+    return score(matched) if len(matched) == len(runs) else np.nan
+
+
+def standings(cell: pd.DataFrame) -> list[dict[str, Any]]:
+    rows = [
+        {
+            "Optimizer": name,
+            "Score": score(runs),
+            "Instances": runs.instance.nunique(),
+            SAME: reference_score(cell, runs),
+            **{group: score(runs[runs.function.isin(members)]) for group, members in GROUPS.items()},
+        }
+        for name, runs in cell.groupby("optimizer")
+    ]
+    return sorted(rows, key=lambda row: -row["Score"])
+
+
+def cell_tables(frame: pd.DataFrame) -> Iterator[str]:
+    for key, cell in frame.groupby(["dimension", "budget"]):
+        yield table(cell_name(*key), standings(cell))
+
+
+def headline(frame: pd.DataFrame, floors: Mapping[Cell, float]) -> str:
+    """Our score beside the peer that comes closest to it, in each cell."""
+    rows = []
+    for key, cell in frame.groupby(["dimension", "budget"]):
+        ours = cell[cell.optimizer == REFERENCE]
+        floor = floors.get(Cell(*key))
+        row = {"Problem": cell_name(*key), f"`{REFERENCE}`": score(ours), "Goal": floor}
+        peers = set(cell.optimizer[~cell.ours])
+        rivals = pd.DataFrame([entry for entry in standings(cell) if entry["Optimizer"] in peers])
+        if peers:
+            leads = rivals[SAME] - rivals["Score"]
+            comparable = leads.notna().all()
+            rival = rivals.loc[leads.idxmin() if comparable else 0]
+            row |= {"Closest peer": rival["Optimizer"], "Its score": rival["Score"]}
+            row |= {"Its instances": rival["Instances"], SAME: rival[SAME]}
+            if comparable:
+                row["Met"] = verdict(leads.min() >= 0 and score(ours) >= (floor or 0))
+        rows.append(row)
+    note = f"Met: `{REFERENCE}` reaches the goal, if any, and no peer scores more on the same instances."
+    return table("Against the closest peer", rows, note)
+
+
+def shares(frame: pd.DataFrame, where: Cell, goals: Mapping[str, int]) -> str:
+    """What is left of the score when the same optimizer is driven in another way."""
+    cell = frame[(frame.dimension == where.dimension) & (frame.budget == where.budget)]
+    rows = []
+    for name, runs in cell[cell.optimizer.isin(goals)].groupby("optimizer", sort=False):
+        reference = reference_score(cell, runs)
+        row = {"Optimizer": name, "Score": score(runs), SAME: reference, "Goal, %": goals[name]}
+        if reference > 0:
+            share = 100 * score(runs) / reference
+            row |= {"Share, %": share, "Met": verdict(share >= goals[name])}
+        rows.append(row)
+    return table(f"Share of the sequential score, {cell_name(*where)}", rows)
+
+
+def peer_tables(frame: pd.DataFrame) -> Iterator[str]:
+    yield headline(frame, {})
+    yield from cell_tables(frame)
+
+
+def ablation_tables(frame: pd.DataFrame) -> Iterator[str]:
+    rows = {name: {"Variant": name} for name in frame.optimizer.unique()}
+    for key, cell in frame.groupby(["dimension", "budget"]):
+        for name, runs in cell.groupby("optimizer"):
+            change = score(runs) - reference_score(cell, runs)
+            versus = "" if name == REFERENCE or np.isnan(change) else f"{change:+.1f}, "
+            rows[name][cell_name(*key)] = f"{score(runs):.1f} ({versus}n = {runs.instance.nunique()})"
+    note = f"In brackets: the change from `{REFERENCE}` on the same instances, and their number."
+    yield table("What each ingredient is worth", rows.values(), note)

@@ -1,0 +1,68 @@
+"""BBOB's 24 functions: plain and noisy from `ioh`, and mixed-integer from COCO."""
+
+import os
+import tempfile
+from dataclasses import replace
+from typing import Any
+
+import cocoex
+import ioh
+import numpy as np
+
+from benchmarks.problem import Problem, box
+from benchmarks.suites import Suite
+
+FUNCTIONS = tuple(str(number) for number in range(1, 25))
+GROUPS = {
+    "separable": FUNCTIONS[:5],
+    "moderate": FUNCTIONS[5:9],
+    "ill-conditioned": FUNCTIONS[9:14],
+    "multimodal": FUNCTIONS[14:19],
+    "weakly structured": FUNCTIONS[19:],
+}
+NOISE = 0.1
+
+
+def plain(function: str, dimension: int, instance: int) -> Problem:
+    source = ioh.get_problem(int(function), instance, dimension)
+    return Problem(box(source.bounds.lb, source.bounds.ub), source, source.optimum.y)
+
+
+def noisy(function: str, dimension: int, instance: int) -> Problem:
+    """Multiply the error by exp(NOISE * N(0, 1)), the form of BBOB's own Gaussian noise."""
+    problem = plain(function, dimension, instance)
+    rng = np.random.default_rng([int(function), dimension, instance])
+
+    def evaluate(points: Any) -> np.ndarray:
+        errors = np.asarray(problem.evaluate(points)) - problem.optimum
+        return problem.optimum + errors * rng.lognormal(0.0, NOISE, len(errors))
+
+    return replace(problem, evaluate=evaluate, truth=problem.evaluate)
+
+
+def mixint(function: str, dimension: int, instance: int) -> Problem:
+    """COCO's bbob-mixint, where four fifths of the variables are integers of 2 to 16 values."""
+    selection = f"dimensions: {dimension} function_indices: {function}"
+    source = cocoex.Suite("bbob-mixint", f"instances: {instance}", selection)[0]
+    return Problem(
+        box(source.lower_bounds, source.upper_bounds, source.number_of_integer_variables),
+        lambda points: [source(np.asarray(point, dtype=float)) for point in points],
+        float(source(_best_point(source))),
+    )
+
+
+def _best_point(source: Any) -> np.ndarray:
+    """COCO gives out an optimum only by writing it to a file in the working directory."""
+    home = os.getcwd()
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        try:
+            source._best_parameter("print")
+            return np.loadtxt("._bbob_problem_best_parameter.txt")
+        finally:
+            os.chdir(home)
+
+
+BBOB = Suite("bbob", plain, FUNCTIONS)
+NOISY = Suite("noisy", noisy, FUNCTIONS, scores_answer=True)
+MIXINT = Suite("mixint", mixint, FUNCTIONS)

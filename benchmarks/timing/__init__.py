@@ -1,0 +1,18 @@
+"""Commands that measure time and memory. They run in one process and store nothing."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from benchmarks.timing import speed
+
+
+class Command(NamedTuple):
+    """`tables(repeats, scale)` measures, with budgets multiplied by `scale`, and yields Markdown."""
+
+    summary: str
+    tables: Callable[[int, float], Iterator[str]]
+
+
+COMMANDS = {
+    "speed": Command("time outside the objective beside the peers', its growth, and memory", speed.tables),
+}

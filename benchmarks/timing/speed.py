@@ -1,0 +1,163 @@
+"""Speed, as ratios between optimizers timed in the same process.
+
+Times are CPU time outside the objective, which is BBOB's rotated Rastrigin with no target to stop at.
+Each repeat times every optimizer once, so a change in the machine's load meets them all. A figure is
+the median over the repeats.
+"""
+
+import multiprocessing
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+from tqdm import tqdm
+
+from benchmarks.optimizers import Optimizer, ours, peers
+from benchmarks.problem import Problem, box
+from benchmarks.report.markdown import cell_name, table, verdict
+from benchmarks.suites import bbob
+from benchmarks.timing.clock import TimedObjective, scaled, timed
+
+MILLION = 1_000_000
+WARM_UP = 30
+LONG_STUDY = 20_000
+WINDOW = 1000
+LARGE_DIMENSION = 1000
+LARGE_BUDGET = 100_000
+
+
+class Timing(NamedTuple):
+    optimizer: Optimizer
+    dimension: int
+    budget: int
+
+
+# Ours, the peer, the dimension, the budget, and the largest ratio aimed at.
+RATIOS = (
+    (ours.PAPER, peers.L_SHADE, 10, MILLION, 1.5),
+    (ours.PAPER, peers.L_SHADE, 20, MILLION, 1.5),
+    (ours.PAPER, peers.SCIPY_DE_VECTORIZED, 10, MILLION, 0.3),
+    (ours.PAPER, peers.SCIPY_DE_VECTORIZED, 20, MILLION, 0.3),
+    (ours.ONE_BY_ONE, peers.LQ_CMA_ES, 10, 1000, 0.1),
+    (ours.ONE_BY_ONE, peers.SCIPY_DE, 10, MILLION, 1.0),
+    (ours.OPTUNA_DOOR, peers.RANDOM, 10, 2000, 2.0),
+    (ours.NEVERGRAD_DOOR, peers.NEVERGRAD_DE, 10, 5000, 2.0),
+    (ours.PYMOO_DOOR, peers.PYMOO_DE, 10, 100_000, 2.0),
+)
+# Each is timed at this budget and at ten times it, at D = 10.
+GROWTH = (
+    (ours.ONE_BY_ONE, 1000),
+    (ours.ONE_BY_ONE, 10_000),
+    (ours.ONE_BY_ONE, 100_000),
+    (ours.PAPER, 100_000),
+)
+GROWTH_GOAL = 12
+LONG_STUDY_GOAL = 1.3
+MEMORY_GOAL = 1000
+
+
+def tables(repeats: int, scale: float) -> Iterator[str]:
+    # First, because a child's peak memory starts from its parent's.
+    large = large_problem_table(scale)
+    overheads = measure_overheads(repeats, scale)
+    yield ratio_table(overheads, scale)
+    yield growth_table(overheads, scale)
+    yield long_study_table(repeats, scale)
+    yield large
+
+
+def rastrigin(dimension: int) -> Problem:
+    return replace(bbob.plain("15", dimension, 1), optimum=None)
+
+
+def measure_overheads(repeats: int, scale: float) -> dict[Timing, float]:
+    compared = [Timing(one, dimension, budget) for *pair, dimension, budget, _ in RATIOS for one in pair]
+    grown = [Timing(optimizer, 10, budget * factor) for optimizer, budget in GROWTH for factor in (1, 10)]
+    timings = list(dict.fromkeys(compared + grown))
+    for optimizer in dict.fromkeys(timing.optimizer for timing in timings):
+        timed(optimizer, TimedObjective(rastrigin(10), WARM_UP), seed=0)
+    samples = defaultdict(list)
+    for seed, timing in tqdm([(seed, timing) for seed in range(repeats) for timing in timings], desc="speed"):
+        objective = TimedObjective(rastrigin(timing.dimension), scaled(timing.budget, scale))
+        samples[timing].append(timed(timing.optimizer, objective, seed).overhead)
+    return {timing: median(seconds) for timing, seconds in samples.items()}
+
+
+def ratio_table(overheads: dict[Timing, float], scale: float) -> str:
+    rows = []
+    for mine, peer, dimension, budget, goal in RATIOS:
+        my_time, peer_time = (overheads[Timing(one, dimension, budget)] for one in (mine, peer))
+        row = {"Problem": cell_name(dimension, scaled(budget, scale))}
+        row |= {"Ours": mine.name, "Our µs": f"{1e6 * my_time:.2f}"}
+        row |= {"Peer": peer.name, "Its µs": f"{1e6 * peer_time:.2f}"}
+        rows.append(row | _judged(my_time / peer_time, goal))
+    note = "Through a host, the time is the whole of its trial, or of its ask and tell."
+    return table("Time outside the objective, for each evaluation", rows, note)
+
+
+def growth_table(overheads: dict[Timing, float], scale: float) -> str:
+    rows = []
+    for optimizer, budget in GROWTH:
+        short, long = (
+            overheads[Timing(optimizer, 10, size)] * scaled(size, scale) for size in (budget, 10 * budget)
+        )
+        row = {"Optimizer": optimizer.name, "Budget": scaled(budget, scale), "Seconds": f"{short:.3f}"}
+        rows.append(row | {"At ten times the budget": f"{long:.3f}"} | _judged(long / short, GROWTH_GOAL))
+    return table("Growth with the budget, D = 10", rows)
+
+
+def long_study_table(repeats: int, scale: float) -> str:
+    window = scaled(WINDOW, scale)
+    trials = max(scaled(LONG_STUDY, scale), 3 * window)
+    marks = (window, 2 * window, trials - window, trials)
+    samples = defaultdict(list)
+    for seed in tqdm(range(repeats), desc="long study"):
+        for optimizer in (ours.OPTUNA_DOOR, peers.RANDOM):
+            clock = timed(optimizer, TimedObjective(rastrigin(10), trials, marks), seed).clock_at
+            samples[optimizer].append(np.diff([clock[mark] for mark in marks])[::2] / window)
+    rows = []
+    for optimizer, pairs in samples.items():
+        early, late = np.median(pairs, axis=0)
+        row = {"Sampler": optimizer.name, f"Second {window:,}, µs": 1e6 * early}
+        rows.append(row | {f"Last {window:,}, µs": 1e6 * late} | _judged(late / early, LONG_STUDY_GOAL))
+    return table(f"A whole trial, early and late in an Optuna study of {trials:,}", rows)
+
+
+def large_problem_table(scale: float) -> str:
+    budget = scaled(LARGE_BUDGET, scale)
+    results = []
+    for optimizer in tqdm((ours.ONE_BY_ONE, peers.SCIPY_DE), desc=f"D = {LARGE_DIMENSION:,}"):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            results.append((optimizer.name, *pool.submit(solve_ellipsoid, optimizer, budget).result()))
+    rows = [
+        {"Optimizer": name, "Error": f"{error:.3g}", "Seconds": seconds, "Peak memory, MB": round(memory)}
+        for name, error, seconds, memory in results
+    ]
+    (_, my_error, _, my_memory), (_, peer_error, _, _) = results
+    rows[0]["Met"] = verdict(my_error < peer_error and my_memory < MEMORY_GOAL)
+    note = f"Met: a smaller error than the peer's, in a process that stays under {MEMORY_GOAL:,} MB."
+    return table(f"A shifted ellipsoid, {cell_name(LARGE_DIMENSION, budget)}", rows, note)
+
+
+def solve_ellipsoid(optimizer: Optimizer, budget: int) -> tuple[float, float, float]:
+    """The error, the seconds outside the objective, and this process's peak memory in megabytes."""
+    import resource
+
+    shift = np.random.default_rng(0).uniform(-4, 4, LARGE_DIMENSION)
+    weights = np.logspace(0, 6, LARGE_DIMENSION)
+    variables = box([-5] * LARGE_DIMENSION, [5] * LARGE_DIMENSION)
+    problem = Problem(variables, lambda points: (np.asarray(points) - shift) ** 2 @ weights)
+    run = timed(optimizer, TimedObjective(problem, budget), seed=0)
+    peak_bytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )
+    return run.best_after(budget), run.total - run.inside, peak_bytes / 1e6
+
+
+def _judged(ratio: float, goal: float) -> dict[str, str]:
+    return {"Ratio": f"{ratio:.2f}", "At most": f"{goal:g}", "Met": verdict(ratio <= goal)}
