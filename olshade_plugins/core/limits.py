@@ -1,0 +1,30 @@
+"""Stated limits. Past one comes a refusal, before anything large is allocated."""
+
+VARIABLES = 10_000
+CATEGORIES = 100_000
+"""Choices of one categorical variable."""
+POPULATION_CELLS = 20_000_000
+"""Members times variables, also of one `ask`. With its archive and trials, such a run takes about 2 GB."""
+REMEMBERED_POINTS = 250_000
+"""Points remembered so as not to propose them again. The memory is emptied when full."""
+
+
+def check_variables(count: int) -> None:
+    """Refuse a space with too many variables."""
+    if count > VARIABLES:
+        raise ValueError(f"The space has {count:,} variables: the limit is {VARIABLES:,}.")
+
+
+def check_categories(name: str, count: int) -> None:
+    """Refuse a categorical variable with too many choices."""
+    if count > CATEGORIES:
+        raise ValueError(f"{name} has more choices than the limit of {CATEGORIES:,}.")
+
+
+def check_cells(what: str, rows: int, dimension: int, advice: str) -> None:
+    """Refuse an array of points that would take too much memory."""
+    if rows * dimension > POPULATION_CELLS:
+        raise ValueError(
+            f"{what} of {rows:,} points with {dimension:,} variables is past the limit of "
+            f"{POPULATION_CELLS:,} numbers. {advice}"
+        )

@@ -1,0 +1,49 @@
+"""The one ordering of results: feasible first, then smaller violation, then smaller value.
+
+A score is the complex number `violation + value * 1j`. NumPy compares and sorts complex numbers by
+their real part first, so `<`, `argsort` and `argmin` on scores are this ordering.
+"""
+
+import numpy as np
+
+from .types import Floats, Scores
+
+FAILED = np.complex128(complex(np.inf, np.inf))
+
+_LARGEST = 1e300  # Keeps the difference of any two scores finite.
+
+
+def score(values: Floats, violations: Floats | None = None) -> Scores:
+    """Score results. A NaN or an infinity of either sign is a failure, and failures rank last."""
+    scores = np.zeros(len(values), dtype=complex)
+    scores.imag = np.minimum(np.maximum(values, -_LARGEST), _LARGEST)
+    usable = np.isfinite(values)
+    if violations is not None:
+        scores.real = np.minimum(np.maximum(violations, 0.0), _LARGEST)
+        usable &= violations < np.inf
+    scores[~usable] = FAILED
+    return scores
+
+
+def relax(scores: Scores, tolerance: float) -> Scores:
+    """Count violations up to `tolerance` as none."""
+    if not tolerance:
+        return scores
+    relaxed = scores.copy()
+    relaxed.real[scores.real <= tolerance] = 0.0
+    return relaxed
+
+
+def gains(parents: Scores, trials: Scores) -> Floats:
+    """Measure how much better each trial is: in violation if that changed, otherwise in value.
+
+    Every trial must beat its parent, and no parent may be a failure.
+    """
+    difference = parents - trials
+    return np.where(difference.real > 0.0, difference.real, difference.imag)
+
+
+def ranks(scores: Scores) -> Floats:
+    """Rank from 0 for the best. Equal scores share their mean rank."""
+    ordered = np.sort(scores)
+    return (ordered.searchsorted(scores, "left") + ordered.searchsorted(scores, "right") - 1) / 2

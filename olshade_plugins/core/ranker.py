@@ -1,0 +1,113 @@
+"""The screen: a Gaussian process on the ranks of a study's first results.
+
+Ranks make it blind to outliers and at ease on plateaus, where a quadratic is not. Its cost is cubic in
+its points, so it serves only while evaluations are few.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .axes import Axes
+from .ordering import ranks
+from .types import Floats, Scores
+
+_MOST_POINTS = 150
+_DOUBT = 1.0
+_FIRST_LENGTH = 0.3
+_PRIOR = 1.0
+_RATE = 0.25
+_WARP = 1.0
+_MEAN = 0.5
+
+
+@dataclass(eq=False)
+class Ranker:
+    """Results, and a Matérn 5/2 process fitted to their ranks."""
+
+    points: Floats
+    scores: Scores
+    logs: Floats
+    """How far the logarithms of each axis's relevance, and last of the noise, are from their priors."""
+    fitted: Floats
+    weights: Floats
+    precision: Floats
+    """With `fitted` and `weights`: the last fit's points, their weights and their inverse covariance."""
+    deviation: float = 1.0
+
+
+def new_ranker(dimension: int) -> Ranker:
+    """Start with no result."""
+    points = np.empty((0, dimension))
+    return Ranker(
+        points, np.empty(0, complex), np.zeros(dimension + 1), points, np.empty(0), np.empty((0, 0))
+    )
+
+
+def remember(ranker: Ranker, points: Floats, scores: Scores, axes: Axes) -> None:
+    """Keep the best results, and the latest, which say where the model was wrong."""
+    ranker.points = np.concatenate([ranker.points, axes.snap(points)])
+    ranker.scores = np.concatenate([ranker.scores, scores])
+    if len(ranker.scores) > _MOST_POINTS:
+        latest = _MOST_POINTS // 3
+        kept = np.ones(len(ranker.scores), dtype=bool)
+        kept[ranker.scores[:-latest].argsort(kind="stable")[_MOST_POINTS - latest :]] = False
+        ranker.points, ranker.scores = ranker.points[kept], ranker.scores[kept]
+
+
+def refit(ranker: Ranker, axes: Axes) -> None:
+    """Fit the ranks, after one step of the axes' relevances and the noise up the marginal likelihood."""
+    points, count = ranker.points, len(ranker.scores)
+    targets = ((ranks(ranker.scores) + 0.5) / count) ** _WARP - _MEAN
+    covariance, slope = _matern(_squared_distances(ranker, points, points, axes))
+    noise = 0.03 * math.exp(ranker.logs[-1])
+    covariance.flat[:: count + 1] += noise
+    ranker.precision = np.linalg.inv(covariance)
+    ranker.fitted, ranker.weights = points, ranker.precision @ targets
+    variance = max(float(ranker.weights @ targets) / count, 1e-6)
+    ranker.deviation = math.sqrt(variance)
+
+    surprise = np.outer(ranker.weights, ranker.weights / variance) - ranker.precision
+    pull = surprise * slope
+    centred = points - points[0]
+    gradient = pull.sum(axis=1) @ centred**2 - ((pull @ centred) * centred).sum(axis=0)
+    for axis in axes.unordered:
+        gradient[axis] = 0.5 * pull[points[:, axis, None] != points[:, axis]].sum()
+    gradient = np.append(gradient * _relevance(ranker, axes), 0.5 * noise * surprise.trace())
+    shared = ranker.logs[:-1].mean()
+    gradient -= np.append(ranker.logs[:-1] - 0.8 * shared, ranker.logs[-1]) * (0.25 * _PRIOR)
+    ranker.logs = np.clip(ranker.logs + _RATE * gradient / (1.0 + np.abs(gradient)), -6.0, 6.0)
+
+
+def promise(ranker: Ranker, points: Floats, axes: Axes) -> Floats:
+    """Predict the points' ranks, less a standard deviation of doubt. Smaller is more promising."""
+    covariance, _ = _matern(_squared_distances(ranker, axes.snap(points), ranker.fitted, axes))
+    unexplained = np.maximum(1.0 - ((covariance @ ranker.precision) * covariance).sum(axis=1), 0.0)
+    return covariance @ ranker.weights - _DOUBT * ranker.deviation * np.sqrt(unexplained)
+
+
+def _relevance(ranker: Ranker, axes: Axes) -> Floats:
+    """One over each axis's squared length scale. Two categories lie half a unit apart."""
+    prior = np.where(axes.categorical, 0.25, 1.0) / (_FIRST_LENGTH**2 * axes.dimension)
+    return prior * np.exp(ranker.logs[:-1])
+
+
+def _squared_distances(ranker: Ranker, left: Floats, right: Floats, axes: Axes) -> Floats:
+    relevance = _relevance(ranker, axes)
+    scales = np.sqrt(relevance) * ~axes.categorical
+    rows, columns = (left - right[0]) * scales, (right - right[0]) * scales
+    distances = rows @ (-2.0 * columns.T)
+    distances += (rows * rows).sum(axis=1)[:, None]
+    distances += (columns * columns).sum(axis=1)
+    for axis in axes.unordered:
+        distances += relevance[axis] * (left[:, axis, None] != right[:, axis])
+    return np.maximum(distances, 0.0, out=distances)
+
+
+def _matern(squared: Floats) -> tuple[Floats, Floats]:
+    """Give the covariance, and its derivative by the squared distance."""
+    distances = np.sqrt(5.0 * squared)
+    decay = np.exp(-distances)
+    linear = (1.0 + distances) * decay
+    return linear + 5.0 / 3.0 * squared * decay, -5.0 / 6.0 * linear

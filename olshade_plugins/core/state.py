@@ -1,0 +1,125 @@
+"""Everything that a search knows, as plain versioned data outside the generator."""
+
+import secrets
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from . import presets
+from .axes import Axes
+from .checks import whole_number
+from .gaussian import Gaussian
+from .novelty import Novelty
+from .ordering import FAILED
+from .plain import check_format, from_plain, to_plain
+from .presets import Config
+from .ranker import Ranker
+from .region import Region
+from .run import Run, new_run
+from .schedule import Schedule
+from .settings import Settings
+from .trace import Trace
+from .types import Floats, Score
+
+FORMAT = 1
+
+# Independent streams of randomness from one seed.
+PROPOSING, ABSORBING, STARTING, RESTARTING = range(4)
+
+
+@dataclass(eq=False, repr=False)
+class State:
+    """A search between two batches. Make one with `State.start`. It can be pickled and copied.
+
+    The attributes listed here are public. The others are the engine's own.
+
+    Attributes:
+        asked: How many candidates have been proposed. It is also the next candidate's number.
+        told: How many results have been absorbed.
+        best_point: The best point absorbed, in the unit cube.
+        best_score: Its violation as the real part and its value as the imaginary part. Both are
+            infinite until a result has not failed.
+    """
+
+    axes: Axes
+    config: Config
+    seed: int
+    budget: int | None
+    run: Run
+    best_point: Floats
+    best_score: Score = FAILED
+    asked: int = 0
+    told: int = 0
+    informed: bool = False
+    """Whether results have come in since the last batch."""
+    gaussian: Gaussian | None = None
+    region: Region | None = None
+    ranker: Ranker | None = None
+    schedule: Schedule = field(default_factory=Schedule)
+    novelty: Novelty = field(default_factory=Novelty)
+    trace: Trace = field(default_factory=Trace)
+
+    @classmethod
+    def start(
+        cls,
+        axes: Axes | int,
+        *,
+        budget: int | None = None,
+        seed: int | None = None,
+        preset: str = "auto",
+        settings: Settings | None = None,
+    ) -> "State":
+        """Begin a search.
+
+        Args:
+            axes: The number of continuous variables, or `Axes` for other kinds.
+            budget: The number of evaluations, if known.
+            seed: A whole number from 0 that makes the search repeatable.
+            preset: "auto", or "paper", which needs a budget.
+            settings: Overrides of the preset.
+
+        Raises:
+            TypeError, ValueError: An argument is wrong, or the population is past the limit.
+        """
+        if not isinstance(axes, Axes):
+            axes = Axes.of(whole_number("axes", axes))
+        config = presets.resolve(preset, settings, axes.dimension)
+        budget = presets.check_budget(budget, preset)
+        seed = secrets.randbits(63) if seed is None else whole_number("seed", seed, 0)
+        run = new_run(config, axes.dimension, 0, 0, budget)
+        return cls(axes, config, seed, budget, run, np.full(axes.dimension, np.nan))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format": FORMAT, "state": to_plain(self)}
+
+    def __setstate__(self, data: dict[str, Any]) -> None:
+        check_format("This search", data.get("format"), FORMAT)
+        vars(self).update(vars(from_plain(State, data["state"])))
+
+
+State.__module__ = "olshade_plugins.core"  # Pickles name the public path.
+
+
+def restore(data: dict[str, Any]) -> State:
+    """Rebuild a state from what its `__getstate__` gave."""
+    state = State.__new__(State)
+    state.__setstate__(data)
+    return state
+
+
+def random_stream(state: State, stream: int, key: int) -> np.random.Generator:
+    """Give randomness that depends on the seed and the key alone, so that the state need hold none."""
+    return np.random.Generator(np.random.PCG64([state.seed, stream, key]))
+
+
+def remaining_budget(state: State) -> int | None:
+    """Count the evaluations left, or give None if there is no budget or it has been passed."""
+    return state.budget - state.told if state.budget is not None and state.told < state.budget else None
+
+
+def change_budget(state: State, budget: int | None) -> None:
+    """Pace the present run by a new total budget."""
+    state.budget = budget
+    remaining = remaining_budget(state)
+    state.run.budget = None if remaining is None else state.run.told + remaining

@@ -1,0 +1,72 @@
+"""Handing out the engine's batches in any portions. Every door but Optuna's stands on this."""
+
+from collections.abc import Generator
+from typing import Any
+
+import numpy as np
+
+from .core import Batch, Results, State, absorb, limits, search
+from .core.batch import join
+from .core.plain import from_plain, to_plain
+from .core.state import restore
+from .core.types import Floats
+
+
+class Driver:
+    """A state, the part of its last batch that is not yet handed out, and the results not yet sent."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self._rest: Batch | None = None
+        self._arrived: list[Results] = []
+        self._engine: Generator[Batch, Results | None, None] | None = None
+
+    def take(self, most: int | None = None) -> Batch:
+        """Give the rest of the present batch, or its next `most` candidates. It is never empty."""
+        batch = self._rest or self._next_batch()
+        if most is None or most >= len(batch.points):
+            self._rest = None
+            return batch
+        self._rest = Batch(batch.points[most:], batch.tickets[most:], batch.phase)
+        return Batch(batch.points[:most], batch.tickets[:most], batch.phase)
+
+    def ask(self, count: int) -> tuple[Floats, Floats, list[str]]:
+        """Give exactly `count` points, at least one, with their tickets and phases."""
+        limits.check_cells("A request", count, self.state.axes.dimension, "Ask for fewer at a time.")
+        batches = []
+        while count > 0:
+            batches.append(self.take(count))
+            count -= len(batches[-1].points)
+        return (
+            np.concatenate([batch.points for batch in batches]),
+            np.concatenate([batch.tickets for batch in batches]),
+            [batch.phase for batch in batches for _ in range(len(batch.points))],
+        )
+
+    def tell(self, results: Results) -> None:
+        """Hold results until the present batch is used up. The arrays must not change afterwards."""
+        self._arrived.append(results)
+
+    def to_plain(self) -> dict[str, Any]:
+        """Copy everything into plain data."""
+        arrived = to_plain(join(self._arrived))
+        return {"search": self.state.__getstate__(), "rest": to_plain(self._rest), "arrived": arrived}
+
+    @classmethod
+    def from_plain(cls, data: dict[str, Any]) -> "Driver":
+        """Go on from what `to_plain` gave."""
+        driver = cls(restore(data["search"]))
+        driver._rest = from_plain(Batch | None, data["rest"])
+        driver._arrived = [] if data["arrived"] is None else [from_plain(Results, data["arrived"])]
+        return driver
+
+    def _next_batch(self) -> Batch:
+        results, self._arrived = join(self._arrived), []
+        engine, self._engine = self._engine, None  # An exception ends a generator, so keep only a live one.
+        if engine is None:
+            absorb(self.state, results)
+            engine = search(self.state)
+            results = None
+        batch = engine.send(results)
+        self._engine = engine
+        return batch

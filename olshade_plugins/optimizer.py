@@ -1,0 +1,155 @@
+"""The ask/tell door."""
+
+import secrets
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .campaign import Campaign, Portion
+from .core import limits
+from .core.batch import blank_tickets
+from .core.checks import whole_number
+from .core.plain import check_format
+from .core.settings import Settings
+from .core.types import Floats
+from .outcomes import as_values, as_violations
+from .result import Result
+from .space import Bounds, Space
+
+_FORMAT = 1
+
+
+class Candidate:
+    """A point to evaluate. `OLSHADE.ask` makes these, and they can be pickled and sent to workers.
+
+    Attributes:
+        phase: The phase that proposed it: "init", "conservative" or "greedy".
+    """
+
+    def __init__(self, x: NDArray[Any], phase: str, origin: str, rows: tuple[Floats, Floats, Floats]) -> None:
+        self._x = x
+        self.phase = phase
+        self._origin = origin
+        self._rows = rows
+
+    @property
+    def x(self) -> NDArray[Any]:
+        """A copy of the point: floats, or Python objects if the space has categories."""
+        return self._x.copy()
+
+    def __repr__(self) -> str:
+        return f"Candidate(x={self._x!r}, phase={self.phase!r})"
+
+
+class OLSHADE:
+    """OLSHADE-CS as an ask/tell minimiser. Asking never waits, and results may come in any order or never.
+
+    It can be pickled or copied at any moment. It is not thread-safe: call it from one thread.
+
+    >>> optimizer = OLSHADE([(-5, 5)] * 2, seed=1)
+    >>> for _ in range(40):
+    ...     candidates = optimizer.ask(4)
+    ...     optimizer.tell(candidates, [sum((c.x - 1) ** 2) for c in candidates])
+    >>> optimizer.best.x.round(2).tolist()
+    [1.0, 1.0]
+
+    Args:
+        bounds: For each variable a (low, high) pair, `Float`, `Integer` or `Categorical`.
+        budget: How many results you expect to tell, if known. It paces the search and never stops it.
+        seed: A whole number from 0 that makes the search repeatable.
+        preset: "auto", or "paper", which needs a budget.
+        settings: Overrides of the preset.
+        x0: A point to propose first.
+
+    Raises:
+        TypeError, ValueError: An argument is wrong or past a limit.
+    """
+
+    def __init__(
+        self,
+        bounds: Bounds,
+        budget: int | None = None,
+        *,
+        seed: int | None = None,
+        preset: str = "auto",
+        settings: Settings | None = None,
+        x0: Any = None,
+    ) -> None:
+        self._campaign = Campaign.start(
+            Space(bounds), x0, budget=budget, seed=seed, preset=preset, settings=settings
+        )
+        self._identity = secrets.token_hex(8)  # Tells our candidates from another optimizer's.
+
+    @property
+    def best(self) -> Result | None:
+        """The best result told so far, or None before the first."""
+        return self._campaign.result()
+
+    def ask(self, n: int = 1) -> list[Candidate]:
+        """Propose candidates.
+
+        Args:
+            n: How many.
+
+        Raises:
+            TypeError, ValueError: `n` is no whole number from 0, or is past the limit.
+        """
+        n, space = whole_number("n", n, 0), self._campaign.space
+        limits.check_cells("A request", n, len(space), "Ask for fewer at a time.")
+        candidates: list[Candidate] = []
+        while len(candidates) < n:
+            portion = self._campaign.take(n - len(candidates))
+            rows = zip(portion.numbers, portion.points, portion.tickets, strict=True)
+            for x, row in zip(space.x_of(portion.numbers), rows, strict=True):
+                candidates.append(Candidate(x, portion.phase, self._identity, row))
+        return candidates
+
+    def tell(
+        self,
+        candidates: Candidate | Iterable[Any],
+        values: ArrayLike,
+        constraints: ArrayLike | None = None,
+    ) -> None:
+        """Report results: of any candidates, in any order, or of points that were never asked for.
+
+        Args:
+            candidates: A list of `Candidate`s or of plain points within the bounds, or one `Candidate`.
+            values: One number for each. NaN and infinities mark failures, which rank last.
+            constraints: One number, or one row of numbers, for each. At most 0 is feasible.
+
+        Raises:
+            TypeError, ValueError: The lengths differ, a value is no number, or a point is not in the
+                space. Nothing is changed.
+        """
+        listed = [candidates] if isinstance(candidates, Candidate) else list(candidates)
+        checked = as_values("values", list(values) if isinstance(values, Iterator) else values, len(listed))
+        if not listed:
+            return
+        violations = None if constraints is None else as_violations("constraints", constraints, len(listed))
+        rows = [self._rows_of(candidate, index) for index, candidate in enumerate(listed)]
+        numbers, points, tickets = (np.array(column) for column in zip(*rows, strict=True))
+        self._campaign.tell(Portion(numbers, points, tickets, ""), checked, violations)
+
+    def _rows_of(self, candidate: Any, index: int) -> tuple[Floats, Floats, Floats]:
+        if isinstance(candidate, Candidate):
+            if candidate._origin == self._identity:
+                return candidate._rows
+            candidate = candidate.x
+        space = self._campaign.space
+        numbers = space.numbers_of(candidate, f"candidates[{index}]")
+        return numbers, space.to_cube(numbers[None])[0], blank_tickets(1)[0]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "format": _FORMAT,
+            "variables": self._campaign.space.variables,
+            "campaign": self._campaign.to_plain(),
+            "identity": self._identity,
+        }
+
+    def __setstate__(self, data: dict[str, Any]) -> None:
+        check_format("This optimizer", data.get("format"), _FORMAT)
+        self._campaign = Campaign.from_plain(Space(data["variables"]), data["campaign"])
+        self._identity = data["identity"]

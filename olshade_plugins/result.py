@@ -1,0 +1,35 @@
+"""What a search has found."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .core.types import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The best point so far. `minimize` and `OLSHADE.best` make these.
+
+    Attributes:
+        x: The point: an array of floats, or of Python objects if the space has categories.
+        fun: Its value. It is NaN or infinite only if every evaluation failed.
+        violation: The sum of its positive constraint values: 0 if it is feasible.
+        nfev: How many results have been told.
+        phase: The search's present phase: "init", "conservative" or "greedy".
+        message: Why the search stopped, or that it has not.
+    """
+
+    x: NDArray[Any]
+    fun: float
+    violation: float
+    nfev: int
+    phase: str
+    message: str
+    _history: Floats = field(repr=False)
+
+    @property
+    def success(self) -> bool:
+        """Whether the point is feasible and its value finite."""
+        return self.violation == 0.0 and abs(self.fun) < float("inf")
