@@ -128,5 +128,5 @@ def _parser() -> argparse.ArgumentParser:
         help="also draw the plots (into docs/images, unless a directory is given)",
     )
     add("--repeats", type=_positive, default=3, help="of each timing (default: 3)")
-    add("--scale", type=float, default=1.0, help="multiplies the budgets of timings, for a quick look")
+    add("--scale", type=float, default=1.0, help="multiplies the sizes of timings, for a quick look")
     return parser

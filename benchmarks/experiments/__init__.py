@@ -3,10 +3,18 @@
 from dataclasses import replace
 
 from benchmarks.experiment import Experiment
-from benchmarks.experiments import ablation, peers
+from benchmarks.experiments import ablation, paper, peers
 
 AGAINST_PEERS = (peers.BBOB, peers.MIXINT, peers.NOISY, peers.SKLEARN, peers.CEC2011, peers.CONSTRAINED)
-EXPERIMENTS = {experiment.name: experiment for experiment in (*AGAINST_PEERS, ablation.ABLATION)}
+FROM_THE_PAPER = (
+    paper.CEC2020,
+    paper.MUTATIONS,
+    paper.STARTS,
+    paper.INGREDIENTS,
+    paper.SENSITIVITY,
+    paper.GRAFTS,
+)
+EXPERIMENTS = {one.name: one for one in (*AGAINST_PEERS, ablation.ABLATION, *FROM_THE_PAPER)}
 
 
 def for_tuning(experiment: Experiment) -> Experiment:

@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 
-import olshade_plugins as olshade
 from benchmarks.experiment import Experiment, alike, cells
 from benchmarks.optimizers import ours
 from benchmarks.report import scores
 from benchmarks.suites import bbob
+from olshade_plugins import Settings
 
-VARIANTS: "dict[str, olshade.Settings]" = {}
+VARIANTS: dict[str, Settings] = {
+    "no-model": Settings(model=False),
+    "no-conservative-selection": Settings(greedy_from=0.0),
+    "no-orthogonal-start": Settings(start="uniform"),
+}
 
 
-def ablation(variants: "Mapping[str, olshade.Settings]") -> Experiment:
+def ablation(variants: Mapping[str, Settings]) -> Experiment:
     optimizers = [ours.AUTO, *(ours.variant(name, "auto", settings) for name, settings in variants.items())]
     return Experiment(
         "ablation",

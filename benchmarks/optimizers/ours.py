@@ -66,7 +66,7 @@ def _bounds(problem: Problem) -> list[Any]:
     return problem.bounds if problem.is_box else [entry(variable) for variable in problem.variables]
 
 
-def variant(name: str, preset: str, settings: "olshade.Settings | None" = None) -> Optimizer:
+def variant(name: str, preset: str, settings: olshade.Settings | None = None) -> Optimizer:
     return Optimizer(name, partial(direct, preset=preset, settings=settings), ours=True)
 
 

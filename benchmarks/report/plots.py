@@ -55,6 +55,9 @@ def score_plots(frame: pd.DataFrame, directory: Path) -> None:
         for axes, dimension in zip(all_axes, chosen, strict=True):
             draw_lines(axes, scores[dimension].unstack(), names)
             axes.set(title=f"BBOB, D = {dimension}", xscale="log", xlabel="Evaluations", ylabel="Score")
+            budgets = scores[dimension].index.unique("budget")
+            axes.set_xticks(budgets, [f"{budget:,}" for budget in budgets])
+            axes.minorticks_off()
         save(figure, directory / file)
 
 

@@ -1,6 +1,5 @@
 """CPU time of a run, split between the objective and everything else."""
 
-import gc
 from collections.abc import Iterable
 from time import process_time
 from typing import Any
@@ -39,7 +38,6 @@ class TimedObjective(Objective):
 
 
 def timed(optimizer: Optimizer, objective: TimedObjective, seed: int) -> TimedObjective:
-    gc.collect()
     start = process_time()
     solve(optimizer, objective, seed)
     objective.total = process_time() - start

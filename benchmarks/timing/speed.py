@@ -5,7 +5,6 @@ Each repeat times every optimizer once, so a change in the machine's load meets 
 the median over the repeats.
 """
 
-import multiprocessing
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
@@ -129,28 +128,33 @@ def long_study_table(repeats: int, scale: float) -> str:
 
 
 def large_problem_table(scale: float) -> str:
-    budget = scaled(LARGE_BUDGET, scale)
+    dimension, budget = scaled(LARGE_DIMENSION, scale), scaled(LARGE_BUDGET, scale)
     results = []
-    for optimizer in tqdm((ours.ONE_BY_ONE, peers.SCIPY_DE), desc=f"D = {LARGE_DIMENSION:,}"):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            results.append((optimizer.name, *pool.submit(solve_ellipsoid, optimizer, budget).result()))
+    for optimizer in tqdm((ours.ONE_BY_ONE, peers.SCIPY_DE), desc=f"D = {dimension:,}"):
+        with ProcessPoolExecutor(1) as pool:
+            results.append(
+                (optimizer.name, *pool.submit(solve_ellipsoid, optimizer, dimension, budget).result())
+            )
     rows = [
         {"Optimizer": name, "Error": f"{error:.3g}", "Seconds": seconds, "Peak memory, MB": round(memory)}
         for name, error, seconds, memory in results
     ]
     (_, my_error, _, my_memory), (_, peer_error, _, _) = results
     rows[0]["Met"] = verdict(my_error < peer_error and my_memory < MEMORY_GOAL)
-    note = f"Met: a smaller error than the peer's, in a process that stays under {MEMORY_GOAL:,} MB."
-    return table(f"A shifted ellipsoid, {cell_name(LARGE_DIMENSION, budget)}", rows, note)
+    note = (
+        f"Met: a smaller error than the peer's, in under {MEMORY_GOAL:,} MB. The memory is the whole "
+        "process's, with the libraries that the runner has loaded."
+    )
+    return table(f"A shifted ellipsoid, {cell_name(dimension, budget)}", rows, note)
 
 
-def solve_ellipsoid(optimizer: Optimizer, budget: int) -> tuple[float, float, float]:
+def solve_ellipsoid(optimizer: Optimizer, dimension: int, budget: int) -> tuple[float, float, float]:
     """The error, the seconds outside the objective, and this process's peak memory in megabytes."""
     import resource
 
-    shift = np.random.default_rng(0).uniform(-4, 4, LARGE_DIMENSION)
-    weights = np.logspace(0, 6, LARGE_DIMENSION)
-    variables = box([-5] * LARGE_DIMENSION, [5] * LARGE_DIMENSION)
+    shift = np.random.default_rng(0).uniform(-4, 4, dimension)
+    weights = np.logspace(0, 6, dimension)
+    variables = box([-5] * dimension, [5] * dimension)
     problem = Problem(variables, lambda points: (np.asarray(points) - shift) ** 2 @ weights)
     run = timed(optimizer, TimedObjective(problem, budget), seed=0)
     peak_bytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
