@@ -1,0 +1,252 @@
+"""pymoo's life cycle, mapped onto the engine."""
+
+import copy
+import inspect
+import math
+import time
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.individual import Individual
+from pymoo.core.initialization import Initialization
+from pymoo.core.population import Population
+from pymoo.core.problem import LoopedElementwiseEvaluation
+from pymoo.util.display.single import SingleObjectiveOutput
+
+from ..campaign import Campaign
+from ..core import presets
+from ..core.checks import whole_number
+from ..core.ordering import score
+from ..core.plain import check_format
+from ..core.settings import Settings
+from ..core.state import change_budget
+from ..core.types import Floats, Scores
+from ..outcomes import as_values
+from .encoding import Encoding
+from .exchange import Exchange
+from .termination import Pace, counts_generations, evaluation_limit
+
+_FORMAT = 1
+_HOST_OPTIONS = sorted(set(inspect.signature(Algorithm.__init__).parameters) - {"self", "kwargs"})
+_DEFAULT_BUDGET_PER_VARIABLE = 1000
+_LEAST_DEFAULT_BUDGET = 10_000
+# A steady generation has the size of pymoo's own algorithms, or less to fit this many into the budget.
+_USUAL_SIZE, _LEAST_SIZE, _LEAST_GENERATIONS = 100, 10, 50
+
+
+class OLSHADECS(Algorithm):
+    """OLSHADE-CS for single-objective pymoo problems, with or without constraints and mixed variables.
+
+    The budget is read from the termination and spent exactly. Without a termination it is 1,000
+    evaluations per variable, and at least 10,000.
+
+    >>> from pymoo.optimize import minimize
+    >>> from pymoo.problems import get_problem
+    >>> result = minimize(get_problem("sphere", n_var=3), OLSHADECS(), ("n_eval", 300), seed=1)
+    >>> result.X.round(2).tolist(), result.algorithm.evaluator.n_eval
+    ([0.5, 0.5, 0.5], 300)
+
+    Args:
+        preset: "auto", or "paper", which needs a limit on evaluations or generations.
+        settings: Overrides of the preset.
+        sampling: The first generation: a pymoo `Sampling`, an array of `X`, or a `Population`, whose
+            evaluated individuals cost nothing. By default, the engine's own start.
+        repair: A pymoo `Repair`. It is applied to every generation, and the engine learns the repaired `X`.
+        n_offsprings: The size of each generation. By default a generation is one of the engine's batches,
+            whose sizes vary. If the termination counts generations or the problem has a parallel runner,
+            the default is 100, or a fiftieth of a smaller budget, and at least 10.
+        **kwargs: The options of pymoo's `Algorithm`, such as `termination`, `callback` and `seed`.
+
+    Raises:
+        TypeError, ValueError: An argument is wrong or unknown. From `setup`: the problem has several
+            objectives or unusable bounds, or is past a limit. From `tell`: an individual has no `F`, or
+            was not asked for and is out of bounds.
+    """
+
+    termination: Any
+    start_time: float | None
+
+    def __init__(
+        self,
+        preset: str = "auto",
+        settings: Settings | None = None,
+        sampling: Any = None,
+        repair: Any = None,
+        *,
+        n_offsprings: int | None = None,
+        **kwargs: Any,
+    ) -> None:
+        if unknown := sorted(set(kwargs) - set(_HOST_OPTIONS)):
+            raise TypeError(
+                f"OLSHADECS has no option {unknown[0]!r}. Sizes are set by n_offsprings and by "
+                f"settings=Settings(...), and pymoo's own options are {', '.join(_HOST_OPTIONS)}."
+            )
+        super().__init__(**{"output": SingleObjectiveOutput(), **kwargs})
+        self.preset = preset
+        self.settings = settings
+        self.sampling = sampling
+        self.repair = repair
+        self.n_offsprings = n_offsprings
+        self._check_options()
+        self._exchange: Exchange | None = None
+        self._stored: dict[str, Any] | None = None
+        """A copy's exchange as plain data. It stays so until needed: `save_history` makes many copies."""
+        self._best = Population.empty()
+        self._scores: Scores = np.empty(0, dtype=complex)
+        self._prepaid = 0
+        """How many individuals of `sampling` came evaluated."""
+
+    def setup(self, problem: Any, **kwargs: Any) -> "OLSHADECS":
+        """Prepare for `problem`, with the options of pymoo's `minimize`."""
+        if kwargs.get("termination") is None:
+            budget = max(_LEAST_DEFAULT_BUDGET, _DEFAULT_BUDGET_PER_VARIABLE * problem.n_var)
+            kwargs["termination"] = self.termination or ("n_eval", budget)
+        if self._has_begun() and problem is not self.problem:
+            old, new = Encoding(self.problem).space, Encoding(problem).space
+            if not np.array_equal([old.low, old.high], [new.low, new.high]):
+                raise ValueError("This OLSHADECS has begun on a problem with other bounds: make a new one.")
+        super().setup(problem, **{"verbose": self.verbose, **kwargs})
+        return self
+
+    def advance(self, infills: Any = None, **kwargs: Any) -> Any:
+        """Take evaluated individuals: any that were asked for, in any order, or others within the bounds."""
+        if infills is not None and not isinstance(infills, Population):
+            infills = Population(infills)
+        if infills is None or not len(infills):
+            return self.opt
+        self._learn(infills)
+        self.start_time = self.start_time or time.time()
+        return super().advance(infills, **kwargs)
+
+    def _setup(self, problem: Any, **kwargs: Any) -> None:
+        self._check_options()  # `minimize` writes its keywords over the attributes.
+        presets.resolve(self.preset, self.settings, Encoding(problem).space.axes.dimension)
+        if self._plan()[0] is None and self.preset == "paper" and not self._has_begun():
+            raise ValueError(
+                'preset="paper" schedules its phases by the budget. '
+                'Use a termination such as ("n_eval", 100_000), or preset="auto".'
+            )
+
+    def _initialize_infill(self) -> Population:
+        if self.sampling is None or self._has_begun():
+            return self._infill()
+        return self._sample()
+
+    def _infill(self) -> Population:
+        exchange, (budget, size) = self._live(), self._plan()
+        state = exchange.campaign.driver.state
+        if state.budget != (total := None if budget is None else budget + self._prepaid):
+            change_budget(state, total)
+        most = size
+        if budget is not None and (left := budget - self.evaluator.n_eval) > 0:
+            # If all that is left is out already, it may be lost: an empty generation would never end.
+            unclaimed = left - exchange.outstanding()
+            most = min(size or left, unclaimed if unclaimed > 0 else left)
+        repair = self.repair and partial(self.repair, self.problem, random_state=self.random_state)
+        return exchange.ask(most, size is not None, repair)
+
+    def _set_optimum(self) -> None:
+        self.pop, self.opt = self._best.copy(), self._best[:1].copy()
+
+    def _check_options(self) -> None:
+        presets.check_options(self.preset, self.settings)
+        if self.n_offsprings is not None:
+            self.n_offsprings = whole_number("n_offsprings", self.n_offsprings, 1)
+        if self.repair is not None and not callable(self.repair):
+            raise TypeError(f"repair is {self.repair!r}: it must be a pymoo Repair.")
+        if not (self.sampling is None or callable(self.sampling)):
+            if not isinstance(self.sampling, np.ndarray | list | tuple):
+                raise TypeError(f"sampling is {self.sampling!r}: it must be a Sampling, array or Population.")
+            if not len(self.sampling):
+                raise ValueError("sampling is empty: give at least one point, or None.")
+
+    def _has_begun(self) -> bool:
+        return self._exchange is not None or self._stored is not None
+
+    def _live(self) -> Exchange:
+        """Give the exchange, which is started or restored on first use."""
+        if self._exchange is None:
+            if self.problem is None:
+                raise ValueError("OLSHADECS has no problem yet: call setup(problem) first.")
+            encoding = Encoding(self.problem)
+            if self._stored is not None:
+                self._exchange, self._stored = Exchange.from_plain(encoding, self._stored), None
+            else:
+                options = {"budget": self._plan()[0], "preset": self.preset, "settings": self.settings}
+                seed = int(self.random_state.integers(2**63))
+                self._exchange = Exchange(
+                    encoding, Campaign.start(encoding.space, None, seed=seed, **options)
+                )
+        return self._exchange
+
+    def _plan(self) -> tuple[int | None, int | None]:
+        """Read the budget and the steady size of a generation. Either may be None."""
+        size, limit = self.n_offsprings, evaluation_limit(self.termination)
+        runner = self.problem.elementwise_runner
+        parallel = self.problem.elementwise and not isinstance(runner, LoopedElementwiseEvaluation)
+        if size is None and (parallel or counts_generations(self.termination)):
+            size = int(max(_LEAST_SIZE, min(_USUAL_SIZE, limit / _LEAST_GENERATIONS)))
+        if size is not None:
+            pace = Pace((self.n_iter or 1) - 1, self.evaluator.n_eval, size)
+            limit = evaluation_limit(self.termination, pace)
+        return None if limit == math.inf else max(1, int(limit)), size
+
+    def _sample(self) -> Population:
+        """Make the first generation from `sampling`, cut to the budget."""
+        exchange, (budget, size) = self._live(), self._plan()
+        sampling = self.sampling
+        if isinstance(sampling, Population):
+            sampling = copy.deepcopy(sampling)
+        elif not callable(sampling):
+            rows = sampling if isinstance(sampling[0], Mapping) else np.atleast_2d(sampling)
+            sampling = Population([Individual(X=copy.copy(x)) for x in rows])
+        count = size or exchange.campaign.driver.state.run.start_size
+        start = Initialization(sampling, repair=self.repair)
+        individuals = start.do(self.problem, count, algorithm=self, random_state=self.random_state)
+        numbers = exchange.encoding.encode(individuals)
+        exchange.encoding.check_bounds("sampling", numbers)
+
+        wanted, skips = set(self.evaluator.evaluate_values_of), self.evaluator.skip_already_evaluated
+        due = np.array([not (skips and wanted <= each.evaluated) for each in individuals])
+        for each, x in zip(individuals[due], exchange.encoding.decode(numbers[due]), strict=True):
+            each.X, each.CV = x, None
+            each.set("phase", "init")
+        self._prepaid = int((~due).sum())
+        return individuals[~due | (due.cumsum() <= (budget or math.inf))]
+
+    def _learn(self, individuals: Population) -> None:
+        exchange = self._live()
+        values = as_values("The told individuals' F", [each.F for each in individuals], len(individuals))
+        violations = _violations(individuals, self.problem) if self.problem.has_constraints() else None
+        exchange.tell(individuals, values, violations)
+        # An outside evaluator does not count here, and then no limit on evaluations would be reached.
+        self.evaluator.n_eval = max(self.evaluator.n_eval, exchange.campaign.told - self._prepaid)
+
+        scores = np.concatenate([self._scores, score(values, violations)])
+        kept = scores.argsort(kind="stable")[: exchange.campaign.driver.state.run.initial_size]
+        self._best = np.concatenate([self._best, individuals]).view(Population)[kept]
+        self._scores = scores[kept]
+
+    def _history(self) -> Floats | None:
+        """Give the rows that `plot` draws, or None before the first result."""
+        result = self._live().campaign.result() if self._has_begun() else None
+        return result and result._history
+
+    def __getstate__(self) -> dict[str, Any]:
+        stored = self._stored if self._exchange is None else self._exchange.to_plain()
+        return {"format": _FORMAT, "attributes": {**vars(self), "_exchange": None, "_stored": stored}}
+
+    def __setstate__(self, data: dict[str, Any]) -> None:
+        check_format("This algorithm", data.get("format"), _FORMAT)
+        vars(self).update(data["attributes"])
+
+
+def _violations(individuals: Population, problem: Any) -> Floats:
+    for each in individuals:
+        # pymoo would call an individual without its constraint values feasible.
+        if (problem.n_ieq_constr and not np.size(each.G)) or (problem.n_eq_constr and not np.size(each.H)):
+            raise ValueError("A told individual lacks its G or H: evaluate the constraints too.")
+    return as_values("The told individuals' CV", [each.CV for each in individuals], len(individuals))

@@ -1,0 +1,104 @@
+"""A pymoo problem's variables as a `Space`, and its `X` to and from the space's numbers."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pymoo.core import variable as kinds
+
+from ..core import limits
+from ..core.types import Floats
+from ..outcomes import as_numbers
+from ..space import Space
+from ..variables import Categorical, Float, Integer, Variable
+
+
+class Encoding:
+    """How one problem writes a point: as an array of its `vtype`, or as a dictionary if it has `vars`."""
+
+    def __init__(self, problem: Any) -> None:
+        if problem.n_obj != 1:
+            raise ValueError(f"The problem has {problem.n_obj} objectives: OLSHADE-CS has a single one.")
+        if problem.n_var < 1:
+            raise ValueError(f"The problem's n_var is {problem.n_var}: give at least one variable.")
+        limits.check_variables(problem.n_var)
+        named = getattr(problem, "vars", None)
+        self._names = None if named is None else list(named)
+        self._dtype = _dtype(problem.vtype)
+        if named is None:
+            named = dict(enumerate(_array_variables(problem, whole=self._dtype is not float)))
+        self.space = Space([_variable(name, variable) for name, variable in named.items()])
+
+    def decode(self, numbers: Floats) -> list[Any]:
+        """Turn rows of numbers into one `X` each."""
+        if self._names is None:
+            rows = numbers if self._dtype is float else numbers.round()
+            return [row.astype(self._dtype) for row in rows]
+        named = list(zip(self._names, self.space.variables, strict=True))
+        return [
+            {name: _value(variable, number) for (name, variable), number in zip(named, row, strict=True)}
+            for row in numbers.tolist()
+        ]
+
+    def encode(self, individuals: Sequence[Any]) -> Floats:
+        """Turn individuals' `X` into rows of numbers."""
+        if self._names is not None:
+            return np.array([self._named_numbers(each.X, self._names) for each in individuals])
+        numbers = as_numbers("X", [each.X for each in individuals])
+        if numbers.shape != (len(individuals), len(self.space)):
+            raise ValueError(f"X has the shape {numbers.shape}: the problem has {len(self.space)} variables.")
+        return numbers
+
+    def check_bounds(self, name: str, numbers: Floats) -> None:
+        """Refuse rows, called `name` in the error, that are not within the problem's bounds."""
+        outside = ~((self.space.low <= numbers) & (numbers <= self.space.high))
+        if outside.any():
+            row, column = np.argwhere(outside)[0]
+            raise ValueError(
+                f"{name} has {numbers[row, column]} for variable {column}: it must be between "
+                f"{self.space.low[column]} and {self.space.high[column]}."
+            )
+
+    def _named_numbers(self, x: Any, names: list[Any]) -> Floats:
+        if not isinstance(x, Mapping) or any(name not in x for name in names):
+            raise ValueError(f"X is {x!r}: it must be a dictionary with the keys {names}.")
+        return self.space.numbers_of([x[name] for name in names], "X")
+
+
+def _dtype(vtype: Any) -> type:
+    if vtype in (bool, np.bool_):
+        return bool
+    return int if isinstance(vtype, type) and issubclass(vtype, int | np.integer) else float
+
+
+def _array_variables(problem: Any, whole: bool) -> list[Any]:
+    if not problem.has_bounds():
+        raise ValueError("The problem has no bounds: OLSHADE-CS needs both xl and xu.")
+    low, high = np.asarray(problem.xl, dtype=float), np.asarray(problem.xu, dtype=float)
+    if {low.shape, high.shape} - {(), (1,), (problem.n_var,)}:
+        raise ValueError(f"xl and xu have the shapes {low.shape} and {high.shape}: n_var is {problem.n_var}.")
+    if whole:
+        low, high = np.ceil(low), np.floor(high)
+    pairs = zip(*(np.broadcast_to(edge, problem.n_var).tolist() for edge in (low, high)), strict=True)
+    return [(kinds.Integer if whole else kinds.Real)(bounds=pair) for pair in pairs]
+
+
+def _variable(name: Any, variable: Any) -> Variable:
+    try:
+        if isinstance(variable, kinds.Binary):
+            return Categorical([False, True])
+        if isinstance(variable, kinds.Choice):
+            return Categorical(variable.options)
+        if isinstance(variable, kinds.Integer):
+            return Integer(*variable.bounds)
+        if isinstance(variable, kinds.Real):
+            return Float(*variable.bounds)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"The problem's variable {name!r} cannot be searched. {error}") from None
+    raise TypeError(f"The variable {name!r} is {variable!r}: it must be a Real, Integer, Binary or Choice.")
+
+
+def _value(variable: Variable, number: float) -> Any:
+    if isinstance(variable, Categorical):
+        return variable.choices[int(number)]
+    return int(number) if isinstance(variable, Integer) else number

@@ -1,0 +1,91 @@
+"""Handing the engine's candidates out as individuals, and knowing them again when they come back."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+
+from ..campaign import Campaign, Portion
+from ..core import limits
+from ..core.batch import TICKET_SIZE
+from ..core.types import Floats
+from .encoding import Encoding
+
+
+class Exchange:
+    """A campaign and its candidates that are out.
+
+    A result is matched by its `X`, so it may come back in a copy of its individual, or in a new one.
+    """
+
+    def __init__(self, encoding: Encoding, campaign: Campaign) -> None:
+        self.encoding = encoding
+        self.campaign = campaign
+        self._out: dict[bytes, list[Floats]] = {}
+        """For each X that is out, one row for each time: its ticket, then its point in the cube."""
+
+    def outstanding(self) -> int:
+        """Count the candidates that were handed out and have not come back."""
+        return sum(map(len, self._out.values()))
+
+    def ask(self, most: int | None, fill: bool, repair: Callable[[Any], Any] | None) -> Population:
+        """Hand out the engine's batch, cut at `most`, or with `fill` exactly `most` individuals."""
+        portions = [self.campaign.take(most)]
+        if fill and most:
+            limits.check_cells("A generation", most, len(self.encoding.space), "Lower n_offsprings.")
+            while most := most - len(portions[-1]):
+                portions.append(self.campaign.take(most))
+        individuals = Population(
+            [
+                Individual(X=x, phase=part.phase)
+                for part in portions
+                for x in self.encoding.decode(part.numbers)
+            ]
+        )
+        numbers = np.concatenate([part.numbers for part in portions])
+        points = np.concatenate([part.points for part in portions])
+        if repair is not None:
+            individuals = repair(individuals)
+            proposed, numbers, space = numbers, self.encoding.encode(individuals), self.encoding.space
+            if len(space.free):
+                points = np.where((numbers == proposed)[:, space.free], points, space.to_cube(numbers))
+        tickets = np.concatenate([part.tickets for part in portions])
+        for key, row in zip(_keys(numbers), np.hstack([tickets, points]), strict=True):
+            self._out.setdefault(key, []).append(row)
+        return individuals
+
+    def tell(self, individuals: Population, values: Floats, violations: Floats | None) -> None:
+        """Take results, of candidates or of any points within the bounds."""
+        numbers, space = self.encoding.encode(individuals), self.encoding.space
+        keys = _keys(numbers)
+        if foreign := [index for index, key in enumerate(keys) if key not in self._out]:
+            self.encoding.check_bounds("A told X", numbers[foreign])
+        rows = np.zeros((len(keys), TICKET_SIZE + space.axes.dimension))
+        for index, key in enumerate(keys):
+            if waiting := self._out.get(key):
+                rows[index] = waiting.pop(0)
+                if not waiting:
+                    del self._out[key]
+            else:
+                rows[index, TICKET_SIZE:] = space.to_cube(numbers[index, None])
+        portion = Portion(numbers, rows[:, TICKET_SIZE:].copy(), rows[:, :TICKET_SIZE].copy(), "")
+        self.campaign.tell(portion, values, violations)
+
+    def to_plain(self) -> dict[str, Any]:
+        """Copy all but the encoding into plain data."""
+        out = [(key, row.copy()) for key, rows in self._out.items() for row in rows]
+        return {"campaign": self.campaign.to_plain(), "out": out}
+
+    @classmethod
+    def from_plain(cls, encoding: Encoding, data: dict[str, Any]) -> "Exchange":
+        """Go on from what `to_plain` gave."""
+        exchange = cls(encoding, Campaign.from_plain(encoding.space, data["campaign"]))
+        for key, row in data["out"]:
+            exchange._out.setdefault(key, []).append(row)
+        return exchange
+
+
+def _keys(numbers: Floats) -> list[bytes]:
+    return [row.tobytes() for row in numbers + 0.0]  # Adding zero turns -0.0 into 0.0.
