@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from . import batch, gaussian, ranker, region, schedule
+from . import batch, gaussian, lines, ranker, region, schedule
 from .ordering import FAILED
 from .run import ARRAY
 from .state import RESTARTING, State, random_stream, remaining_budget
@@ -22,18 +22,20 @@ SOURCE_OF[batch.AXIS] = schedule.AXIS
 _W_POP = 0.25
 _W_SCREEN = 3.0
 _W_SHAPE = 0.5
-_W_AXIS = 0.15
+_W_AXIS = 0.07
+_W_ADDITIVE = 10.0
+_BLIND = 0.3
 _W_LEAD = 20.0
 _W_EXPLORE = 0.2
-_ACC_LOW = 0.3
-_ACC_HIGH = 0.7
+_ACC_LOW = 0.02
+_ACC_HIGH = 0.18
 _SCREENED = 10
 _SCREENED_DISCRETE = 500
 _WINDOW = 10
-_GENERATIONS = 60
-_FIRST_SIZE = 0.002
-_FIRST_ACC = 0.8
-_MIXED_ACC = 0.5
+_GENERATIONS = 40
+_FIRST_SIZE = 0.004
+_FIRST_ACC = 0.5
+_MIXED_ACC = 0.15
 _TAKEN_RADIUS = 0.02
 
 
@@ -65,6 +67,9 @@ def learn(state: State, points: Floats, scores: Scores, tickets: Floats, previou
         ranker.remember(state.ranker, points, scores, axes)
     else:
         state.ranker = None
+    if state.lines is not None and counts[schedule.AXIS]:
+        moved = sources == schedule.AXIS
+        lines.learn(state.lines, points[moved], scores[moved], tickets[moved], axes)
     if state.best_score == FAILED or not len(axes.ordered):
         return
     if state.config.step and len(axes.ordered) <= region.MOST_AXES and len(axes.discrete) < axes.dimension:
@@ -83,9 +88,15 @@ def prepare(state: State) -> None:
     if turn == schedule.STEP and state.region is not None and state.region.stale:
         region.refit(state.region, state.best_score, axes)
         if state.region.spent:
+            if state.region.score == state.best_score and state.region.accuracy > 0.1:
+                state.polished = state.best_score
             _open_region(state, state.region.epoch + 1, state.region.accuracy)
     elif turn == schedule.SHAPE and state.gaussian is None:
         state.gaussian = gaussian.new_gaussian(0, _gaussian_size(state, 0), state.best_point, axes)
+    elif turn == schedule.AXIS and (state.lines is None or lines.is_spent(state.lines, state.best_score)):
+        searched = state.lines is not None and state.lines.additive
+        state.lines = lines.new_lines(state.best_point, state.best_score, axes)
+        state.lines.tested = searched
     elif turn == schedule.POPULATION and state.ranker is not None and state.informed:
         ranker.refit(state.ranker, axes)
 
@@ -97,15 +108,21 @@ def _weights(state: State) -> list[float]:
     if state.region is not None:
         trust = min(1.0, max(0.0, (state.region.accuracy - _ACC_LOW) / (_ACC_HIGH - _ACC_LOW)))
         step = (
-            _W_EXPLORE * (0.15 + trust) / (1.0 + state.told / 20_000) / (1 + (state.axes.dimension / 20) ** 2)
+            _W_EXPLORE
+            * (_BLIND + trust * (1 - _BLIND))
+            / (1.0 + state.told / 20_000)
+            / (1 + (state.axes.dimension / 20) ** 2)
         )
         if state.region.score == state.best_score:
             step += _W_LEAD * trust**3
+    axis = _W_AXIS / (1.0 + state.told / (1000 * state.axes.dimension))
+    if state.lines is not None and state.lines.additive:
+        axis = _W_ADDITIVE
     return [
         _W_SCREEN if state.ranker is not None else _W_POP,
         _W_SHAPE if config.shape and found and len(state.axes.ordered) else 0.0,
         step,
-        _W_AXIS / (1.0 + state.told / (2000 * state.axes.dimension)) if config.axis_moves and found else 0.0,
+        axis if config.axis_moves and found else 0.0,
     ]
 
 
@@ -149,7 +166,15 @@ def _learn_gaussian(
     if newest > current.epoch:  # Another worker has moved on.
         current = _restart_gaussian(state, newest)
     own = sampled & (tickets[:, batch.EPOCH] == current.epoch)
-    gaussian.learn(current, points[own], scores[own], state.axes, state.run.tolerance, state.best_score)
+    gaussian.learn(
+        current,
+        points[own],
+        scores[own],
+        state.axes,
+        state.run.tolerance,
+        state.best_score,
+        state.polished == state.best_score,
+    )
     if current.spent:
         _restart_gaussian(state, current.epoch + 1)
 

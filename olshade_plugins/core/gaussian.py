@@ -20,7 +20,8 @@ from .types import Floats, Score, Scores
 _MOST_CORRELATED_AXES = 100  # With more, only the diagonal is learned, so the cost stays linear.
 _FIRST_SPREAD = 0.2
 _INTEGER_SPREAD = 0.25
-_HOPELESS = 100.0
+_HOPELESS = 20.0
+_SETTLED = 0.003
 _CATEGORY_RATE = 0.3
 
 
@@ -88,7 +89,13 @@ def sample(gaussian: Gaussian, count: int, axes: Axes, rng: np.random.Generator)
 
 
 def learn(
-    gaussian: Gaussian, points: Floats, scores: Scores, axes: Axes, tolerance: float, best: Score
+    gaussian: Gaussian,
+    points: Floats,
+    scores: Scores,
+    axes: Axes,
+    tolerance: float,
+    best: Score,
+    polished: bool,
 ) -> None:
     """Collect samples' results, and update once they make a generation."""
     gaussian.points = np.concatenate([gaussian.points, points])
@@ -108,7 +115,7 @@ def learn(
     gaussian.spreads = np.minimum(gaussian.spreads, 0.5 * (axes.high - axes.low)[axes.ordered])
     patience = 20 + 60 * len(gaussian.mean) // gaussian.size + 2 * len(gaussian.mean)
     gaussian.bests = np.append(gaussian.bests[-2 * patience + 1 :], scores[0])
-    gaussian.spent = _is_spent(gaussian, scores, best, patience, bool(tolerance))
+    gaussian.spent = _is_spent(gaussian, scores, best, patience, bool(tolerance), polished)
 
 
 class _Rates(NamedTuple):
@@ -198,7 +205,9 @@ def _fade(path: Floats, step: Floats, rate: float) -> Floats:
     return (1 - rate) * path + math.sqrt(rate * (2 - rate)) * step
 
 
-def _is_spent(gaussian: Gaussian, scores: Scores, best: Score, patience: int, relaxed: bool) -> bool:
+def _is_spent(
+    gaussian: Gaussian, scores: Scores, best: Score, patience: int, relaxed: bool, polished: bool
+) -> bool:
     """Whether the Gaussian has collapsed, stalled, or settled far above the best score known."""
     if gaussian.spreads.max() < 1e-13 or gaussian.condition > 1e14:
         return True
@@ -209,6 +218,8 @@ def _is_spent(gaussian: Gaussian, scores: Scores, best: Score, patience: int, re
     low, high = complex(recent[0]), complex(recent[-1])
     if high != FAILED and low.real == high.real == best.real:
         width = high.imag - low.imag
+        if gaussian.spreads.max() < _SETTLED and polished and not relaxed:
+            return True
         if width <= 1e-13 * abs(low.imag) or _HOPELESS * width < low.imag - best.imag:
             return True
     if len(bests) < 2 * patience or relaxed:

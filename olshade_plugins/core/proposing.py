@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from . import batch, gaussian, ranker, region, schedule
-from .axis_moves import axis_moves
+from . import batch, gaussian, lines, ranker, region, schedule
 from .batch import Batch
 from .breeding import breed, breed_in_neighbourhoods
 from .companions import take_part
@@ -56,9 +55,8 @@ def generation_batch(state: State) -> Batch:
     elif turn == schedule.SHAPE and state.gaussian is not None:
         points = gaussian.sample(state.gaussian, state.gaussian.size, axes, rng)
         tickets = batch.blank_tickets(len(points), batch.GAUSSIAN, state.gaussian.epoch)
-    elif turn == schedule.AXIS:
-        points = axis_moves(state.best_point, min(200, 4 + state.told // 200), axes, rng)
-        tickets = batch.blank_tickets(len(points), batch.AXIS)
+    elif turn == schedule.AXIS and state.lines is not None:
+        points, tickets = lines.propose(state.lines, 10 + state.told // 50, axes, rng)
     elif state.ranker is not None and len(state.ranker.fitted):
         points, tickets = _screened_trials(state, state.ranker, rng)
     else:

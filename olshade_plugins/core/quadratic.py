@@ -9,11 +9,11 @@ from .types import Bools, Floats
 # Prior variances of the model's terms, against 1 for a quadratic term in the trust region's metric.
 _LINEAR = 100.0
 _ROUND = 2.0
-_SEPARABLE = 100.0
-_CUBIC = 0.15
-_QUARTIC = 0.008
+_SEPARABLE = 200.0
+_CUBIC = 0.12
+_QUARTIC = 0.005
 _NOISE = 0.001
-_NEAR = 1.7
+_NEAR = 1.5
 
 _SHIFTS = np.logspace(0, -10, 80)[:, None]
 

@@ -19,16 +19,18 @@ _MOST_POINTS = 400  # With MOST_AXES, this bounds the cost of a fit.
 _POINTS_PER_TERM = 1.5
 _FIRST_RADIUS = 0.16
 _PROBE_RADIUS = 0.5
-_METRIC_RATE = 0.2
-_METRIC_CLIP = math.log(15.0)
-_GOOD = 0.4
+_METRIC_RATE = 0.25
+_METRIC_CLIP = math.log(25.0)
+_GOOD = 0.35
 _GROW = 1.9
-_HOLD = 1.7
-_SHRINK = 0.82
+_HOLD = 1.5
+_SHRINK = 0.84
 _SHRINK_GOOD = 0.55
 _ACCURACY_RATE = 0.02
-_HOPELESS = 1000.0
+_HOPELESS = 30.0
 _MISS = 0.5
+_MOVED = 0.5
+_RETRY = 0.05
 
 
 @dataclass(eq=False)
@@ -125,7 +127,10 @@ def learn(region: Region, points: Floats, scores: Scores, tickets: Floats, axes:
 def move(region: Region, centre: Floats, score: Score, axes: Axes) -> None:
     """Take up a better point that another operator found."""
     step = _steps(region, centre, axes)
-    region.radius = max(region.radius, 0.1 * math.sqrt(step @ step))
+    radius = max(0.3 * region.radius, _MOVED * math.sqrt(step @ step))
+    # A landscape that was rough may be smooth at a finer scale.
+    region.accuracy += _RETRY * max(0.0, math.log10(region.radius / radius)) * (region.accuracy < 0.2)
+    region.radius = radius
     region.centre, region.score, region.spent = axes.snap(centre), score, False
 
 

@@ -10,6 +10,7 @@ from . import presets
 from .axes import Axes
 from .checks import whole_number
 from .gaussian import Gaussian
+from .lines import Lines
 from .novelty import Novelty
 from .ordering import FAILED
 from .plain import check_format, from_plain, to_plain
@@ -49,6 +50,8 @@ class State:
     run: Run
     best_point: Floats
     best_score: Score = FAILED
+    polished: Score = FAILED
+    """The last best score that the trust region has converged on."""
     asked: int = 0
     told: int = 0
     informed: bool = False
@@ -56,6 +59,7 @@ class State:
     gaussian: Gaussian | None = None
     region: Region | None = None
     ranker: Ranker | None = None
+    lines: Lines | None = None
     schedule: Schedule = field(default_factory=Schedule)
     novelty: Novelty = field(default_factory=Novelty)
     trace: Trace = field(default_factory=Trace)
