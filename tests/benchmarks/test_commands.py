@@ -1,0 +1,123 @@
+"""A tiny run of every command, through the command line."""
+
+import sys
+
+import numpy as np
+import pytest
+
+from benchmarks.cli import main
+from benchmarks.experiments import EXPERIMENTS
+from benchmarks.optimizers import peers
+from benchmarks.store import Store
+
+# The GP needs PyTorch, which is optional and takes seconds to load.
+SLOW_TO_LOAD = {"optuna-GP"}
+TINY = {
+    "bbob": "--functions 3 --dimensions 10 --budgets 30 --instances 1",
+    "mixint": "--functions 3 --budgets 30 --instances 1",
+    "noisy": "--functions 3 --budgets 30 --instances 1",
+    "sklearn": "--functions svc-digits svr-diabetes --budgets 12 --instances 1",
+    "cec2011": "--functions 1 13 --budgets 120 --instances 1",
+    "constrained": "--functions g1 g5 --budgets 200 --instances 1",
+    "ablation": "--functions 3 --budgets 30 --instances 1",
+    "cec2020": "--functions 2 4 --dimensions 5 --budgets 200 --instances 2",
+    "mutations": "--functions 2 3 --dimensions 5 --budgets 400 --instances 1",
+    "starts": "--functions 2 3 --dimensions 5 --budgets 400 --instances 1",
+    "ingredients": "--functions 2 3 --dimensions 5 --budgets 400 --instances 1",
+    "sensitivity": "--functions 2 3 --budgets 400 --instances 1",
+    "grafts": "--functions 1 5 --dimensions 50 --budgets 2000 --instances 1",
+}
+NGOPT_WORKS = np.lib.NumpyVersion(np.__version__) < "2.4.0"
+SMALL_BBOB = "bbob --functions 3 8 --dimensions 10 --budgets 200 --instances 2"
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def command(line, results=tmp_path):
+        assert main(["--jobs", "1", "--results", str(results), *line.split()]) == 0
+        return capsys.readouterr()
+
+    return command
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_an_experiment_stores_every_optimizer_and_reports(name, run, tmp_path):
+    experiment = EXPERIMENTS[name]
+    names = {optimizer.name for optimizer in experiment.plan} - SLOW_TO_LOAD
+    printed = run(f"{name} {TINY[name]} --optimizers {' '.join(names)} --plots {tmp_path / 'plots'}").out
+
+    for optimizer in names if NGOPT_WORKS else names - {"NGOpt"}:
+        outcomes = Store(tmp_path).read(experiment.suite.name, optimizer).values()
+        assert outcomes, optimizer
+        assert all(np.isfinite(outcome.value) for outcome in outcomes), optimizer
+    assert "| --- |" in printed
+    assert any(tmp_path.glob("plots/*.png")) == (experiment.plots is not None)
+
+
+@pytest.mark.parametrize(("name", "tables"), [("speed", 4), ("cost", 1)])
+def test_a_timing_command_prints_its_tables(name, tables, run):
+    printed = run(f"{name} --repeats 1 --scale 0.0003").out
+    assert printed.count("\n| --- ") == tables
+    assert "nan" not in printed
+
+
+def test_a_repeated_command_makes_only_the_missing_runs(run, tmp_path):
+    path = tmp_path / "bbob" / "jSO.csv"
+    run(f"{SMALL_BBOB} --optimizers jSO")
+    whole = path.read_text()
+    path.write_text("".join(whole.splitlines(keepends=True)[:-1]))
+    run(f"{SMALL_BBOB} --optimizers jSO")
+    assert path.read_text() == whole
+
+
+def test_results_depend_on_the_seed_and_not_on_the_processes(run, tmp_path):
+    names = ["auto", "auto-8-workers", "RCMAES", "lq-CMA-ES"]
+    for jobs in (1, 2):
+        line = f"{SMALL_BBOB} --budgets 50 --optimizers {' '.join(names)} --jobs {jobs}"
+        run(line, tmp_path / str(jobs))
+    for name in names:
+        alone, together = (Store(tmp_path / jobs).read("bbob", name) for jobs in "12")
+        assert alone == together
+        assert len(set(alone.values())) == 4
+
+
+def test_fresh_drops_only_the_chosen_optimizers(run, tmp_path):
+    run(f"{SMALL_BBOB} --optimizers jSO ARRDE")
+    run(f"{SMALL_BBOB} --optimizers jSO --fresh --instances 1")
+    assert [len(Store(tmp_path).read("bbob", name)) for name in ("jSO", "ARRDE")] == [2, 4]
+
+
+def test_tuning_shares_no_instance_or_task_with_reporting(run, tmp_path):
+    for flag in ("", "--tuning"):
+        run(f"sklearn --budgets 2 --instances 1 --optimizers TPE {flag}")
+    reported, tuned = (Store(path).read("sklearn", "TPE") for path in (tmp_path, tmp_path / "tuning"))
+    assert ({key.instance for key in reported}, {key.instance for key in tuned}) == ({101}, {1})
+    assert (len(reported), len(tuned)) == (6, 4)
+    assert {key.function for key in reported}.isdisjoint(key.function for key in tuned)
+
+
+def test_ngopt_on_a_new_numpy_is_skipped_with_the_reason(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(peers.np, "__version__", "2.4.1")
+    assert "Skipping NGOpt: it needs NumPy below 2.4" in run(f"{SMALL_BBOB} --optimizers NGOpt").err
+    assert not any(tmp_path.iterdir())
+
+
+def test_the_gp_without_torch_is_skipped_with_the_reason(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    assert "Skipping optuna-GP: it needs PyTorch" in run(f"{SMALL_BBOB} --optimizers optuna-GP").err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("bob", "no experiment 'bob'"),
+        ("bbob --optimizers jso", "no optimizer 'jso'"),
+        ("bbob --dimensions 3", "no dimension 3"),
+        ("bbob --fresh", "needs --optimizers"),
+        ("bbob --tuning --instances 51", "has 50 instances"),
+    ],
+)
+def test_a_mistaken_command_is_refused_before_it_runs(line, message, run, capsys):
+    with pytest.raises(SystemExit):
+        run(line)
+    assert message in capsys.readouterr().err
