@@ -233,7 +233,7 @@ class OLSHADECS(Algorithm):
     def _history(self) -> Floats | None:
         """Give the rows that `plot` draws, or None before the first result."""
         result = self._live().campaign.result() if self._has_begun() else None
-        return result and result._history
+        return None if result is None else result._history
 
     def __getstate__(self) -> dict[str, Any]:
         stored = self._stored if self._exchange is None else self._exchange.to_plain()
@@ -241,7 +241,7 @@ class OLSHADECS(Algorithm):
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This algorithm", data.get("format"), _FORMAT)
-        vars(self).update(data["attributes"])
+        self.__dict__.update(data["attributes"])
 
 
 def _violations(individuals: Population, problem: Any) -> Floats:

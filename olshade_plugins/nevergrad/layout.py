@@ -1,0 +1,107 @@
+"""A whole parametrization as the engine's axes, and its candidates to and from the cube."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import nevergrad as ng
+import numpy as np
+from nevergrad.parametrization.choice import BaseChoice
+from nevergrad.parametrization.container import Container
+
+from ..core import Axes
+from ..core.types import Floats
+from .leaves import Numbers, Options
+
+Path = tuple[Any, ...]
+Conditions = tuple[tuple[Path, int], ...]
+"""The choices above a leaf, each as the path of its indices and the option that leads to the leaf."""
+
+
+@dataclass(frozen=True)
+class _Placed:
+    leaf: Numbers | Options
+    columns: slice
+    conditions: Conditions
+
+
+class Layout:
+    """The leaves of a parametrization, side by side. The cube is their region to start in, linearly."""
+
+    def __init__(self, parametrization: Any) -> None:
+        self._parametrization = parametrization
+        self._placed: dict[Path, _Placed] = {}
+        categorical: list[bool] = []
+        for path, leaf, unordered, conditions in _walk(parametrization, (), ()):
+            columns = slice(len(categorical), len(categorical) + len(leaf.levels))
+            self._placed[path] = _Placed(leaf, columns, conditions)
+            categorical += [unordered] * len(leaf.levels)
+        if not categorical:
+            raise ValueError("The parametrization has no variable that changes its value.")
+        leaves = [placed.leaf for placed in self._placed.values()]
+        self.start_is_informative = any(leaf.informative for leaf in leaves)
+        self._low, self._high, self._first, last, levels, log_start = (
+            np.concatenate([getattr(leaf, name) for leaf in leaves])
+            for name in ("low", "high", "first", "last", "levels", "log_start")
+        )
+        self._span = last - self._first
+        with np.errstate(over="ignore"):
+            low, high = (self._low - self._first) / self._span, (self._high - self._first) / self._span
+        self.axes = Axes.of(
+            len(levels), levels=levels, categorical=categorical, log_start=log_start, low=low, high=high
+        )
+
+    def candidate_at(self, point: Floats) -> Any:
+        """Spawn a child of the parametrization at a point of the cube."""
+        numbers = np.minimum(np.maximum(self._first + self._span * point, self._low), self._high)
+        if len(self.axes.discrete):
+            numbers[self.axes.discrete] = self.axes.level_of(point)
+        child = self._parametrization.spawn_child()
+        for path, placed in self._placed.items():
+            placed.leaf.write(_follow(child, path), numbers[placed.columns])
+        return child
+
+    def point_of(self, candidate: Any, proposed: Floats | None) -> Floats:
+        """Place a candidate in the cube, with NaN under the options that it did not choose.
+
+        Where the candidate is still as it was `proposed`, that position is kept exactly.
+        """
+        placed, discrete = self._placed, self.axes.discrete
+        numbers = np.concatenate([each.leaf.read(_follow(candidate, path)) for path, each in placed.items()])
+        point = (numbers - self._first) / self._span
+        if len(discrete):
+            point[discrete] = self.axes.position_of(numbers[discrete])
+        if proposed is not None:
+            point = np.where(np.abs(point - self.axes.snap(proposed)) < 1e-12, proposed, point)
+        for each in placed.values():
+            if not all(option in numbers[placed[path].columns] for path, option in each.conditions):
+                point[each.columns] = np.nan
+        return point
+
+
+def _walk(
+    node: Any, path: Path, conditions: Conditions
+) -> Iterator[tuple[Path, Numbers | Options, bool, Conditions]]:
+    """Yield each leaf that bears on the value: its path, itself, whether it is unordered, its conditions."""
+    if isinstance(node, BaseChoice):
+        indices = (*path, "indices")
+        if isinstance(node, ng.p.Choice):
+            yield indices, Options(node.indices), True, conditions
+        else:
+            yield indices, Numbers(node.indices), node._ref is not None, conditions
+        for option, child in enumerate(node.choices):
+            yield from _walk(child, (*path, "choices", option), (*conditions, (indices, option)))
+    elif isinstance(node, Container):
+        for key in sorted(node._content):
+            yield from _walk(node[key], (*path, key), conditions)
+    elif isinstance(node, ng.p.Data):
+        if node.dimension:
+            yield path, Numbers(node), False, conditions
+    elif node.dimension:
+        raise TypeError(f"The parameter {node.name} is no array, choice or container: it cannot be searched.")
+
+
+def _follow(node: Any, path: Path) -> Any:
+    for key in path:
+        node = node[key]
+    return node
