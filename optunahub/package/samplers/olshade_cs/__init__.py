@@ -1,0 +1,3 @@
+from olshade_plugins.optuna import OLSHADESampler
+
+__all__ = ["OLSHADESampler"]

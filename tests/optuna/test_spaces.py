@@ -1,0 +1,203 @@
+"""Distributions of every kind, names that come and go, and ranges that change."""
+
+import math
+
+import optuna
+import pytest
+from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
+
+from olshade_plugins import OLSHADESampler
+from olshade_plugins.core import State, limits
+from tests.optuna.studies import all_differ, is_proposed, learned, mixed, new_study, points, sphere
+
+
+@pytest.fixture
+def rebuilds(monkeypatch):
+    """A list that grows by one whenever a search is started from nothing."""
+    started, start = [], State.start
+    monkeypatch.setattr(State, "start", lambda *args, **kwargs: started.append(1) or start(*args, **kwargs))
+    return started
+
+
+def searched(study):
+    return study.sampler.infer_relative_search_space(study, study.trials[-1])
+
+
+@pytest.mark.parametrize(
+    "distribution",
+    [
+        FloatDistribution(-1e300, 1e300),
+        FloatDistribution(1.0, 1.0 + 1e-15),
+        FloatDistribution(1e-300, 1e300, log=True),
+        FloatDistribution(0.1, 0.7, log=True),
+        FloatDistribution(0.1, 0.7, step=0.1),
+        FloatDistribution(-3.0, 1000.0, step=0.001),
+        IntDistribution(-7, 8, step=5),
+        IntDistribution(1, 2, log=True),
+        IntDistribution(1, 2**60, log=True),
+        IntDistribution(-(2**62), 2**62),
+        CategoricalDistribution([None, True, 2, 0.5, "a", math.nan]),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("direction", ["minimize", "maximize"])
+def test_optuna_accepts_every_proposal_as_it_is(distribution, direction):
+    study = new_study(direction=direction)
+    for _ in range(40):
+        trial = study.ask({"p": distribution})
+        value = trial.params["p"]
+        number = distribution.to_internal_repr(value)
+        assert distribution._contains(number)
+        assert type(value) is type(distribution.to_external_repr(number))
+        assert not trial.number or trial.relative_params["p"] is value
+        study.tell(trial, number)
+
+
+def test_single_values_are_left_to_optuna():
+    def objective(trial):
+        return trial.suggest_int("one", 3, 3) + trial.suggest_categorical("only", [0]) + sphere(trial)
+
+    study = new_study()
+    study.optimize(objective, 5)
+    assert sorted(searched(study)) == ["x", "y", "z"]
+
+
+def test_a_study_that_has_had_only_single_values_can_gain_a_range():
+    study = new_study()
+    study.optimize(lambda trial: trial.suggest_float("x", 2, 2), 3)
+    study.optimize(sphere, 150)
+    assert study.best_value < 0.01
+
+
+@pytest.mark.parametrize("open_trials", [1, 5])
+def test_a_small_space_is_covered_before_any_point_is_repeated(open_trials):
+    study, space = new_study(), {"i": IntDistribution(0, 5), "c": CategoricalDistribution(list("abcde"))}
+    for _ in range(30 // open_trials):
+        for trial in [study.ask(space) for _ in range(open_trials)]:
+            study.tell(trial, trial.params["i"])
+    assert all_differ(study)
+
+
+def test_a_mixed_space_is_optimised():
+    study = new_study()
+    study.optimize(mixed, 300)
+    assert study.best_value < 0.3
+
+
+def test_conditional_parameters_are_optimised():
+    def objective(trial):
+        if trial.suggest_categorical("branch", ["flat", "bowl"]) == "flat":
+            return 60 + trial.suggest_float("other", 0, 1)
+        return sphere(trial)
+
+    study = new_study()
+    study.optimize(objective, 300)
+    assert study.best_value < 0.01
+
+
+def test_a_new_name_is_searched_and_nothing_learned_is_lost():
+    study = new_study()
+    study.optimize(lambda trial: sphere(trial) + 1, 100)
+    before = study.best_value
+    study.optimize(lambda trial: sphere(trial) + 1 + trial.suggest_float("new", 0, 1), 2)
+    assert "new" in searched(study) and is_proposed(study.trials[-1])
+    assert learned(study) == (102, pytest.approx(before, abs=0.01))
+    study.optimize(lambda trial: sphere(trial) + trial.suggest_float("new", 0, 1), 200)
+    assert study.best_value < 0.05
+
+
+@pytest.mark.parametrize(("low", "high", "best"), [(-5, 20, 12), (-5, 0, 0), (8, 30, 12)])
+def test_an_edited_range_is_searched_from_the_next_trial(low, high, best):
+    def objective(low, high):
+        return lambda trial: (
+            (trial.suggest_float("x", low, high) - 12) ** 2 + trial.suggest_float("y", -1, 1) ** 2
+        )
+
+    study = new_study()
+    study.optimize(objective(-5, 5), 80)
+    study.optimize(objective(low, high), 2)
+    assert searched(study)["x"] == FloatDistribution(low, high)
+    study.optimize(objective(low, high), 200)
+    assert all(low <= params["x"] <= high for params in points(study)[80:])
+    found = min(study.trials[80:], key=lambda trial: trial.value).params
+    assert found == pytest.approx({"x": best, "y": 0}, abs=0.1)
+
+
+def test_a_step_may_change_on_every_trial():
+    def objective(trial):
+        step = 2 + trial.number % 2
+        count, share = (
+            trial.suggest_int("count", 1, 31, step=step),
+            trial.suggest_float("share", 0, 3, step=step / 4),
+        )
+        assert (count - 1) % step == 0 and share % (step / 4) == 0
+        return abs(count - 13) + abs(share - 1.5)
+
+    study = new_study()
+    study.optimize(objective, 120)
+    assert study.best_value <= 0.5
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_a_range_that_depends_on_another_parameter_is_optimised_without_endless_rebuilding(rebuilds, log):
+    def objective(trial):
+        x = trial.suggest_float("x", 1, 10)
+        y = trial.suggest_float("y", 0.5, x, log=log)
+        assert 0.5 <= y <= x
+        return (x - 4) ** 2 + (y - 3) ** 2
+
+    study = new_study()
+    study.optimize(objective, 200)
+    assert study.best_value < 1e-3
+    assert len(rebuilds) < 25
+
+
+def test_a_proposal_beyond_the_asked_range_is_mirrored_into_it():
+    study = new_study()
+    study.optimize(lambda trial: trial.suggest_float("x", 0, 10), 1)
+    trial = study.ask()
+    proposed = trial.relative_params["x"]
+    assert trial.suggest_float("x", proposed + 1, proposed + 5) == pytest.approx(proposed + 2)
+
+
+def test_a_study_that_adds_a_name_on_every_trial_is_rebuilt_ever_more_rarely(rebuilds):
+    study = new_study()
+
+    def objective(trial):
+        return sphere(trial) + 0 * trial.suggest_float(f"name{trial.number}", 0, 1)
+
+    study.optimize(objective, 60)
+    early = len(rebuilds)
+    study.optimize(objective, 60)
+    assert 0 < len(rebuilds) - early <= 4
+
+
+def test_changing_a_names_kind_is_optunas_error():
+    study = new_study()
+    study.optimize(sphere, 3)
+    with pytest.raises(ValueError, match="kind"):
+        study.optimize(lambda trial: trial.suggest_int("x", 0, 5), 1)
+    study.optimize(sphere, 3)
+
+
+@pytest.mark.parametrize(
+    ("distribution", "message"),
+    [
+        (FloatDistribution(0, math.inf), "finite"),
+        (CategoricalDistribution(range(limits.CATEGORIES + 1)), "limit"),
+    ],
+)
+def test_a_parameter_that_cannot_be_searched_is_refused_by_name(distribution, message):
+    with pytest.raises(ValueError, match=f"'wide'.*{message}"):
+        new_study().ask({"wide": distribution})
+
+
+@pytest.mark.parametrize(("preset", "count"), [("paper", 2000), ("auto", limits.VARIABLES + 1)])
+def test_a_space_past_the_limits_is_refused(preset, count):
+    space = {f"x{index}": FloatDistribution(0, 1) for index in range(count)}
+    study = optuna.create_study(sampler=OLSHADESampler(1000, preset=preset))
+    study.add_trial(
+        optuna.trial.create_trial(value=0.0, params=dict.fromkeys(space, 0.5), distributions=space)
+    )
+    with pytest.raises(ValueError, match="limit"):
+        study.ask(space)
