@@ -20,12 +20,14 @@ SOURCE_OF[[batch.STEP, batch.PROBE]] = schedule.STEP
 SOURCE_OF[batch.AXIS] = schedule.AXIS
 
 _W_POP = 0.25
-_W_SCREEN = 3.0
+_W_SCREEN = 6.0
+_W_SCREEN_FLOATS = 2.0
 _W_SHAPE = 0.5
 _W_AXIS = 0.07
 _W_ADDITIVE = 10.0
 _BLIND = 0.3
 _W_LEAD = 20.0
+_W_LEAD_MIXED = 2.0
 _W_EXPLORE = 0.2
 _ACC_LOW = 0.02
 _ACC_HIGH = 0.18
@@ -114,12 +116,12 @@ def _weights(state: State) -> list[float]:
             / (1 + (state.axes.dimension / 20) ** 2)
         )
         if state.region.score == state.best_score:
-            step += _W_LEAD * trust**3
+            step += (_W_LEAD_MIXED if len(state.axes.discrete) and state.ranker else _W_LEAD) * trust**3
     axis = _W_AXIS / (1.0 + state.told / (1000 * state.axes.dimension))
     if state.lines is not None and state.lines.additive:
         axis = _W_ADDITIVE
     return [
-        _W_SCREEN if state.ranker is not None else _W_POP,
+        (_W_SCREEN if len(state.axes.discrete) else _W_SCREEN_FLOATS) if state.ranker is not None else _W_POP,
         _W_SHAPE if config.shape and found and len(state.axes.ordered) else 0.0,
         step,
         axis if config.axis_moves and found else 0.0,
@@ -140,7 +142,9 @@ def _learn_region(
             current = _open_region(state, newest, current.accuracy)
         own = stepped & (tickets[:, batch.EPOCH] == current.epoch)
         if own.any():
-            region.learn(current, points[own], scores[own], tickets[own], axes)
+            # How many candidates went out before these came back, beyond one batch of the step's own.
+            lag = max(0.0, state.asked - tickets[own, batch.SERIAL].min() - region.batch_size(axes))
+            region.learn(current, points[own], scores[own], tickets[own], lag, axes)
     if state.best_score != previous_best and current.score != state.best_score:
         if current.score == previous_best:
             region.move(current, state.best_point, state.best_score, axes)

@@ -14,10 +14,11 @@ from .starts import start_points
 from .state import PROPOSING, STARTING, State, random_stream
 from .types import Floats
 
-_BRED_PER_SCREENING = 100
-_NEARBY = 100
-_SCREENED_BATCH = 50
-_PROBES = 0.2
+_BRED_PER_SCREENING = 40
+_NEARBY = 160
+_UNIFORM = 25
+_STRAY = 2.0
+_SCREENED_BATCH = 70
 _NEAR_LOW = 0.01
 _NEAR_HIGH = 0.4
 _NEAR_TOP = 5
@@ -50,7 +51,7 @@ def generation_batch(state: State) -> Batch:
     axes, turn = state.axes, state.schedule.turn
     if turn == schedule.STEP and state.region is not None:
         unexplored = state.region.score == FAILED
-        count = axes.dimension + 2 if unexplored else 1 + max(1, round(_PROBES * axes.dimension))
+        count = axes.dimension + 2 if unexplored else region.batch_size(axes)
         points, tickets = region.propose(state.region, count, state.informed, axes, rng)
     elif turn == schedule.SHAPE and state.gaussian is not None:
         points = gaussian.sample(state.gaussian, state.gaussian.size, axes, rng)
@@ -79,7 +80,8 @@ def _screened_trials(state: State, model: ranker.Ranker, rng: np.random.Generato
     moved = rng.random(nearby.shape) < np.maximum(density, 1.0 / axes.dimension)
     steps = _NEAR_LOW * (_NEAR_HIGH / _NEAR_LOW) ** size * rng.standard_normal(nearby.shape)
     nearby = axes.clip(nearby + moved * np.where(axes.categorical, 0.0, steps))
-    nearby = stray(nearby, axes, rng, rate=1.0)
+    nearby = stray(nearby, axes, rng, rate=_STRAY)
+    nearby[: _UNIFORM] = rng.random((_UNIFORM, axes.dimension))
     points = np.concatenate([bred, nearby])
     tickets = np.concatenate([tickets, batch.blank_tickets(_NEARBY, batch.NEARBY, run.number)])
 

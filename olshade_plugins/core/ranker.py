@@ -14,12 +14,12 @@ from .ordering import ranks
 from .types import Floats, Scores
 
 _MOST_POINTS = 150
-_DOUBT = 1.0
-_FIRST_LENGTH = 0.3
+_DOUBT = 2.0
+_FIRST_LENGTH = 0.4
 _PRIOR = 1.0
 _RATE = 0.25
 _WARP = 1.0
-_MEAN = 0.5
+_MEAN = 0.7
 
 
 @dataclass(eq=False)

@@ -18,8 +18,8 @@ MOST_AXES = 100
 _MOST_POINTS = 400  # With MOST_AXES, this bounds the cost of a fit.
 _POINTS_PER_TERM = 1.5
 _FIRST_RADIUS = 0.16
-_PROBE_RADIUS = 0.5
-_METRIC_RATE = 0.25
+_PROBE_RADIUS = 0.35
+_METRIC_RATE = 0.2
 _METRIC_CLIP = math.log(25.0)
 _GOOD = 0.35
 _GROW = 1.9
@@ -29,6 +29,12 @@ _SHRINK_GOOD = 0.55
 _ACCURACY_RATE = 0.02
 _HOPELESS = 30.0
 _MISS = 0.5
+_OWN = 0.3
+_PROBES = 0.2
+_LEAST_PROBES = 1
+_LAG = 20.0
+_LAG_UP = 100.0
+_LAG_ACC = 10.0
 _MOVED = 0.5
 _RETRY = 0.05
 
@@ -74,6 +80,11 @@ def new_region(epoch: int, centre: Floats, score: Score, axes: Axes) -> Region:
     )
 
 
+def batch_size(axes: Axes) -> int:
+    """Count a step and its probes."""
+    return 1 + max(_LEAST_PROBES, round(_PROBES * len(axes.ordered)))
+
+
 def propose(
     region: Region, count: int, with_step: bool, axes: Axes, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
@@ -103,22 +114,25 @@ def remember(region: Region, points: Floats, scores: Scores, axes: Axes) -> None
     region.stale = True
 
 
-def learn(region: Region, points: Floats, scores: Scores, tickets: Floats, axes: Axes) -> None:
+def learn(region: Region, points: Floats, scores: Scores, tickets: Floats, lag: float, axes: Axes) -> None:
     """Judge the model by its own candidates' results, then resize the region and move it to the best."""
     for point, score, ticket in zip(points, scores, tickets.tolist(), strict=True):
         predicted, change = ticket[batch.PREDICTED], score.imag - ticket[batch.BASELINE]
         if predicted and score != FAILED:
             close = score.real <= region.score.real and abs(change - predicted) < _MISS * abs(change)
-            region.accuracy += _ACCURACY_RATE * (close - region.accuracy)
+            region.accuracy += _ACCURACY_RATE / (1.0 + lag / _LAG_ACC) * (close - region.accuracy)
         if ticket[batch.OPERATOR] == batch.STEP or not predicted:
             step = _steps(region, point, axes)
             length = math.sqrt(step @ step)
-            if not score < region.score:
-                region.radius *= _SHRINK if predicted else 0.97
-            elif predicted and change < _GOOD * predicted:
-                region.radius = max(_SHRINK_GOOD * region.radius, _GROW * length)
-            elif predicted:
-                region.radius = max(_SHRINK * region.radius, _HOLD * length)
+            if not (score < region.score or (change < _OWN * predicted < 0 and score.real <= region.score.real)):
+                factor = _SHRINK if predicted else 0.97
+            elif change < _GOOD * predicted:
+                factor = max(_SHRINK_GOOD, _GROW * length / region.radius)
+            else:
+                factor = max(_SHRINK, _HOLD * length / region.radius)
+            # Steps that were under way together share one verdict on the radius.
+            if predicted or factor == 0.97:
+                region.radius *= factor ** (1.0 / (1.0 + lag / (_LAG if factor < 1 else _LAG_UP)))
     best = scores.argmin()
     if scores[best] < region.score:
         region.centre, region.score = axes.snap(points[best].copy()), scores[best]
