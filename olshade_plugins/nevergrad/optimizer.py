@@ -30,6 +30,7 @@ class OLSHADEOptimizer(Optimizer):
 
     Seed it through `parametrization.random_state`, at any time before the first ask or tell.
 
+    >>> import nevergrad as ng
     >>> optimizer = ng.optimizers.registry["OLSHADE-CS"](2, budget=200)
     >>> optimizer.parametrization.random_state.seed(1)
     >>> optimizer.minimize(lambda x: sum((x - 5) ** 2)).value.round(2).tolist()
@@ -181,6 +182,8 @@ class OLSHADEOptimizer(Optimizer):
 class ParametrizedOLSHADE(ConfiguredOptimizer):
     """OLSHADE-CS with your own preset and settings. Use it wherever Nevergrad takes an optimizer's class.
 
+    >>> import nevergrad as ng
+    >>> from olshade_plugins import Settings
     >>> small = ParametrizedOLSHADE(preset="paper", settings=Settings(population_size=20))
     >>> optimizer = small(ng.p.Array(shape=(3,), lower=-1, upper=1), budget=500)
     >>> optimizer.ask().value.shape

@@ -22,18 +22,21 @@ class Encoding:
         if problem.n_var < 1:
             raise ValueError(f"The problem's n_var is {problem.n_var}: give at least one variable.")
         limits.check_variables(problem.n_var)
-        named = getattr(problem, "vars", None)
+        named: Any = getattr(problem, "vars", None)
         self._names = None if named is None else list(named)
         self._dtype = _dtype(problem.vtype)
-        if named is None:
-            named = dict(enumerate(_array_variables(problem, whole=self._dtype is not float)))
+        box = _box(problem) if named is None else None
+        if box is not None:
+            named = dict(enumerate(_box_variables(*box, whole=self._dtype is not float)))
         self.space = Space([_variable(name, variable) for name, variable in named.items()])
+        self._box = box or (self.space.low, self.space.high)
 
     def decode(self, numbers: Floats) -> list[Any]:
         """Turn rows of numbers into one `X` each."""
         if self._names is None:
-            rows = numbers if self._dtype is float else numbers.round()
-            return [row.astype(self._dtype) for row in rows]
+            if self._dtype is not float:
+                numbers = np.clip(numbers.round(), self.space.low, self.space.high)
+            return [row.astype(self._dtype) for row in numbers]
         named = list(zip(self._names, self.space.variables, strict=True))
         return [
             {name: _value(variable, number) for (name, variable), number in zip(named, row, strict=True)}
@@ -51,12 +54,13 @@ class Encoding:
 
     def check_bounds(self, name: str, numbers: Floats) -> None:
         """Refuse rows, called `name` in the error, that are not within the problem's bounds."""
-        outside = ~((self.space.low <= numbers) & (numbers <= self.space.high))
+        low, high = self._box
+        outside = ~((low <= numbers) & (numbers <= high))
         if outside.any():
             row, column = np.argwhere(outside)[0]
             raise ValueError(
                 f"{name} has {numbers[row, column]} for variable {column}: it must be between "
-                f"{self.space.low[column]} and {self.space.high[column]}."
+                f"{low[column]} and {high[column]}."
             )
 
     def _named_numbers(self, x: Any, names: list[Any]) -> Floats:
@@ -71,15 +75,19 @@ def _dtype(vtype: Any) -> type:
     return int if isinstance(vtype, type) and issubclass(vtype, int | np.integer) else float
 
 
-def _array_variables(problem: Any, whole: bool) -> list[Any]:
+def _box(problem: Any) -> tuple[Floats, Floats]:
     if not problem.has_bounds():
         raise ValueError("The problem has no bounds: OLSHADE-CS needs both xl and xu.")
     low, high = np.asarray(problem.xl, dtype=float), np.asarray(problem.xu, dtype=float)
     if {low.shape, high.shape} - {(), (1,), (problem.n_var,)}:
         raise ValueError(f"xl and xu have the shapes {low.shape} and {high.shape}: n_var is {problem.n_var}.")
+    return np.broadcast_to(low, problem.n_var), np.broadcast_to(high, problem.n_var)
+
+
+def _box_variables(low: Floats, high: Floats, whole: bool) -> list[Any]:
     if whole:
         low, high = np.ceil(low), np.floor(high)
-    pairs = zip(*(np.broadcast_to(edge, problem.n_var).tolist() for edge in (low, high)), strict=True)
+    pairs = zip(low.tolist(), high.tolist(), strict=True)
     return [(kinds.Integer if whole else kinds.Real)(bounds=pair) for pair in pairs]
 
 

@@ -1,0 +1,178 @@
+"""`scipy_method`, through `scipy.optimize.minimize`."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.optimize import (
+    Bounds,
+    LinearConstraint,
+    NonlinearConstraint,
+    OptimizeResult,
+    OptimizeWarning,
+    minimize,
+)
+
+import olshade_plugins
+from olshade_plugins import Settings, scipy_method
+
+BOX = [(-5, 5)] * 2
+
+
+def bowl(x, centre=1.0):
+    return float(((x - centre) ** 2).sum())
+
+
+def first(x):
+    return x[0]
+
+
+def solve(fun=bowl, x0=(0.0, 0.0), bounds=BOX, options=None, **arguments):
+    options = {"budget": 200, "seed": 1} | (options or {})
+    return minimize(fun, x0, method=scipy_method, bounds=bounds, options=options, **arguments)
+
+
+def recording(seen):
+    return lambda x: seen.append(x) or bowl(x)
+
+
+def test_the_result_is_that_of_our_own_minimize():
+    options = {"preset": "paper", "settings": Settings(memory_size=3)}
+    result = solve(options=options)
+    ours = olshade_plugins.minimize(bowl, BOX, 200, seed=1, x0=[0, 0], **options)
+    assert isinstance(result, OptimizeResult)
+    assert (result.x.tolist(), result.fun, result.nfev) == (ours.x.tolist(), ours.fun, 200)
+    assert (result.success, result.status) == (True, 0)
+
+
+@pytest.mark.parametrize("bounds", [Bounds(-5, 5), Bounds([-5, -5], 5), np.array(BOX)])
+def test_every_form_of_bounds_means_the_same(bounds):
+    assert solve(bounds=bounds).x.tolist() == solve().x.tolist()
+
+
+def test_args_reach_the_function():
+    assert solve(args=(3.0,)).x == pytest.approx([3, 3], abs=0.05)
+
+
+def test_a_function_that_also_returns_its_gradient_is_accepted():
+    assert solve(lambda x: (bowl(x), 2 * (x - 1)), jac=True).x.tolist() == solve().x.tolist()
+
+
+def test_x0_is_evaluated_first_and_within_the_bounds():
+    seen = []
+    solve(recording(seen), x0=[0.3, 9.0])
+    assert seen[0].tolist() == [0.3, 5.0]
+
+
+def test_a_callback_does_not_lift_the_default_budget():
+    options = {"budget": None, "settings": Settings(model=False)}
+    assert solve(x0=[0.0], bounds=[(-5, 5)], options=options, callback=lambda x: None).nfev == 1000
+
+
+def test_a_target_stops_the_search_with_success():
+    result = solve(options={"target": 0.5})
+    assert result.success and result.fun <= 0.5 and result.nfev < 200
+
+
+def test_a_plain_callback_gets_the_best_point_so_far():
+    seen, points = [], []
+    solve(recording(seen), callback=points.append)
+    assert [bowl(x) for x in points] == np.minimum.accumulate([bowl(x) for x in seen]).tolist()
+
+
+def test_a_callback_that_names_intermediate_result_gets_one_and_can_stop():
+    def callback(*, intermediate_result):
+        assert intermediate_result.fun == bowl(intermediate_result.x)
+        if intermediate_result.nfev == 17:
+            raise StopIteration
+
+    result = solve(callback=callback)
+    assert (result.nfev, result.success, result.status) == (17, False, 99)
+
+
+@pytest.mark.parametrize(("answer", "evaluations"), [(True, 1), (np.True_, 1), (12, 200), (np.ones(2), 200)])
+def test_of_a_callbacks_answers_only_true_stops(answer, evaluations):
+    assert solve(callback=lambda x: answer).nfev == evaluations
+
+
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        {"type": "ineq", "fun": lambda x, least: x[0] - least, "args": (2.0,)},
+        [{"type": "ineq", "fun": lambda x: [x[0] - 2.0, np.inf]}],
+        LinearConstraint([1, 0], lb=2),
+        LinearConstraint(sparse.csr_array([[-1.0, 0.0]]), ub=-2),
+        (NonlinearConstraint(lambda x: x, [2, -np.inf], np.inf), LinearConstraint([0, 1], -4, 4)),
+    ],
+)
+def test_every_form_of_inequality_is_kept(constraints):
+    result = solve(constraints=constraints, options={"budget": 400})
+    assert result.success and result.x[0] >= 2.0
+    assert result.fun < 1.3
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        {"type": "eq", "fun": lambda x: x[0] - 3},
+        LinearConstraint([1], 3, 3),
+        NonlinearConstraint(first, 3, 3),
+    ],
+)
+def test_an_equality_is_met_within_its_tolerance(constraint):
+    options = {"budget": 300, "equality_tolerance": 0.1}
+    result = solve(x0=[0.0], bounds=[(-5, 5)], constraints=constraint, options=options)
+    assert result.success
+    assert 2.9 <= result.x[0] < 2.95
+
+
+def test_unmet_constraints_and_failed_evaluations_are_no_success():
+    unmet = solve(constraints=LinearConstraint([1, 0], lb=6))
+    assert (unmet.success, unmet.status) == (False, 1)
+    assert unmet.violation == pytest.approx(6 - unmet.x[0])
+    for failed in (solve(lambda x: np.nan), solve(constraints={"type": "ineq", "fun": lambda x: np.nan})):
+        assert (failed.success, failed.status) == (False, 2)
+
+
+def test_worker_processes_get_the_args_and_constraints():
+    constraints = [NonlinearConstraint(first, -4, 4), LinearConstraint([0, 1], -4, 4)]
+    result = solve(args=(3.0,), constraints=constraints, options={"workers": 2, "budget": 30})
+    assert (result.nfev, result.fun) == (30, bowl(result.x, 3.0))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"options": {"maxiter": 5}}, "maxiter"),
+        ({"tol": 1e-3}, "tol"),
+        ({"constraints": LinearConstraint([1, 0], 0, keep_feasible=True)}, "keep_feasible"),
+    ],
+)
+def test_what_is_ignored_gives_a_warning(arguments, message):
+    with pytest.warns(OptimizeWarning, match=message):
+        solve(**arguments)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"bounds": None}, "pass finite bounds"),
+        ({"bounds": [(0, None), (0, 1)]}, r"bounds\[0\]"),
+        ({"bounds": Bounds(0, np.inf)}, "finite"),
+        ({"bounds": BOX * 2}, "bounds for 4 variables"),
+        ({"x0": [np.nan, 0.0]}, r"x0\[0\]"),
+        ({"options": {"budget": 0}}, "budget is 0"),
+        ({"options": {"budget": None, "preset": "paper"}}, "by the budget"),
+        ({"options": {"equality_tolerance": -1}}, "equality_tolerance"),
+        ({"callback": 3}, "callback is 3"),
+        ({"constraints": {"type": "less", "fun": first}}, "type is 'less'"),
+        ({"constraints": {"type": "eq"}}, "fun is None"),
+        ({"constraints": first}, "must be a dict"),
+        ({"constraints": LinearConstraint([1, 1, 1], 0, 1)}, "3 columns"),
+        ({"constraints": NonlinearConstraint(first, 1, 0)}, "lb must not exceed"),
+    ],
+)
+def test_bad_input_is_refused_before_any_evaluation(arguments, message):
+    seen = []
+    with pytest.raises((TypeError, ValueError), match=message):
+        solve(recording(seen), **arguments)
+    assert not seen
