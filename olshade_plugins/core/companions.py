@@ -22,6 +22,7 @@ SOURCE_OF[batch.AXIS] = schedule.AXIS
 _W_POP = 0.25
 _W_SCREEN = 6.0
 _W_SCREEN_FLOATS = 2.0
+_LONG = 10_000
 _W_SHAPE = 0.5
 _W_AXIS = 0.07
 _W_ADDITIVE = 10.0
@@ -64,6 +65,7 @@ def learn(state: State, points: Floats, scores: Scores, tickets: Floats, previou
     window = _WINDOW * (axes.dimension + 10) + state.told / 50
     state.schedule.credit(counts, winner, gain.real or gain.imag, window)
 
+    state.constrained = state.constrained or bool(((scores.real > 0.0) & (scores != FAILED)).any())
     if screening(state):
         state.ranker = state.ranker or ranker.new_ranker(axes.dimension)
         ranker.remember(state.ranker, points, scores, axes)
@@ -120,8 +122,10 @@ def _weights(state: State) -> list[float]:
     axis = _W_AXIS / (1.0 + state.told / (1000 * state.axes.dimension))
     if state.lines is not None and state.lines.additive:
         axis = _W_ADDITIVE
+    # The population is the best at following a constraint's edge, and the best use of a long study.
+    population = _W_POP * (4.0 if state.constrained else 1.0) * (1.0 + state.told / (_LONG * state.axes.dimension))
     return [
-        (_W_SCREEN if len(state.axes.discrete) else _W_SCREEN_FLOATS) if state.ranker is not None else _W_POP,
+        (_W_SCREEN if len(state.axes.discrete) else _W_SCREEN_FLOATS) if state.ranker is not None else population,
         _W_SHAPE if config.shape and found and len(state.axes.ordered) else 0.0,
         step,
         axis if config.axis_moves and found else 0.0,

@@ -1,7 +1,9 @@
 """Everything that a search knows, as plain versioned data outside the generator."""
 
+import hashlib
 import secrets
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,7 +28,7 @@ from .types import Floats, Score
 FORMAT = 1
 
 # Independent streams of randomness from one seed.
-PROPOSING, ABSORBING, STARTING, RESTARTING = range(4)
+_STREAMS = PROPOSING, ABSORBING, STARTING, RESTARTING = range(4)
 
 
 @dataclass(eq=False, repr=False)
@@ -56,6 +58,8 @@ class State:
     told: int = 0
     informed: bool = False
     """Whether results have come in since the last batch."""
+    constrained: bool = False
+    """Whether any result has been infeasible."""
     gaussian: Gaussian | None = None
     region: Region | None = None
     ranker: Ranker | None = None
@@ -94,6 +98,11 @@ class State:
         run = new_run(config, axes.dimension, 0, 0, budget)
         return cls(axes, config, seed, budget, run, np.full(axes.dimension, np.nan))
 
+    @cached_property
+    def generators(self) -> list[np.random.Generator]:
+        """One for each stream, for `random_stream` to reset. They are no part of the state."""
+        return [np.random.Generator(np.random.PCG64(0)) for _ in _STREAMS]
+
     def __getstate__(self) -> dict[str, Any]:
         return {"format": FORMAT, "state": to_plain(self)}
 
@@ -113,8 +122,20 @@ def restore(data: dict[str, Any]) -> State:
 
 
 def random_stream(state: State, stream: int, key: int) -> np.random.Generator:
-    """Give randomness that depends on the seed and the key alone, so that the state need hold none."""
-    return np.random.Generator(np.random.PCG64([state.seed, stream, key]))
+    """Give randomness that depends on the seed and the key alone, so that the state need hold none.
+
+    It is good until the next call for the same stream.
+    """
+    digest = hashlib.blake2b(b"%d %d %d" % (state.seed, stream, key), digest_size=32).digest()
+    position, increment = int.from_bytes(digest[:16], "little"), int.from_bytes(digest[16:], "little") | 1
+    generator = state.generators[stream]  # Resetting one costs a tenth of making one.
+    generator.bit_generator.state = {
+        "bit_generator": "PCG64",
+        "state": {"state": position, "inc": increment},
+        "has_uint32": 0,
+        "uinteger": 0,
+    }
+    return generator
 
 
 def remaining_budget(state: State) -> int | None:
