@@ -17,13 +17,12 @@ def error(**parameters):
     return float(np.mean((signal(**parameters) - signal("square", 3, 0.8, 7.5)) ** 2))
 
 
-for name in ("OLSHADE-CS", "RandomSearch"):
-    space = ng.p.Instrumentation(
-        wave=ng.p.Choice(list(WAVES)),
-        cycles=ng.p.Scalar(lower=1, upper=6).set_integer_casting(),
-        decay=ng.p.Log(lower=0.01, upper=10),
-        offset=ng.p.Scalar().set_mutation(sigma=2.0),
-    )
-    space.random_state.seed(1)
-    best = ng.optimizers.registry[name](space, budget=300).minimize(error)
-    print(f"{name:>12}: error {best.loss:.2g} at {best.kwargs}")
+space = ng.p.Instrumentation(
+    wave=ng.p.Choice(list(WAVES)),
+    cycles=ng.p.Scalar(lower=1, upper=6).set_integer_casting(),
+    decay=ng.p.Log(lower=0.01, upper=10),
+    offset=ng.p.Scalar().set_mutation(sigma=2.0),
+)
+space.random_state.seed(1)
+best = ng.optimizers.registry["OLSHADE-CS"](space, budget=600).minimize(error)
+print(f"Error {best.loss:.2g} at {best.kwargs}")

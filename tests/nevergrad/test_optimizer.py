@@ -134,11 +134,13 @@ def test_the_solvers_substitute_is_accepted_when_every_candidate_is_rejected():
 @pytest.mark.parametrize("offset", [0.0, -100.0])
 def test_violations_steer_the_search_whatever_the_sign_of_the_loss(offset):
     optimizer = make(box(), 10_000, settings=Settings(population_size=10, relax_constraints=False))
-    for _ in range(400):
+    asked = []
+    for _ in range(300):
         candidate = optimizer.ask()
         optimizer.tell(candidate, bowl(candidate.value) + offset, [-1.0, -beyond_two(candidate.value)])
+        asked.append(candidate.value[0])
     assert optimizer.recommend().value[0] >= 2.0
-    assert optimizer.recommend().loss - offset < 1.1
+    assert np.median(asked[200:]) == pytest.approx(2.0, abs=0.5)  # Without the constraint it would be 1.
 
 
 def test_minimize_passes_violations_on():
