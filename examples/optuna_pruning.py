@@ -25,7 +25,7 @@ def objective(trial: optuna.Trial) -> float:
         eta0=trial.suggest_float("eta0", 1e-4, 1.0, log=True),
         random_state=0,
     )
-    for epoch in range(6):
+    for epoch in range(4):
         model.partial_fit(train, train_labels, classes=[0, 1, 2])
         loss = log_loss(held_out_labels, model.predict_proba(held_out))
         trial.report(loss, epoch)
@@ -36,7 +36,7 @@ def objective(trial: optuna.Trial) -> float:
 
 optuna.logging.set_verbosity(optuna.logging.WARNING)
 study = optuna.create_study(sampler=OLSHADESampler(seed=1), pruner=optuna.pruners.MedianPruner())
-study.optimize(objective, n_trials=50)
+study.optimize(objective, n_trials=30)
 
 pruned = study.get_trials(states=[optuna.trial.TrialState.PRUNED])
 print(f"{len(pruned)} of {len(study.trials)} trials were pruned.")
