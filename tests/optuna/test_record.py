@@ -40,13 +40,13 @@ def source():
     return study
 
 
-def continued(source, change):
+def continued(source, change, trials=3):
     """Copy the study with every record changed, and run it on."""
     study = new_study()
     for trial in source.trials:
         trial.system_attrs["olshade"] = change(record(trial))
         study.add_trial(trial)
-    study.optimize(mixed, 3)
+    study.optimize(mixed, trials)
     return study
 
 
@@ -63,8 +63,8 @@ def test_a_trial_gets_one_small_plain_record(source):
         assert record(trial)["number"] == trial.number
 
 
-def test_sound_records_make_a_difference(source, as_outside_results):
-    assert points(continued(source, lambda data: data)) != as_outside_results
+def test_sound_records_make_a_difference(source):
+    assert points(continued(source, lambda data: data, 20)) != points(continued(source, lambda _: None, 20))
 
 
 @pytest.mark.parametrize("replacement", ["text", 3, [1], {}, {"format": 1}])
@@ -93,9 +93,9 @@ def test_a_position_outside_the_values_bin_is_not_believed(source):
             "positions": {name: float(place < 0.5) for name, place in positions.items() if name == "count"}
         }
 
-    without = continued(source, lambda data: data | {"positions": {}})
-    assert points(continued(source, misplace)) == points(without)
-    assert points(continued(source, lambda data: data)) != points(without)
+    without = points(continued(source, lambda data: data | {"positions": {}}, 60))
+    assert points(continued(source, misplace, 60)) == without
+    assert points(continued(source, lambda data: data, 60)) != without
 
 
 def test_a_batch_that_claims_to_be_endless_does_not_stop_the_learning(source):
