@@ -7,6 +7,7 @@ import optuna
 import pytest
 
 from olshade_plugins.core import batch
+from olshade_plugins.optuna import replay
 from tests.optuna.studies import learned, mixed, new_study, points, record, sphere
 
 DAMAGED_FIELDS = [
@@ -86,16 +87,20 @@ def test_a_damaged_ticket_makes_an_outside_result(source, as_outside_results, co
     assert points(continued(source, change)) == as_outside_results
 
 
-def test_a_position_outside_the_values_bin_is_not_believed(source):
-    def misplace(data):
-        positions = data.get("positions", {})
-        return data | {
-            "positions": {name: float(place < 0.5) for name, place in positions.items() if name == "count"}
-        }
-
-    without = points(continued(source, lambda data: data | {"positions": {}}, 60))
-    assert points(continued(source, misplace, 60)) == without
-    assert points(continued(source, lambda data: data, 60)) != without
+@pytest.mark.parametrize(("stated", "believed"), [(0.31, 0.31), (0.29, 0.35), (0.9, 0.35), (None, 0.35)])
+def test_a_position_is_believed_only_within_the_values_bin(monkeypatch, stated, believed):
+    absorbed, absorb = [], replay.absorb
+    monkeypatch.setattr(replay, "absorb", lambda state, news: absorbed.append(news) or absorb(state, news))
+    study, space = new_study(), {"digit": optuna.distributions.IntDistribution(0, 9)}
+    data = {"format": 1, "number": 0, "phase": "init", "ticket": [0.0] * batch.TICKET_SIZE}
+    attributes = {"olshade": data | {"positions": {} if stated is None else {"digit": stated}}}
+    study.add_trial(
+        optuna.trial.create_trial(
+            value=1.0, params={"digit": 3}, distributions=space, system_attrs=attributes
+        )
+    )
+    study.ask(space)
+    assert absorbed[0].points.item() == pytest.approx(believed)
 
 
 def test_a_batch_that_claims_to_be_endless_does_not_stop_the_learning(source):
