@@ -5,7 +5,7 @@ import numpy as np
 from . import batch, companions, gaussian, schedule
 from .batch import Results
 from .contest import contest
-from .ordering import score
+from .ordering import FAILED, score
 from .run import ARRAY, advance, is_spent, new_run
 from .state import ABSORBING, State, random_stream, remaining_budget
 from .types import Floats, Scores
@@ -56,8 +56,11 @@ def _checked(state: State, results: Results) -> tuple[Floats, Scores, Floats]:
 def _learn(state: State, points: Floats, scores: Scores, tickets: Floats) -> None:
     rng = random_stream(state, ABSORBING, state.told)
     points = state.axes.clip(points)
-    if np.isnan(points.sum()):
+    unused = np.isnan(points)
+    if conditional := unused.any():
         points = _fill_unused(state, points, tickets, rng)
+    # What the objective saw: integers rounded, and NaN where it did not look.
+    seen = np.where(unused, np.nan, state.axes.snap(points)) if conditional else state.axes.snap(points)
     previous_best, best = state.best_score, scores.argmin()
     if scores[best] < previous_best or not state.told:
         state.best_point, state.best_score = points[best].copy(), scores[best]
@@ -68,9 +71,9 @@ def _learn(state: State, points: Floats, scores: Scores, tickets: Floats) -> Non
     state.asked = max(state.asked, state.told)  # Foreign results use up numbers, and so their randomness.
     state.informed = True
     if state.config.avoid_repeats:
-        state.novelty.record(points, state.axes)
+        state.novelty.record(seen, scores != FAILED if conditional else None)
     if companions.take_part(state):
-        companions.learn(state, points, scores, tickets, previous_best)
+        companions.learn(state, points, seen, scores, tickets, previous_best)
 
 
 def _update_population(
@@ -84,8 +87,7 @@ def _update_population(
         # A companion's new best takes the best member's place: one lineage, so the others stay diverse.
         best, place = scores.argmin(), population.scores.argmin()
         if (
-            _SHARE
-            and not own[best]
+            not own[best]
             and scores[best] == state.best_score
             and scores[best] < population.scores[place]
         ):
@@ -107,7 +109,6 @@ def _update_population(
     population.add(points[entering], scores[entering], names[entering])
 
 
-_SHARE = True
 _HAS_PARENT = np.isin(np.arange(batch.OPERATORS), [*range(1, batch.MUTATIONS + 1), batch.NEIGHBOUR])
 
 

@@ -33,7 +33,7 @@ _W_EXPLORE = 0.2
 _ACC_LOW = 0.02
 _ACC_HIGH = 0.18
 _SCREENED = 10
-_SCREENED_DISCRETE = 500
+_SCREENED_DISCRETE = 400
 _WINDOW = 10
 _GENERATIONS = 40
 _FIRST_SIZE = 0.004
@@ -55,7 +55,7 @@ def screening(state: State) -> bool:
     return state.config.screen and state.told < horizon and axes.dimension <= region.MOST_AXES
 
 
-def learn(state: State, points: Floats, scores: Scores, tickets: Floats, previous_best: Score) -> None:
+def learn(state: State, points: Floats, seen: Floats, scores: Scores, tickets: Floats, previous_best: Score) -> None:
     """Give each companion its results. The state's best point has already been updated."""
     axes = state.axes
     sources = SOURCE_OF.take(tickets[:, batch.OPERATOR].astype(np.intp))
@@ -68,7 +68,7 @@ def learn(state: State, points: Floats, scores: Scores, tickets: Floats, previou
     state.constrained = state.constrained or bool(((scores.real > 0.0) & (scores != FAILED)).any())
     if screening(state):
         state.ranker = state.ranker or ranker.new_ranker(axes.dimension)
-        ranker.remember(state.ranker, points, scores, axes)
+        ranker.remember(state.ranker, seen, scores)
     else:
         state.ranker = None
     if state.lines is not None and counts[schedule.AXIS]:

@@ -8,6 +8,7 @@ Along a line, parabolas refine the dips, and the rest is split as by STEP (Swarz
 1994), a pairing due to Baudiš and Pošík (2015).
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +36,8 @@ class Lines:
     changes: Floats
     additive: bool = False
     tested: bool = False
+    last_tried: float = 0.0
+    """The predicted change of the last combined move."""
 
     @property
     def counts(self) -> Ints:
@@ -74,10 +77,10 @@ def propose(lines: Lines, most: int, axes: Axes, rng: np.random.Generator) -> tu
         changes = np.where(lines.positions == lines.anchor[:, None], np.finfo(float).max, changes)
     chosen = np.arange(axes.dimension), changes.argmin(axis=1)
     together = lines.positions[chosen]
-    if (together != lines.anchor).sum() < 2:
+    predicted = float(lines.changes[chosen].sum())
+    if (together != lines.anchor).sum() < 2 or predicted == lines.last_tried or not math.isfinite(predicted):
         return points, tickets[1:]
-    together = axes.clip(together + 1e-14 * rng.standard_normal(len(together)) * (axes.levels == 0))
-    tickets[0, batch.PREDICTED] = lines.changes[chosen].sum()
+    tickets[0, batch.PREDICTED] = predicted
     tickets[0, batch.BASELINE] = lines.score.imag
     return np.concatenate([together[None], points]), tickets
 
@@ -90,6 +93,7 @@ def learn(lines: Lines, points: Floats, scores: Scores, tickets: Floats, axes: A
     comparable = (scores.real <= lines.score.real) & (scores != FAILED)
     for row in np.flatnonzero(~single & (tickets[:, batch.BASELINE] == lines.score.imag)):
         if predicted := tickets[row, batch.PREDICTED]:
+            lines.last_tried = float(predicted)
             error = abs(changes[row] - predicted) - 1e-12 * abs(lines.score.imag)
             close = bool(comparable[row] and error <= _ADDITIVE * abs(predicted))
             lines.additive, lines.tested = close and (lines.additive or not lines.tested), True

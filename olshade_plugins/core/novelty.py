@@ -9,9 +9,12 @@ import numpy as np
 from . import limits
 from .axes import Axes
 from .discrete import shift
-from .types import Floats
+from .types import Bools, Floats
 
 _NUDGES = 6
+_HAIR = 2e-13
+_MOST_PATTERNS = 32
+_UNUSED = -0.618
 _CELLS_AT_ONCE = 4096
 
 
@@ -21,10 +24,18 @@ class Novelty:
 
     told: set[float] = field(default_factory=set)
     awaited: set[float] = field(default_factory=set)
+    patterns: Bools = field(default_factory=lambda: np.empty((0, 0), bool))
+    """Sets of variables that have gone unused together. Points that differ only in one are the same."""
 
-    def record(self, points: Floats, axes: Axes) -> None:
-        """Remember points that were told."""
-        keys = fingerprints(points, axes)
+    def record(self, seen: Floats, conditional: Bools | None) -> None:
+        """Remember snapped points that were told. NaN in the `conditional` rows marks unused variables."""
+        if conditional is not None:
+            unused = np.isnan(seen)
+            known = self.patterns.reshape(-1, seen.shape[1])
+            patterns = np.unique(np.concatenate([known, unused[conditional & unused.any(axis=1)]]), axis=0)
+            self.patterns = patterns[:_MOST_PATTERNS]
+            seen = np.where(unused, _UNUSED, seen)
+        keys = _keys(seen)
         if len(self.told) > limits.REMEMBERED_POINTS:
             self.told.clear()
         self.told.update(keys)
@@ -32,7 +43,12 @@ class Novelty:
 
     def repeats(self, points: Floats, axes: Axes) -> list[bool]:
         """Say which points are known."""
-        return [key in self.told or key in self.awaited for key in fingerprints(points, axes)]
+        snapped = axes.snap(points)
+        known = [key in self.told or key in self.awaited for key in _keys(snapped)]
+        for pattern in self.patterns:
+            keys = _keys(np.where(pattern, _UNUSED, snapped))
+            known = [already or key in self.told for already, key in zip(known, keys, strict=True)]
+        return known
 
     def renew(self, points: Floats, axes: Axes, rng: np.random.Generator) -> Floats:
         """Move known points to untried ones, as near as is quick to find, and await them all."""
@@ -54,10 +70,12 @@ class Novelty:
 
     def _claim(self, points: Floats, rows: list[int], axes: Axes) -> list[int]:
         """Await the given rows that are new, and return the others."""
-        keys = fingerprints(points if len(rows) == len(points) else points[rows], axes)
+        chosen = points if len(rows) == len(points) else points[rows]
+        keys = fingerprints(chosen, axes)
+        repeats = self.repeats(chosen, axes) if len(self.patterns) else [key in self.told for key in keys]
         known = []
-        for row, key in zip(rows, keys, strict=True):
-            if key in self.told or key in self.awaited:
+        for row, key, repeat in zip(rows, keys, repeats, strict=True):
+            if repeat or key in self.awaited:
                 known.append(row)
             else:
                 self.awaited.add(key)
@@ -71,19 +89,28 @@ class Novelty:
         for offset in range(0, cells, _CELLS_AT_ONCE):
             indices = (start + np.arange(offset, min(offset + _CELLS_AT_ONCE, cells))) % cells
             block = axes.position_of(indices[:, None] // strides % axes.levels)
-            for point, key in zip(block, fingerprints(block, axes), strict=True):
-                if key not in self.told and key not in self.awaited:
-                    self.awaited.add(key)
-                    points[rows.pop()] = point
-                    if not rows:
-                        return
+            for point in block[np.logical_not(self.repeats(block, axes))][: len(rows)]:
+                self.awaited.update(fingerprints(point[None], axes))
+                points[rows.pop()] = point
+            if not rows or len(self.patterns):  # Unused variables make far fewer points than cells.
+                return
 
 
 def fingerprints(points: Floats, axes: Axes) -> list[float]:
     """Reduce each point to one number, which two different points all but never share."""
-    keys: list[float] = (
-        (np.ascontiguousarray(axes.snap(points)) * _weights(axes.dimension)).sum(axis=1).tolist()
-    )
+    return _keys(axes.snap(points))
+
+
+def set_apart(points: Floats, axes: Axes, rng: np.random.Generator) -> Floats:
+    """Move continuous coordinates by a hair, for workers that hold equal states and cannot see each other."""
+    hair = _HAIR * rng.random(points.shape) * (axes.levels == 0)
+    return np.where(points + hair <= axes.high, points + hair, points - hair)
+
+
+def _keys(snapped: Floats) -> list[float]:
+    # Adding 64 rounds off the last bits, which scaling to the user's bounds may lose as well.
+    rounded = np.ascontiguousarray(snapped + 64.0) - 64.0
+    keys: list[float] = (rounded * _weights(snapped.shape[1])).sum(axis=1).tolist()
     return keys
 
 

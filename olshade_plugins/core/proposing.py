@@ -9,6 +9,7 @@ from .batch import Batch
 from .breeding import breed, breed_in_neighbourhoods
 from .companions import take_part
 from .discrete import stray
+from .novelty import set_apart
 from .ordering import FAILED
 from .starts import start_points
 from .state import PROPOSING, STARTING, State, random_stream
@@ -66,6 +67,10 @@ def generation_batch(state: State) -> Batch:
         count = min(size, 8 + state.told // 20) if take_part(state) else size
         parents = np.arange(size) if count == size else rng.permutation(size)[:count]
         points, tickets = breed(state.run, state.config, axes, parents, rng)
+    if state.asked > state.told and take_part(state):
+        # Workers that race each other each use only the first row of a batch of their own.
+        order = rng.permutation(len(points))
+        points, tickets = points[order], tickets[order]
     return _hand_out(state, points, tickets, rng)
 
 
@@ -76,6 +81,7 @@ def _screened_trials(state: State, model: ranker.Ranker, rng: np.random.Generato
     bred, tickets = breed(run, state.config, axes, parents, rng)
     top = model.points[model.scores.argsort(kind="stable")[:_NEAR_TOP]]
     nearby = top[rng.integers(len(top), size=_NEARBY)]
+    nearby = np.where(np.isnan(nearby), rng.random(nearby.shape), nearby)
     size, density = rng.random((2, _NEARBY, 1))
     moved = rng.random(nearby.shape) < np.maximum(density, 1.0 / axes.dimension)
     steps = _NEAR_LOW * (_NEAR_HIGH / _NEAR_LOW) ** size * rng.standard_normal(nearby.shape)
@@ -97,6 +103,8 @@ def _screened_trials(state: State, model: ranker.Ranker, rng: np.random.Generato
 def _hand_out(state: State, points: Floats, tickets: Floats, rng: np.random.Generator) -> Batch:
     if state.config.avoid_repeats:
         points = state.novelty.renew(points, state.axes, rng)
+        if state.asked > state.told:
+            points = set_apart(points, state.axes, rng)
     tickets[:, batch.SERIAL] = np.arange(state.asked, state.asked + len(points))
     state.asked += len(points)
     state.informed = False

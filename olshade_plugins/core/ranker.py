@@ -5,12 +5,13 @@ its points, so it serves only while evaluations are few.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from .axes import Axes
-from .ordering import ranks
+from .conditions import blank_unused, find_rules
+from .ordering import FAILED, ranks
 from .types import Floats, Scores
 
 _MOST_POINTS = 150
@@ -18,7 +19,6 @@ _DOUBT = 2.0
 _FIRST_LENGTH = 0.4
 _PRIOR = 1.0
 _RATE = 0.25
-_WARP = 1.0
 _MEAN = 0.7
 
 
@@ -35,6 +35,8 @@ class Ranker:
     precision: Floats
     """With `fitted` and `weights`: the last fit's points, their weights and their inverse covariance."""
     deviation: float = 1.0
+    rules: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    """When variables go unused: see `conditions`."""
 
 
 def new_ranker(dimension: int) -> Ranker:
@@ -45,9 +47,12 @@ def new_ranker(dimension: int) -> Ranker:
     )
 
 
-def remember(ranker: Ranker, points: Floats, scores: Scores, axes: Axes) -> None:
-    """Keep the best results, and the latest, which say where the model was wrong."""
-    ranker.points = np.concatenate([ranker.points, axes.snap(points)])
+def remember(ranker: Ranker, points: Floats, scores: Scores) -> None:
+    """Keep the best results, and the latest, which say where the model was wrong.
+
+    The points are snapped, with NaN where a variable went unused.
+    """
+    ranker.points = np.concatenate([ranker.points, points])
     ranker.scores = np.concatenate([ranker.scores, scores])
     if len(ranker.scores) > _MOST_POINTS:
         latest = _MOST_POINTS // 3
@@ -58,8 +63,9 @@ def remember(ranker: Ranker, points: Floats, scores: Scores, axes: Axes) -> None
 
 def refit(ranker: Ranker, axes: Axes) -> None:
     """Fit the ranks, after one step of the axes' relevances and the noise up the marginal likelihood."""
-    points, count = ranker.points, len(ranker.scores)
-    targets = ((ranks(ranker.scores) + 0.5) / count) ** _WARP - _MEAN
+    ranker.rules = find_rules(ranker.points[ranker.scores != FAILED], axes)
+    points, count = _level_unused(ranker.points), len(ranker.scores)
+    targets = (ranks(ranker.scores) + 0.5) / count - _MEAN
     covariance, slope = _matern(_squared_distances(ranker, points, points, axes))
     noise = 0.03 * math.exp(ranker.logs[-1])
     covariance.flat[:: count + 1] += noise
@@ -82,9 +88,15 @@ def refit(ranker: Ranker, axes: Axes) -> None:
 
 def promise(ranker: Ranker, points: Floats, axes: Axes) -> Floats:
     """Predict the points' ranks, less a standard deviation of doubt. Smaller is more promising."""
-    covariance, _ = _matern(_squared_distances(ranker, axes.snap(points), ranker.fitted, axes))
+    points = _level_unused(blank_unused(axes.snap(points), ranker.rules))
+    covariance, _ = _matern(_squared_distances(ranker, points, ranker.fitted, axes))
     unexplained = np.maximum(1.0 - ((covariance @ ranker.precision) * covariance).sum(axis=1), 0.0)
     return covariance @ ranker.weights - _DOUBT * ranker.deviation * np.sqrt(unexplained)
+
+
+def _level_unused(points: Floats) -> Floats:
+    """Give unused variables one value, so that they make no two points differ."""
+    return np.where(np.isnan(points), 0.5, points)
 
 
 def _relevance(ranker: Ranker, axes: Axes) -> Floats:

@@ -29,6 +29,7 @@ _SHRINK_GOOD = 0.55
 _ACCURACY_RATE = 0.02
 _HOPELESS = 30.0
 _MISS = 0.5
+_OUTLIER = 1e5
 _OWN = 0.3
 _PROBES = 0.2
 _LEAST_PROBES = 1
@@ -93,7 +94,7 @@ def propose(
     noise = rng.standard_normal((count, dimension)) * (_PROBE_RADIUS * region.radius / math.sqrt(dimension))
     tickets = batch.blank_tickets(count, batch.PROBE, region.epoch)
     if with_step and region.step.any():
-        noise[0] *= 1e-9  # Workers that hold equal models must still differ.
+        noise[0] = 0.0
         tickets[0, batch.OPERATOR] = batch.STEP
     points = np.empty((count, axes.dimension))
     points[:] = region.centre
@@ -167,6 +168,10 @@ def refit(region: Region, best: Score, axes: Axes) -> None:
         region.spent = region.radius < 1e-13
         return
     values = region.values[: len(order)] - region.score.imag
+    typical = np.sort(np.abs(values))[len(values) // 2]
+    if typical and np.abs(values).max() / _OUTLIER > typical:  # One penalty value would swamp the fit.
+        sane = np.abs(values) / _OUTLIER <= typical
+        order, values = order[sane], values[sane]
     scale = float(np.abs(values).max())
     with np.errstate(all="ignore"):
         try:
