@@ -10,6 +10,11 @@ from olshade_plugins import Settings
 
 VARIANTS: dict[str, Settings] = {
     "no-model": Settings(model=False),
+    "no-step": Settings(step=False),
+    "no-shape": Settings(shape=False),
+    "no-screen": Settings(screen=False),
+    "no-axis-moves": Settings(axis_moves=False),
+    "no-restarts": Settings(restarts=False),
     "no-conservative-selection": Settings(greedy_from=0.0),
     "no-orthogonal-start": Settings(start="uniform"),
 }
@@ -21,7 +26,7 @@ def ablation(variants: Mapping[str, Settings]) -> Experiment:
         "ablation",
         "BBOB at D = 10 with one ingredient of auto removed at a time",
         bbob.BBOB,
-        alike(optimizers, cells(10, 200, 1000, 10_000), 5),
+        alike(optimizers, cells(10, 200, 1000, 10_000), 3),
         scores.ablation_tables,
     )
 

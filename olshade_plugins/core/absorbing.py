@@ -10,6 +10,8 @@ from .run import ARRAY, advance, is_spent, new_run
 from .state import ABSORBING, State, random_stream, remaining_budget
 from .types import Floats, Scores
 
+_HAS_PARENT = np.isin(np.arange(batch.OPERATORS), [*range(1, batch.MUTATIONS + 1), batch.NEIGHBOUR])
+
 
 def absorb(state: State, results: Results | None) -> None:
     """Update `state` with whatever results have arrived, and ready it for the next batch.
@@ -86,11 +88,7 @@ def _update_population(
     if not own.all() and run.stage != ARRAY:
         # A companion's new best takes the best member's place: one lineage, so the others stay diverse.
         best, place = scores.argmin(), population.scores.argmin()
-        if (
-            not own[best]
-            and scores[best] == state.best_score
-            and scores[best] < population.scores[place]
-        ):
+        if not own[best] and scores[best] == state.best_score and scores[best] < population.scores[place]:
             population.replace(np.array([place]), points[best], scores[best])
     # A late trial of an earlier run would undo the restart.
     own &= (tickets[:, batch.EPOCH] >= run.number) | (operators == batch.FOREIGN)
@@ -107,9 +105,6 @@ def _update_population(
     unnumbered = (operators == batch.FOREIGN) & (tickets[:, batch.SERIAL] == 0)
     names = np.where(unnumbered, -1.0 - state.told - np.arange(len(scores)), tickets[:, batch.SERIAL])
     population.add(points[entering], scores[entering], names[entering])
-
-
-_HAS_PARENT = np.isin(np.arange(batch.OPERATORS), [*range(1, batch.MUTATIONS + 1), batch.NEIGHBOUR])
 
 
 def _fill_unused(state: State, points: Floats, tickets: Floats, rng: np.random.Generator) -> Floats:

@@ -19,10 +19,10 @@ from .types import Floats, Score, Scores
 
 _MOST_CORRELATED_AXES = 100  # With more, only the diagonal is learned, so the cost stays linear.
 _FIRST_SPREAD = 0.2
-_INTEGER_SPREAD = 0.25
-_HOPELESS = 20.0
-_SETTLED = 0.003
-_CATEGORY_RATE = 0.3
+_INTEGER_SPREAD = 0.25  # The least spread of an integer, in bins, so that its neighbours stay in reach.
+_CATEGORY_RATE = 0.3  # About this share of the samples try another category.
+_HOPELESS = 20.0  # Give up when the best score is this many times further off than the samples differ.
+_SETTLED = 0.003  # A spread at which the Gaussian has chosen its basin.
 
 
 @dataclass(eq=False)
@@ -48,12 +48,11 @@ class Gaussian:
     bests: Scores = field(default_factory=lambda: np.empty(0, complex))
     """Recent generations' best scores, oldest first."""
     generation: int = 0
-    spent: bool = False
+    median: Score = FAILED
+    """The last generation's median score."""
 
 
-def new_gaussian(
-    epoch: int, size: int, centre: Floats, axes: Axes, spread: float = _FIRST_SPREAD
-) -> Gaussian:
+def new_gaussian(epoch: int, size: int, centre: Floats, axes: Axes) -> Gaussian:
     """Start a round Gaussian at `centre`."""
     count = len(axes.ordered)
     matrix = np.eye(count if count <= _MOST_CORRELATED_AXES else 0)
@@ -61,7 +60,7 @@ def new_gaussian(
         epoch=epoch,
         size=size,
         mean=centre[axes.ordered],
-        spreads=np.full(count, spread),
+        spreads=np.full(count, _FIRST_SPREAD),
         correlation=matrix,
         root=matrix,
         inverse_root=matrix,
@@ -88,20 +87,12 @@ def sample(gaussian: Gaussian, count: int, axes: Axes, rng: np.random.Generator)
     return axes.clip(points)
 
 
-def learn(
-    gaussian: Gaussian,
-    points: Floats,
-    scores: Scores,
-    axes: Axes,
-    tolerance: float,
-    best: Score,
-    polished: bool,
-) -> None:
-    """Collect samples' results, and update once they make a generation."""
+def learn(gaussian: Gaussian, points: Floats, scores: Scores, axes: Axes, tolerance: float) -> bool:
+    """Collect samples' results. Once they make a generation, update the Gaussian and return True."""
     gaussian.points = np.concatenate([gaussian.points, points])
     gaussian.scores = np.concatenate([gaussian.scores, scores])
     if len(gaussian.scores) < gaussian.size:
-        return
+        return False
     scores = relax(gaussian.scores, tolerance)
     order = scores.argsort(kind="stable")
     points, scores = gaussian.points.take(order, axis=0), scores.take(order)
@@ -109,13 +100,42 @@ def learn(
     gaussian.generation += 1
     gaussian.elite = points[: len(points) // 2]
     _update(gaussian, points[:, axes.ordered])
-    if len(axes.discrete):  # Keep neighbouring integers in reach.
+    if len(axes.discrete):
         floor = axes.bin_widths(points[0])[axes.ordered] * _INTEGER_SPREAD
         gaussian.spreads = np.maximum(gaussian.spreads, floor)
     gaussian.spreads = np.minimum(gaussian.spreads, 0.5 * (axes.high - axes.low)[axes.ordered])
-    patience = 20 + 60 * len(gaussian.mean) // gaussian.size + 2 * len(gaussian.mean)
-    gaussian.bests = np.append(gaussian.bests[-2 * patience + 1 :], scores[0])
-    gaussian.spent = _is_spent(gaussian, scores, best, patience, bool(tolerance), polished)
+    gaussian.bests = np.append(gaussian.bests[-2 * _patience(gaussian) + 1 :], scores[0])
+    gaussian.median = scores[len(scores) // 2]
+    return True
+
+
+def is_spent(gaussian: Gaussian, best: Score, polished: bool, relaxed: bool) -> bool:
+    """Whether the Gaussian has collapsed, stalled, or settled where it will not beat the `best` score.
+
+    `polished` says that the trust region has converged on that score. `relaxed` says that violations are
+    still tolerated, so that scores drift.
+    """
+    spread, bests, patience = gaussian.spreads.max(), gaussian.bests, _patience(gaussian)
+    if spread < 1e-13 or gaussian.condition > 1e14:
+        return True
+    if len(bests) < 6:
+        return False
+    recent = np.sort(np.append(bests[-6:], gaussian.median))
+    low, high = recent[0], recent[-1]
+    if high != FAILED and low.real == high.real == best.real:
+        width = high.imag - low.imag
+        if width <= 1e-13 * abs(low.imag) or width < (low.imag - best.imag) / _HOPELESS:
+            return True
+        if spread < _SETTLED and polished and not relaxed:
+            return True
+    if len(bests) < 2 * patience or relaxed:
+        return False
+    return bool(np.sort(bests[patience:])[patience // 2] >= np.sort(bests[:patience])[patience // 2])
+
+
+def _patience(gaussian: Gaussian) -> int:
+    """Count the generations over which progress is judged."""
+    return 20 + 60 * len(gaussian.mean) // gaussian.size + 2 * len(gaussian.mean)
 
 
 class _Rates(NamedTuple):
@@ -203,25 +223,3 @@ def _correlate(gaussian: Gaussian, change: Floats) -> Floats:
 
 def _fade(path: Floats, step: Floats, rate: float) -> Floats:
     return (1 - rate) * path + math.sqrt(rate * (2 - rate)) * step
-
-
-def _is_spent(
-    gaussian: Gaussian, scores: Scores, best: Score, patience: int, relaxed: bool, polished: bool
-) -> bool:
-    """Whether the Gaussian has collapsed, stalled, or settled far above the best score known."""
-    if gaussian.spreads.max() < 1e-13 or gaussian.condition > 1e14:
-        return True
-    bests = gaussian.bests
-    if len(bests) < 6:
-        return False
-    recent = np.sort(np.append(bests[-6:], scores[len(scores) // 2]))
-    low, high = complex(recent[0]), complex(recent[-1])
-    if high != FAILED and low.real == high.real == best.real:
-        width = high.imag - low.imag
-        if gaussian.spreads.max() < _SETTLED and polished and not relaxed:
-            return True
-        if width <= 1e-13 * abs(low.imag) or _HOPELESS * width < low.imag - best.imag:
-            return True
-    if len(bests) < 2 * patience or relaxed:
-        return False
-    return bool(np.sort(bests[patience:])[patience // 2] >= np.sort(bests[:patience])[patience // 2])

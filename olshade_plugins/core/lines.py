@@ -20,10 +20,9 @@ from .ordering import FAILED
 from .types import Floats, Ints, Score, Scores
 
 _MOST_PER_LINE = 120
-_BRIEF = 3
-"""Points on each line before the anchor may move, where the problem is not additive."""
-_ADDITIVE = 1e-3
-_DEPTH = 1e-3
+_BRIEF = 2.2  # Results for each line before the anchor may move, where the problem is not additive.
+_ADDITIVE = 1e-3  # The relative error within which moves count as adding up.
+_DEPTH = 1e-3  # How far below a line's lowest point a new low is sought, against its median height.
 
 
 @dataclass(eq=False)
@@ -34,6 +33,7 @@ class Lines:
     score: Score
     positions: Floats
     changes: Floats
+    told: int = 0
     additive: bool = False
     tested: bool = False
     last_tried: float = 0.0
@@ -51,10 +51,13 @@ def new_lines(anchor: Floats, score: Score, axes: Axes) -> Lines:
     return Lines(anchor, score, anchor[:, None].copy(), np.zeros((axes.dimension, 1)))
 
 
-def is_spent(lines: Lines, best: Score) -> bool:
-    """Whether the lines are full, or had better go through the best point."""
-    points = lines.counts.mean()
-    return bool(points >= _MOST_PER_LINE or (not lines.additive and points > _BRIEF and best < lines.score))
+def is_spent(lines: Lines, best: Score, axes: Axes) -> bool:
+    """Whether the lines have had their share, or had better go through the best point."""
+    if not lines.additive and lines.told > _BRIEF * axes.dimension and best < lines.score:
+        return True
+    return bool(
+        lines.told >= np.minimum(np.where(axes.levels, 2 * axes.levels, np.inf), _MOST_PER_LINE).sum()
+    )
 
 
 def propose(lines: Lines, most: int, axes: Axes, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -87,6 +90,7 @@ def propose(lines: Lines, most: int, axes: Axes, rng: np.random.Generator) -> tu
 
 def learn(lines: Lines, points: Floats, scores: Scores, tickets: Floats, axes: Axes) -> None:
     """Put single moves on their lines, and judge the combined ones."""
+    lines.told += len(scores)
     points, changes = axes.snap(points), scores.imag - lines.score.imag
     moved = np.abs(points - lines.anchor) > 1e-12  # A host may have rounded the others.
     single = moved.sum(axis=1) == 1

@@ -13,7 +13,7 @@ _SEPARABLE = 200.0
 _CUBIC = 0.12
 _QUARTIC = 0.005
 _NOISE = 0.001
-_NEAR = 1.5
+_NEAR = 1.5  # Lengths are measured against that of the point at this many times the dimension.
 
 _SHIFTS = np.logspace(0, -10, 80)[:, None]
 

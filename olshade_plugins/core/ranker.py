@@ -1,4 +1,4 @@
-"""The screen: a Gaussian process on the ranks of a study's first results.
+"""The screen's model: a Gaussian process on the ranks of a study's first results.
 
 Ranks make it blind to outliers and at ease on plateaus, where a quadratic is not. Its cost is cubic in
 its points, so it serves only while evaluations are few.
@@ -15,11 +15,10 @@ from .ordering import FAILED, ranks
 from .types import Floats, Scores
 
 _MOST_POINTS = 150
-_DOUBT = 2.0
-_FIRST_LENGTH = 0.4
-_PRIOR = 1.0
+_DOUBT = 2.0  # Standard deviations.
+_FIRST_LENGTH = 0.4  # Times the cube's diagonal.
+_UNKNOWN_RANK = 0.7  # What is expected far from all results, with 0 the best and 1 the worst.
 _RATE = 0.25
-_MEAN = 0.7
 
 
 @dataclass(eq=False)
@@ -65,7 +64,7 @@ def refit(ranker: Ranker, axes: Axes) -> None:
     """Fit the ranks, after one step of the axes' relevances and the noise up the marginal likelihood."""
     ranker.rules = find_rules(ranker.points[ranker.scores != FAILED], axes)
     points, count = _level_unused(ranker.points), len(ranker.scores)
-    targets = (ranks(ranker.scores) + 0.5) / count - _MEAN
+    targets = (ranks(ranker.scores) + 0.5) / count - _UNKNOWN_RANK
     covariance, slope = _matern(_squared_distances(ranker, points, points, axes))
     noise = 0.03 * math.exp(ranker.logs[-1])
     covariance.flat[:: count + 1] += noise
@@ -82,12 +81,12 @@ def refit(ranker: Ranker, axes: Axes) -> None:
         gradient[axis] = 0.5 * pull[points[:, axis, None] != points[:, axis]].sum()
     gradient = np.append(gradient * _relevance(ranker, axes), 0.5 * noise * surprise.trace())
     shared = ranker.logs[:-1].mean()
-    gradient -= np.append(ranker.logs[:-1] - 0.8 * shared, ranker.logs[-1]) * (0.25 * _PRIOR)
+    gradient -= np.append(ranker.logs[:-1] - 0.8 * shared, ranker.logs[-1]) * 0.25
     ranker.logs = np.clip(ranker.logs + _RATE * gradient / (1.0 + np.abs(gradient)), -6.0, 6.0)
 
 
 def promise(ranker: Ranker, points: Floats, axes: Axes) -> Floats:
-    """Predict the points' ranks, less a standard deviation of doubt. Smaller is more promising."""
+    """Predict the points' ranks, less their doubt. Smaller is more promising."""
     points = _level_unused(blank_unused(axes.snap(points), ranker.rules))
     covariance, _ = _matern(_squared_distances(ranker, points, ranker.fitted, axes))
     unexplained = np.maximum(1.0 - ((covariance @ ranker.precision) * covariance).sum(axis=1), 0.0)

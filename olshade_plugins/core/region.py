@@ -14,35 +14,20 @@ from .axes import Axes
 from .ordering import FAILED
 from .types import Floats, Score, Scores
 
-MOST_AXES = 100
-_MOST_POINTS = 400  # With MOST_AXES, this bounds the cost of a fit.
+_MOST_POINTS = 400  # This bounds the cost of a fit.
 _POINTS_PER_TERM = 1.5
-_FIRST_RADIUS = 0.16
-_PROBE_RADIUS = 0.35
-_METRIC_RATE = 0.2
-_METRIC_CLIP = math.log(25.0)
-_GOOD = 0.35
-_GROW = 1.9
-_HOLD = 1.5
-_SHRINK = 0.84
-_SHRINK_GOOD = 0.55
+_OUTLIER = 1e5  # A value this many times the typical one would swamp the fit.
+_FIRST_RADIUS = 0.16  # For each axis.
+_PROBE_RADIUS = 0.35  # Of the region's.
+_METRIC_RATE, _LAGGING_METRIC_RATE = 0.2, 0.13
+_METRIC_CLIP = math.log(25.0)  # How far from the median one fit's curvatures are believed.
 _ACCURACY_RATE = 0.02
-_HOPELESS = 30.0
-_MISS = 0.5
-_OUTLIER = 1e5
-_OWN = 0.3
-_PROBES = 0.2
-_LEAST_PROBES = 1
-_LAG = 20.0
-_LAG_UP = 100.0
-_LAG_ACC = 10.0
-_MOVED = 0.5
-_RETRY = 0.05
+_HOPELESS = 30.0  # Give up when this many times the promised gain would not reach the best score.
 
 
 @dataclass(eq=False)
 class Region:
-    """A trust region over the ordered axes: the points `centre + metric @ step`, for steps within `radius`."""
+    """A trust region over the ordered axes: `centre + metric @ step`, for steps within `radius`."""
 
     epoch: int
     centre: Floats
@@ -57,13 +42,14 @@ class Region:
     gradient: Floats
     hessian: Floats
     """With `step` and `gradient`, the last fit, in the region's coordinates."""
-    accuracy: float = 1.0
-    """How often the model's recent predictions were close."""
+    accuracy: float
+    """How often the model's recent predictions were within half of the true change."""
+    lag: float = 0.0
+    """How many other candidates went out while the last step was away."""
     stale: bool = True
-    spent: bool = False
 
 
-def new_region(epoch: int, centre: Floats, score: Score, axes: Axes) -> Region:
+def new_region(epoch: int, centre: Floats, score: Score, accuracy: float, axes: Axes) -> Region:
     """Open a wide, round region. The score is FAILED for a centre that has not been evaluated."""
     count = len(axes.ordered)
     return Region(
@@ -78,32 +64,25 @@ def new_region(epoch: int, centre: Floats, score: Score, axes: Axes) -> Region:
         step=np.zeros(count),
         gradient=np.zeros(count),
         hessian=np.zeros((count, count)),
+        accuracy=accuracy,
     )
 
 
-def batch_size(axes: Axes) -> int:
-    """Count a step and its probes."""
-    return 1 + max(_LEAST_PROBES, round(_PROBES * len(axes.ordered)))
-
-
-def propose(
-    region: Region, count: int, with_step: bool, axes: Axes, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
+def propose(region: Region, with_step: bool, axes: Axes, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Give probes round the model's minimum, with their tickets. The first may be the minimum itself."""
     dimension = len(region.step)
+    count = dimension + 2 if region.score == FAILED else _batch_size(dimension)
     noise = rng.standard_normal((count, dimension)) * (_PROBE_RADIUS * region.radius / math.sqrt(dimension))
     tickets = batch.blank_tickets(count, batch.PROBE, region.epoch)
     if with_step and region.step.any():
-        noise[0] = 0.0
-        tickets[0, batch.OPERATOR] = batch.STEP
+        noise[0], tickets[0, batch.OPERATOR] = 0.0, batch.STEP
     points = np.empty((count, axes.dimension))
     points[:] = region.centre
     points[:, axes.ordered] += (region.step + noise) @ region.metric.T
     points = axes.snap(axes.clip(points))
     if region.score != FAILED:
-        steps = _steps(region, points, axes)
         tickets[:, batch.BASELINE] = region.score.imag
-        tickets[:, batch.PREDICTED] = ((region.gradient + 0.5 * steps @ region.hessian) * steps).sum(axis=1)
+        tickets[:, batch.PREDICTED] = _predict(region, _steps(region, points, axes))
     return points, tickets
 
 
@@ -115,76 +94,86 @@ def remember(region: Region, points: Floats, scores: Scores, axes: Axes) -> None
     region.stale = True
 
 
-def learn(region: Region, points: Floats, scores: Scores, tickets: Floats, lag: float, axes: Axes) -> None:
+def learn(region: Region, points: Floats, scores: Scores, tickets: Floats, asked: int, axes: Axes) -> None:
     """Judge the model by its own candidates' results, then resize the region and move it to the best."""
+    region.lag = max(0.0, asked - float(tickets[:, batch.SERIAL].min()) - _batch_size(len(region.step)))
     for point, score, ticket in zip(points, scores, tickets.tolist(), strict=True):
         predicted, change = ticket[batch.PREDICTED], score.imag - ticket[batch.BASELINE]
+        comparable = score != FAILED and score.real <= region.score.real
         if predicted and score != FAILED:
-            close = score.real <= region.score.real and abs(change - predicted) < _MISS * abs(change)
-            region.accuracy += _ACCURACY_RATE / (1.0 + lag / _LAG_ACC) * (close - region.accuracy)
-        if ticket[batch.OPERATOR] == batch.STEP or not predicted:
+            close = comparable and abs(change - predicted) < 0.5 * abs(change)
+            region.accuracy += _ACCURACY_RATE / (1.0 + region.lag / 10) * (close - region.accuracy)
+        # A late step may have been overtaken, and still have kept its promise.
+        helped = score < region.score or (comparable and change < 0.1 * predicted < 0.0)
+        if predicted and ticket[batch.OPERATOR] == batch.STEP:
             step = _steps(region, point, axes)
-            length = math.sqrt(step @ step)
-            if not (score < region.score or (change < _OWN * predicted < 0 and score.real <= region.score.real)):
-                factor = _SHRINK if predicted else 0.97
-            elif change < _GOOD * predicted:
-                factor = max(_SHRINK_GOOD, _GROW * length / region.radius)
+            reach = math.sqrt(step @ step) / region.radius
+            if not helped:
+                _resize(region, 0.84)
             else:
-                factor = max(_SHRINK, _HOLD * length / region.radius)
-            # Steps that were under way together share one verdict on the radius.
-            if predicted or factor == 0.97:
-                region.radius *= factor ** (1.0 / (1.0 + lag / (_LAG if factor < 1 else _LAG_UP)))
+                _resize(
+                    region, max(0.55, 1.9 * reach) if change < 0.35 * predicted else max(0.84, 1.5 * reach)
+                )
+        elif not predicted and not helped:  # There was no model to step on.
+            _resize(region, 0.97)
     best = scores.argmin()
     if scores[best] < region.score:
         region.centre, region.score = axes.snap(points[best].copy()), scores[best]
 
 
 def move(region: Region, centre: Floats, score: Score, axes: Axes) -> None:
-    """Take up a better point that another operator found."""
+    """Take up a better point that another source found, at the scale of the way there."""
     step = _steps(region, centre, axes)
-    radius = max(0.3 * region.radius, _MOVED * math.sqrt(step @ step))
-    # A landscape that was rough may be smooth at a finer scale.
-    region.accuracy += _RETRY * max(0.0, math.log10(region.radius / radius)) * (region.accuracy < 0.2)
-    region.radius = radius
-    region.centre, region.score, region.spent = axes.snap(centre), score, False
+    radius = max(0.3 * region.radius, 0.5 * math.sqrt(step @ step), 1e-20)
+    if region.accuracy < 0.2 and radius < region.radius:  # What was rough may be smooth at a finer scale.
+        region.accuracy += 0.05 * math.log10(region.radius / radius)
+    region.centre, region.score, region.radius = axes.snap(centre), score, radius
 
 
-def refit(region: Region, best: Score, axes: Axes) -> None:
-    """Fit the model and find its minimum. A fit that fails leaves no step, and the region only probes."""
-    region.stale = False
+def refit(region: Region, best: Score, axes: Axes) -> bool:
+    """Fit the model and find its minimum. Return whether the region still promises anything.
+
+    A fit that fails leaves no step, and the region only probes.
+    """
     dimension = len(region.step)
-    widest = math.sqrt(dimension) * 0.3 * float((axes.high - axes.low).max())
-    region.radius = min(region.radius, widest)
+    region.stale = False
+    region.radius = min(region.radius, 0.3 * math.sqrt(dimension) * float((axes.high - axes.low).max()))
     region.step, region.gradient, region.hessian = np.zeros(dimension), np.zeros(dimension), 0 * region.metric
-    steps = _steps(region, region.points, axes)
-    distances = (steps * steps).sum(axis=1)
-    if len(axes.unordered):  # Under another category the landscape may be another one.
-        distances[(region.points[:, axes.unordered] != region.centre[axes.unordered]).any(axis=1)] = np.inf
-    size = _sample_size(dimension)
-    order = distances.argsort(kind="stable")[: 2 * size]
-    region.points, region.values = region.points.take(order, axis=0), region.values.take(order)
-    order = order[:size][distances[order[:size]] < np.inf]
-    if region.score == FAILED or len(order) < 3:
-        region.spent = region.radius < 1e-13
-        return
-    values = region.values[: len(order)] - region.score.imag
-    typical = np.sort(np.abs(values))[len(values) // 2]
-    if typical and np.abs(values).max() / _OUTLIER > typical:  # One penalty value would swamp the fit.
-        sane = np.abs(values) / _OUTLIER <= typical
-        order, values = order[sane], values[sane]
+    steps, values = _nearest(region, axes)
+    if len(values) < 3:
+        return region.radius > 1e-13
     scale = float(np.abs(values).max())
     with np.errstate(all="ignore"):
         try:
-            _solve(region, steps.take(order, axis=0), values / scale, scale, axes)
+            _solve(region, steps, values / scale, scale, axes)
         except np.linalg.LinAlgError:
             region.accuracy *= 0.8
             region.radius *= 0.5
-    near = np.abs(values[: 2 * dimension + 1]).max()
-    promise = max(near, -float((region.gradient + 0.5 * region.step @ region.hessian) @ region.step))
+    promise = max(float(np.abs(values[: 2 * dimension + 1]).max()), -float(_predict(region, region.step)))
     behind = region.score.imag - best.imag if region.score.real == best.real else 0.0
-    region.spent = bool(
-        region.radius < 1e-13 or promise <= 1e-13 * abs(region.score.imag) or _HOPELESS * promise < behind
-    )
+    return region.radius > 1e-13 and promise > max(1e-13 * abs(region.score.imag), behind / _HOPELESS)
+
+
+def _resize(region: Region, factor: float) -> None:
+    """Steps that were under way together share one verdict on the radius."""
+    region.radius = max(1e-20, region.radius * factor ** (1 / (1 + region.lag / (20 if factor < 1 else 100))))
+
+
+def _nearest(region: Region, axes: Axes) -> tuple[Floats, Floats]:
+    """Give the steps to the results nearest the centre, in order, and their changes. Forget distant ones."""
+    steps, size = _steps(region, region.points, axes), _sample_size(len(region.step))
+    distances = (steps * steps).sum(axis=1)
+    if len(axes.unordered):  # Under another category the landscape may be another one.
+        distances[(region.points[:, axes.unordered] != region.centre[axes.unordered]).any(axis=1)] = np.inf
+    order = distances.argsort(kind="stable")[: 2 * size]
+    region.points, region.values = region.points.take(order, axis=0), region.values.take(order)
+    order = order[:size][distances[order[:size]] < np.inf]
+    if region.score == FAILED or not len(order):
+        return steps[:0], region.values[:0]
+    changes = region.values[: len(order)] - region.score.imag
+    sizes = np.abs(changes)
+    sane = sizes / _OUTLIER <= (np.sort(sizes)[len(sizes) // 2] or np.inf)
+    return steps.take(order[sane], axis=0), changes[sane]
 
 
 def _solve(region: Region, steps: Floats, values: Floats, scale: float, axes: Axes) -> None:
@@ -198,7 +187,9 @@ def _solve(region: Region, steps: Floats, values: Floats, scale: float, axes: Ax
 
     logs = np.log(np.abs(curvatures) + 1e-300)
     logs = np.minimum(np.maximum(logs - np.sort(logs)[len(logs) // 2], -_METRIC_CLIP), _METRIC_CLIP)
-    rate = _METRIC_RATE if np.abs(region.metric).max() * np.abs(region.inverse_metric).max() < 1e9 else 0.0
+    rate = _LAGGING_METRIC_RATE if region.lag else _METRIC_RATE
+    if np.abs(region.metric).max() * np.abs(region.inverse_metric).max() > 1e9:  # As narrow as floats allow.
+        rate = 0.0
     stretch = np.exp(-0.5 * rate * (logs - logs.sum() / len(logs)))
     region.metric = region.metric @ (directions * stretch)
     region.inverse_metric = (directions / stretch).T @ region.inverse_metric
@@ -228,6 +219,15 @@ def _steps(region: Region, points: Floats, axes: Axes) -> Floats:
     """Express points in the region's coordinates."""
     offsets = points - region.centre
     return (offsets[..., axes.ordered] if len(axes.unordered) else offsets) @ region.inverse_metric.T
+
+
+def _predict(region: Region, steps: Floats) -> Floats:
+    return ((region.gradient + 0.5 * steps @ region.hessian) * steps).sum(axis=-1)
+
+
+def _batch_size(dimension: int) -> int:
+    """Count a step and its probes."""
+    return 1 + max(1, round(dimension / 5))
 
 
 def _sample_size(dimension: int) -> int:

@@ -8,7 +8,7 @@ from .types import Floats
 
 SOURCES = POPULATION, SHAPE, STEP, AXIS = range(4)
 
-_BOOST = 12.0
+_BOOST = 12.0  # How many times its weight a source gains if every batch of it finds a new best.
 
 
 @dataclass(eq=False)
