@@ -12,7 +12,7 @@ REMEMBERED_POINTS = 250_000
 def check_variables(count: int) -> None:
     """Refuse a space with too many variables."""
     if count > VARIABLES:
-        raise ValueError(f"The space has {count:,} variables: the limit is {VARIABLES:,}.")
+        raise ValueError(f"The space has more variables than the limit of {VARIABLES:,}.")
 
 
 def check_categories(name: str, count: int) -> None:

@@ -204,7 +204,7 @@ def test_a_candidate_whose_data_was_rewritten_is_learned_where_it_landed():
     ("parametrization", "preset", "message"),
     [
         (p.Dict(a=1), "auto", "No variable"),
-        (10_001, "auto", "the limit is"),
+        (10_001, "auto", "the limit of 10,000"),
         (2000, "paper", "past the limit"),
     ],
 )

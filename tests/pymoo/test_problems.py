@@ -79,7 +79,7 @@ def test_an_individual_told_without_its_constraints_is_refused():
         (Bowl(xl=6.0), "must not exceed"),
         (Bowl(xl=np.zeros(2)), "n_var is 3"),
         (Bowl(n_var=0), "at least one variable"),
-        (Bowl(n_var=10_001), "the limit is"),
+        (Bowl(n_var=10_001), "the limit of 10,000"),
         (Bowl(xl=0.2, xu=0.8, vtype=int), "must not exceed"),
         (Mixed(rate=Real()), "variable 'rate'"),
         (Mixed(kind=Choice(options=[])), "no choices"),

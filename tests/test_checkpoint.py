@@ -1,0 +1,134 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from olshade_plugins import Categorical, Integer, Settings, minimize
+
+BOUNDS = [(-5, 5), (-5, 5), Integer(0, 9), Categorical([0, 1, 2])]
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "search.npz"
+
+
+def run(path, budget=200, fail_at=None, seen=None, **options):
+    seen = [] if seen is None else seen
+
+    def objective(x):
+        if len(seen) == fail_at:
+            raise KeyboardInterrupt
+        seen.append(x.tolist())
+        return sum((x - 1) ** 2) + np.sin(5 * x[0])
+
+    return minimize(
+        objective, **{"bounds": BOUNDS, "seed": 1} | options, budget=budget, checkpoint=path
+    ), seen
+
+
+@pytest.mark.parametrize("preset", ["auto", "paper"])
+@pytest.mark.parametrize("fail_at", [0, 5, 137])
+def test_a_rerun_goes_on_with_the_uninterrupted_runs_points(path, preset, fail_at):
+    seen = []
+    with pytest.raises(KeyboardInterrupt):
+        run(path, fail_at=fail_at, seen=seen, preset=preset)
+    resumed, _ = run(path, seen=seen, preset=preset)
+    whole, expected = run(None, preset=preset)
+    assert seen == expected and (resumed.fun, resumed.nfev) == (whole.fun, 200)
+    assert os.listdir(path.parent) == [path.name]
+
+
+def test_a_finished_run_spends_nothing_more_until_its_budget_is_raised(path):
+    first, _ = run(path, 50)
+    again, seen = run(path, 50)
+    assert not seen and again.fun == first.fun
+    longer, seen = run(path, 120)
+    assert len(seen) == 70 and longer.nfev == 120
+
+
+def test_points_that_were_with_the_workers_are_evaluated_after_a_resume(path):
+    seen = []
+    with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt):
+        run(path, fail_at=3, seen=seen, workers=pool, max_pending=4)
+    run(path, seen=seen)
+    assert len(seen) == 200 and seen[:7] == run(None)[1][:7]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="There is no SIGKILL.")
+def test_a_killed_process_leaves_a_checkpoint_that_resumes(path):
+    # Each evaluation outlasts twenty writes, as a costly one would, so that each is saved.
+    code = f"""
+import itertools, os, olshade_plugins, olshade_plugins.checkpoint
+olshade_plugins.checkpoint._SHARE_OF_TIME = 1e9
+count = itertools.count()
+def f(x):
+    return os.kill(os.getpid(), 9) if next(count) == 25 else x @ x
+olshade_plugins.minimize(f, [(-1, 1)] * 2, 40, seed=1, checkpoint={str(path)!r})
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == -signal.SIGKILL
+    seen = []
+    minimize(lambda x: seen.append(x) or x @ x, [(-1, 1)] * 2, 40, seed=1, checkpoint=path)
+    assert len(seen) == 15
+
+
+def flip_a_byte(data):
+    at = data.rindex(b"problem")
+    return data[:at] + b"q" + data[at + 1 :]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data[: len(data) // 2],
+        lambda data: data[:-5],
+        lambda data: b"",
+        lambda data: b"x,y",
+        flip_a_byte,
+    ],
+)
+def test_a_damaged_checkpoint_is_refused_and_left_untouched(path, damage):
+    run(path, 30)
+    path.write_bytes(damaged := damage(path.read_bytes()))
+    with pytest.raises(ValueError, match="truncated, damaged or no checkpoint"):
+        run(path, fail_at=0)
+    assert path.read_bytes() == damaged
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"bounds": [(-4, 5), *BOUNDS[1:]]},
+        {"bounds": [*BOUNDS[:3], Categorical([0, 2, 1])]},
+        {"preset": "paper"},
+        {"seed": 2},
+        {"settings": Settings(model=False)},
+        {"constraints": lambda x: x[0]},
+    ],
+)
+def test_another_problems_checkpoint_is_refused_and_left_untouched(path, change):
+    run(path, 30)
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match=f"another problem: it differs in {next(iter(change))}"):
+        run(path, fail_at=0, **change)
+    assert path.read_bytes() == before
+
+
+def test_a_checkpoint_holds_no_pickle_and_a_newer_format_is_refused(path):
+    run(path, 30)
+    with np.load(path, allow_pickle=False) as archive:
+        arrays = dict(archive)
+    header = json.loads(arrays["header"].tobytes()) | {"format": 2}
+    np.savez(path, **arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
+    with pytest.raises(ValueError, match=r"format 2.*Upgrade"):
+        run(path)
+
+
+def test_a_path_that_cannot_be_written_shows_before_any_evaluation(path):
+    with pytest.raises(FileNotFoundError, match="does not exist"):
+        run(path / "missing" / "search.npz", fail_at=0)

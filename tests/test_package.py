@@ -1,0 +1,81 @@
+import ast
+import doctest
+import importlib
+import inspect
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import olshade_plugins
+
+PACKAGE = Path(olshade_plugins.__file__).parent
+ADAPTERS = {"optuna", "nevergrad", "pymoo", "scipy"}
+
+
+def imports_of(path):
+    """Give the absolute name of all that a module of the package imports."""
+    package = ["olshade_plugins", *path.relative_to(PACKAGE).parts[:-1]]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) - node.level + 1] if node.level else []
+            yield from ([*base, *(node.module.split(".") if node.module else []), a.name] for a in node.names)
+
+
+def python(code):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+
+
+def test_the_core_imports_only_numpy_and_itself():
+    imported = [name for path in (PACKAGE / "core").glob("*.py") for name in imports_of(path)]
+    outside = {name[0] for name in imported if name[:2] != ["olshade_plugins", "core"]}
+    assert outside - sys.stdlib_module_names == {"numpy"}
+
+
+def test_only_its_own_adapter_imports_a_host_and_no_adapter_imports_another():
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py", PACKAGE / "plot.py"}:
+        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        reached = {name[1] if name[0] == "olshade_plugins" else name[0] for name in imports_of(path)}
+        assert reached & ADAPTERS <= {own}, path
+
+
+def test_importing_the_package_imports_no_host():
+    loaded = python("import sys; from olshade_plugins import *; print(*sys.modules)").split()
+    assert "numpy" in loaded and not {*ADAPTERS, "matplotlib", "tqdm"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("host", "use", "extra"),
+    [
+        ("optuna", "from olshade_plugins import OLSHADESampler", "optuna"),
+        ("pymoo", "from olshade_plugins import OLSHADECS", "pymoo"),
+        ("nevergrad", "import olshade_plugins.nevergrad", "nevergrad"),
+        ("matplotlib", "import olshade_plugins.plot", "plot"),
+        ("tqdm", "olshade_plugins.minimize(sum, [(0, 1)], 5, progress=True)", "progress"),
+    ],
+)
+def test_a_missing_extra_is_named(host, use, extra):
+    code = f"import sys, olshade_plugins\nsys.modules[{host!r}] = None\ntry: {use}\nexcept ImportError as e: print(e)"
+    assert f"[{extra}] extra" in python(code)
+
+
+def public_names():
+    yield "olshade_plugins", "scipy_method"
+    for module in ("", ".core", ".plot", ".optuna", ".nevergrad", ".pymoo"):
+        for name in importlib.import_module(f"olshade_plugins{module}").__all__:
+            yield f"olshade_plugins{module}", name
+
+
+@pytest.mark.parametrize(("module", "name"), list(public_names()))
+def test_a_public_name_has_a_docstring_with_its_arguments_and_a_call_that_works(module, name):
+    module = importlib.import_module(module)
+    public = getattr(module, name)
+    text = inspect.getdoc(public)
+    if name not in ("Candidate", "State"):  # Only `ask` and `State.start` make these.
+        arguments = [each for each in inspect.signature(public).parameters if not each.startswith("_")]
+        assert [argument for argument in arguments if argument not in text] == []
+    test = doctest.DocTestParser().get_doctest(text, {name: public, **vars(module)}, name, None, None)
+    assert doctest.DocTestRunner().run(test).failed == 0
