@@ -1,41 +1,53 @@
 """OLSHADE-CS, an adaptive differential evolution, for Optuna, Nevergrad, pymoo, SciPy and plain Python.
 
 Public are the names below, and those in `__all__` of `core`, `plot`, `optuna`, `nevergrad` and `pymoo`.
-Importing this package imports no host: an adapter is loaded when its name is first used.
+Each is loaded when it is first used, so importing this package imports no host.
 """
 
 import importlib
 import sys
 from typing import TYPE_CHECKING, Any
 
-from .core.settings import Settings
-from .optimizer import OLSHADE, Candidate
-from .result import Result
-from .solve import minimize
-from .variables import Categorical, Float, Integer
-
 if TYPE_CHECKING:
+    from .core.settings import Settings
+    from .optimizer import OLSHADE, Candidate
     from .optuna import OLSHADESampler as OLSHADESampler
     from .pymoo import OLSHADECS as OLSHADECS
+    from .result import Result
     from .scipy import scipy_method as scipy_method
+    from .solve import minimize
+    from .variables import Categorical, Float, Integer
 
 __version__ = "0.1.0"
 
 # The adapters' names are public too. They stay out so that `import *` works without their hosts.
 __all__ = ["OLSHADE", "Candidate", "Categorical", "Float", "Integer", "Result", "Settings", "minimize"]
 
-_ADAPTERS = {"OLSHADESampler": "optuna", "OLSHADECS": "pymoo", "scipy_method": "scipy"}
+_HOMES = {
+    "OLSHADE": "optimizer",
+    "Candidate": "optimizer",
+    "Categorical": "variables",
+    "Float": "variables",
+    "Integer": "variables",
+    "Result": "result",
+    "Settings": "core.settings",
+    "minimize": "solve",
+    "OLSHADESampler": "optuna",
+    "OLSHADECS": "pymoo",
+    "scipy_method": "scipy",
+}
 
-for _public in (OLSHADE, Candidate, Categorical, Float, Integer, Result, Settings):
-    _public.__module__ = __name__  # Pickles name the public path, so private modules are free to move.
-
-if "nevergrad" in sys.modules:
+if sys.modules.get("nevergrad"):
     importlib.import_module(f"{__name__}.nevergrad")
 
 
 def __getattr__(name: str) -> Any:
-    if name in _ADAPTERS:
-        return getattr(importlib.import_module(f"{__name__}.{_ADAPTERS[name]}"), name)
-    if name == "plot":
-        return importlib.import_module(f"{__name__}.plot")
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in ("core", "plot"):
+        return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *__all__]

@@ -11,7 +11,7 @@ from .campaign import Campaign, Portion
 from .core import limits
 from .core.batch import blank_tickets
 from .core.checks import whole_number
-from .core.plain import check_format
+from .core.plain import check_format, stored_as
 from .core.settings import Settings
 from .core.types import Floats
 from .outcomes import as_values, as_violations
@@ -21,6 +21,7 @@ from .space import Bounds, Space
 _FORMAT = 1
 
 
+@stored_as("olshade_plugins")
 class Candidate:
     """A point to evaluate. `OLSHADE.ask` makes these, and they can be pickled and sent to workers.
 
@@ -43,6 +44,7 @@ class Candidate:
         return f"Candidate(x={self._x!r}, phase={self.phase!r})"
 
 
+@stored_as("olshade_plugins")
 class OLSHADE:
     """OLSHADE-CS as an ask/tell minimiser. Asking never waits, and results may come in any order or never.
 

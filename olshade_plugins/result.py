@@ -5,9 +5,11 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from .core.plain import stored_as
 from .core.types import Floats
 
 
+@stored_as("olshade_plugins")
 @dataclass(frozen=True, eq=False)
 class Result:
     """The best point so far. `minimize` and `OLSHADE.best` make these.

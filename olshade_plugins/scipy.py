@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .core.checks import one_of, real_number
-from .core.presets import check_budget
+from .core.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
 from .core.types import Floats
 from .extras import require
 from .outcomes import as_numbers
@@ -22,7 +22,6 @@ __all__ = ["scipy_method"]
 
 _optimize = require("scipy.optimize", "scipy_method", "all")
 
-_DEFAULT_BUDGET_PER_VARIABLE = 1000
 _PASSED_ON = ("seed", "settings", "target", "workers", "max_pending", "checkpoint", "progress")
 _DERIVATIVES = ("jac", "hess", "hessp")
 _SUCCESS, _INFEASIBLE, _FAILED, _STOPPED = 0, 1, 2, 99  # SciPy's own methods report a stop as 99.
@@ -85,7 +84,7 @@ def scipy_method(
     result = minimize(
         partial(_call, fun, args),
         space.variables,
-        check_budget(budget, preset) or _DEFAULT_BUDGET_PER_VARIABLE * len(space),
+        check_budget(budget, preset) or DEFAULT_BUDGET_PER_VARIABLE * len(space),
         preset=preset,
         x0=np.clip(start, space.low, space.high),
         constraints=[_excess(constraint, len(space), tolerance) for constraint in constraints],

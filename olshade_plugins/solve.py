@@ -9,7 +9,7 @@ from typing import Any, cast
 from .campaign import Campaign
 from .checkpoint import Checkpoint
 from .core.checks import real_number, whole_number
-from .core.presets import check_budget
+from .core.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
 from .core.settings import Settings, given
 from .core.state import change_budget
 from .extras import require
@@ -18,8 +18,6 @@ from .objective import Function, Objective
 from .result import Result
 from .space import Bounds, Space
 from .workers import open_workers
-
-_DEFAULT_BUDGET_PER_VARIABLE = 1000
 
 
 def minimize(
@@ -79,7 +77,7 @@ def minimize(
     objective, space = Objective.of(fun, constraints, vectorized), Space(bounds)
     budget = check_budget(budget, preset)
     if budget is None and target is None and callback is None:
-        budget = _DEFAULT_BUDGET_PER_VARIABLE * len(space)
+        budget = DEFAULT_BUDGET_PER_VARIABLE * len(space)
     if callback is not None and not callable(callback):
         raise TypeError(f"callback is {callback!r}: it must be a function.")
     target = None if target is None else real_number("target", target)

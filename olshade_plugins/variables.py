@@ -7,10 +7,12 @@ from typing import Any
 
 from .core import limits
 from .core.checks import real_number, whole_number
+from .core.plain import stored_as
 
 _LARGEST_INTEGER = 2**53  # Beyond it, floats skip integers.
 
 
+@stored_as("olshade_plugins")
 @dataclass(frozen=True)
 class Float:
     """A real variable. Equal bounds fix it.
@@ -36,6 +38,7 @@ class Float:
         _set_bounds(self, real_number("The lower bound", self.low), real_number("The upper bound", self.high))
 
 
+@stored_as("olshade_plugins")
 @dataclass(frozen=True)
 class Integer:
     """An integer variable, both bounds included. Equal bounds fix it.
@@ -64,6 +67,7 @@ class Integer:
         )
 
 
+@stored_as("olshade_plugins")
 @dataclass(frozen=True, init=False)
 class Categorical:
     """A choice among values that have no order. A single choice fixes it.

@@ -6,7 +6,6 @@ import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
 from .core.checks import whole_number
@@ -26,7 +25,7 @@ def open_workers(
     A pool that we start is shut down afterwards. The user's executor is left running.
     """
     if isinstance(workers, Executor):
-        yield partial(workers.submit, objective), max_pending or _capacity(workers)
+        yield (lambda rows: workers.submit(objective, rows)), max_pending or _capacity(workers)
         return
     count = (os.cpu_count() or 1) if workers == -1 else whole_number("workers", workers, 1, _MOST_PROCESSES)
     method = multiprocessing.get_start_method(allow_none=True) or multiprocessing.get_all_start_methods()[0]
@@ -34,7 +33,7 @@ def open_workers(
         _check_picklable(objective)
     pool = ProcessPoolExecutor(count, multiprocessing.get_context(method), _install, (objective,))
     try:
-        yield partial(pool.submit, _evaluate), max_pending or count
+        yield (lambda rows: pool.submit(_evaluate, rows)), max_pending or count
     except BaseException:
         pool.shutdown(wait=False, cancel_futures=True)
         raise

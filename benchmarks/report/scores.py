@@ -29,6 +29,9 @@ def reference_score(cell: pd.DataFrame, runs: pd.DataFrame) -> float:
 
 
 def standings(cell: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rank a cell's optimizers. Instances that we have not run are left out for all."""
+    if (ours := cell.optimizer == REFERENCE).any():
+        cell = cell[cell.instance.isin(cell.instance[ours])]
     rows = [
         {
             "Optimizer": name,

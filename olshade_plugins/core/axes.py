@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import limits
+from .plain import stored_as
 from .types import Bools, Floats, Ints
 
 _FARTHEST = 1e12  # Where an open axis ends, in cube widths, so that no arithmetic overflows.
 
 
+@stored_as("olshade_plugins.core")
 @dataclass(frozen=True, eq=False)
 class Axes:
     """The axes of the unit cube. Build them with `Axes.of`.

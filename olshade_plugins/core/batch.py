@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .plain import stored_as
 from .types import Floats
 
 # A ticket's columns. They are stored in studies and checkpoints: add to the end, never reorder.
@@ -43,6 +44,7 @@ def blank_tickets(count: int, operator: int = FOREIGN, epoch: int = 0) -> Floats
     return tickets
 
 
+@stored_as("olshade_plugins.core")
 @dataclass(frozen=True, eq=False)
 class Batch:
     """Candidates to evaluate.
@@ -58,6 +60,7 @@ class Batch:
     phase: str
 
 
+@stored_as("olshade_plugins.core")
 @dataclass(frozen=True, eq=False)
 class Results:
     """Evaluated points, in any number and order.

@@ -1,11 +1,14 @@
 """Turning the state's dataclasses into plain data, and back. Stored data so names none of our classes."""
 
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from functools import cache
 from types import UnionType
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
+
+_Class = TypeVar("_Class", bound=type)
 
 
 def to_plain(value: Any) -> Any:
@@ -37,6 +40,16 @@ def from_plain(kind: Any, data: Any) -> Any:
     if get_origin(kind) is tuple:
         return tuple(data)
     return data.copy() if isinstance(data, np.ndarray) else data
+
+
+def stored_as(module: str) -> Callable[[_Class], _Class]:
+    """Make pickles name a class by its public module, so that the private one is free to move."""
+
+    def rename(cls: _Class) -> _Class:
+        cls.__module__ = module
+        return cls
+
+    return rename
 
 
 def check_format(what: str, found: Any, known: int) -> None:

@@ -8,6 +8,8 @@ from .checks import one_of, whole_number
 from .orthogonal import least_prime
 from .settings import Settings, given
 
+DEFAULT_BUDGET_PER_VARIABLE = 1000  # For the doors that must stop by themselves.
+
 _RELEASE_LEVELS = {5: 15, 10: 25, 15: 40, 20: 50}  # What the authors' release uses, by dimension.
 _SIZE_FACTOR = 0.2
 

@@ -6,8 +6,10 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from .checks import one_of, real_number, whole_number
+from .plain import stored_as
 
 
+@stored_as("olshade_plugins")
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Overrides of a preset. A field left at None takes the preset's value.

@@ -15,7 +15,7 @@ from .gaussian import Gaussian
 from .lines import Lines
 from .novelty import Novelty
 from .ordering import FAILED
-from .plain import check_format, from_plain, to_plain
+from .plain import check_format, from_plain, stored_as, to_plain
 from .presets import Config
 from .ranker import Ranker
 from .region import Region
@@ -31,6 +31,7 @@ FORMAT = 1
 _STREAMS = PROPOSING, ABSORBING, STARTING, RESTARTING = range(4)
 
 
+@stored_as("olshade_plugins.core")
 @dataclass(eq=False, repr=False)
 class State:
     """A search between two batches. Make one with `State.start`. It can be pickled and copied.
@@ -109,9 +110,6 @@ class State:
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This search", data.get("format"), FORMAT)
         vars(self).update(vars(from_plain(State, data["state"])))
-
-
-State.__module__ = "olshade_plugins.core"  # Pickles name the public path.
 
 
 def restore(data: dict[str, Any]) -> State:

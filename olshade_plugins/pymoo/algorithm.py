@@ -21,6 +21,7 @@ from ..core import presets
 from ..core.checks import whole_number
 from ..core.ordering import score
 from ..core.plain import check_format
+from ..core.presets import DEFAULT_BUDGET_PER_VARIABLE
 from ..core.settings import Settings
 from ..core.state import change_budget
 from ..core.types import Floats, Scores
@@ -31,7 +32,6 @@ from .termination import Pace, counts_generations, evaluation_limit
 
 _FORMAT = 1
 _HOST_OPTIONS = sorted(set(inspect.signature(Algorithm.__init__).parameters) - {"self", "kwargs"})
-_DEFAULT_BUDGET_PER_VARIABLE = 1000
 _LEAST_DEFAULT_BUDGET = 10_000
 # A steady generation has the size of pymoo's own algorithms, or less to fit this many into the budget.
 _USUAL_SIZE, _LEAST_SIZE, _LEAST_GENERATIONS = 100, 10, 50
@@ -102,7 +102,7 @@ class OLSHADECS(Algorithm):
     def setup(self, problem: Any, **kwargs: Any) -> "OLSHADECS":
         """Prepare for `problem`, with the options of pymoo's `minimize`."""
         if kwargs.get("termination") is None:
-            budget = max(_LEAST_DEFAULT_BUDGET, _DEFAULT_BUDGET_PER_VARIABLE * problem.n_var)
+            budget = max(_LEAST_DEFAULT_BUDGET, DEFAULT_BUDGET_PER_VARIABLE * problem.n_var)
             kwargs["termination"] = self.termination or ("n_eval", budget)
         if self._has_begun() and problem is not self.problem:
             old, new = Encoding(self.problem).space, Encoding(problem).space
