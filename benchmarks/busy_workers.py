@@ -1,4 +1,4 @@
-"""How busy `minimize` keeps its workers when evaluations vary tenfold: `python -m benchmarks.busy_workers`."""
+"""How busy workers stay when evaluation times vary tenfold: `python -m benchmarks.busy_workers`."""
 
 import argparse
 import multiprocessing

@@ -58,7 +58,8 @@ def test_importing_the_package_imports_no_host():
     ],
 )
 def test_a_missing_extra_is_named(host, use, extra):
-    code = f"import sys, olshade_plugins\nsys.modules[{host!r}] = None\ntry: {use}\nexcept ImportError as e: print(e)"
+    code = f"import sys, olshade_plugins\nsys.modules[{host!r}] = None\n"
+    code += f"try: {use}\nexcept ImportError as error: print(error)"
     assert f"[{extra}] extra" in python(code)
 
 

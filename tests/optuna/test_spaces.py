@@ -201,3 +201,15 @@ def test_a_space_past_the_limits_is_refused(preset, count):
     )
     with pytest.raises(ValueError, match="limit"):
         study.ask(space)
+
+
+def test_a_conditional_study_repeats_no_trial_by_varying_an_unused_parameter():
+    def objective(trial):
+        x = trial.suggest_float("x", -10, 10)
+        if trial.suggest_categorical("shape", ["line", "plane"]) == "line":
+            return abs(x - 2)
+        return abs(x - 2) + trial.suggest_int("y", 1, 9) + trial.suggest_float("z", 0, 1)
+
+    study = optuna.create_study(sampler=OLSHADESampler(seed=1))
+    study.optimize(objective, n_trials=100)
+    assert len({frozenset(trial.params.items()) for trial in study.trials}) >= 98
