@@ -37,8 +37,8 @@ BBOB = Experiment(
     "BBOB at D = 2 to 40; also with no budget, with parallel workers, and through each host",
     bbob.BBOB,
     {
-        ours.AUTO: ALL_CELLS,
-        ours.PAPER: each(D10, 15),
+        ours.AUTO: ALL_CELLS | each(D20, 3) | each(D40, 2),
+        ours.PAPER: each(D10, 5),
         ours.NO_BUDGET: each(SMALL, 15),
         ours.WORKERS_8: {THOUSAND: 15},
         ours.WORKERS_32: {THOUSAND: 15},
@@ -68,8 +68,8 @@ BBOB = Experiment(
 AT_A_THOUSAND = {
     optimizer: {THOUSAND: instances}
     for optimizer, instances in {
-        ours.AUTO: 15,
-        ours.OPTUNA_DOOR: 2,
+        ours.AUTO: 5,
+        ours.OPTUNA_DOOR: 1,
         peers.TPE: 1,
         peers.OPTUNA_CMA_ES: 2,
         peers.NGOPT: 1,

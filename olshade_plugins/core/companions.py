@@ -137,7 +137,15 @@ def _learn_gaussian(
     own, tolerance = sampled & (tickets[:, batch.EPOCH] == current.epoch), state.run.tolerance
     if gaussian.learn(current, points[own], scores[own], state.axes, tolerance):
         polished = bool(state.polished == state.best_score)
-        if gaussian.is_spent(current, state.best_score, polished, relaxed=bool(tolerance)):
+        if not gaussian.is_spent(current, state.best_score, polished, relaxed=bool(tolerance)):
+            return
+        if current.size > 100 and current.spreads.max() > 0.03:
+            # Even a large generation found no trend at this scale, so look closely round the best point.
+            state.gaussian = gaussian.new_gaussian(
+                current.epoch + 1, current.size // 5, state.best_point, state.axes
+            )
+            state.gaussian.spreads /= 20
+        else:
             _restart_gaussian(state, current.epoch + 1)
 
 

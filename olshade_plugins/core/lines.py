@@ -112,8 +112,8 @@ def learn(lines: Lines, points: Floats, scores: Scores, tickets: Floats, axes: A
         lines.positions,
         lines.changes,
     )
-    for row, axis in zip(rows.tolist(), along.tolist(), strict=True):
-        positions[axis, counts[axis]], table[axis, counts[axis]] = points[row, axis], changes[row]
+    for move, axis in zip(rows.tolist(), along.tolist(), strict=True):
+        positions[axis, counts[axis]], table[axis, counts[axis]] = points[move, axis], changes[move]
         counts[axis] += 1
     order = np.arange(len(counts))[:, None], positions.argsort(axis=1, kind="stable")
     lines.positions, lines.changes = positions[order], table[order]

@@ -21,6 +21,7 @@ _FIRST_RADIUS = 0.16  # For each axis.
 _PROBE_RADIUS = 0.35  # Of the region's.
 _METRIC_RATE, _LAGGING_METRIC_RATE = 0.2, 0.13
 _METRIC_CLIP = math.log(25.0)  # How far from the median one fit's curvatures are believed.
+_MOST_PER_AXIS = 1000  # Results. A region that needs more is crawling, and keeps the others waiting.
 _ACCURACY_RATE = 0.02
 _HOPELESS = 30.0  # Give up when this many times the promised gain would not reach the best score.
 
@@ -47,6 +48,7 @@ class Region:
     lag: float = 0.0
     """How many other candidates went out while the last step was away."""
     stale: bool = True
+    told: int = 0
 
 
 def new_region(epoch: int, centre: Floats, score: Score, accuracy: float, axes: Axes) -> Region:
@@ -96,6 +98,7 @@ def remember(region: Region, points: Floats, scores: Scores, axes: Axes) -> None
 
 def learn(region: Region, points: Floats, scores: Scores, tickets: Floats, asked: int, axes: Axes) -> None:
     """Judge the model by its own candidates' results, then resize the region and move it to the best."""
+    region.told += len(scores)
     region.lag = max(0.0, asked - float(tickets[:, batch.SERIAL].min()) - _batch_size(len(region.step)))
     for point, score, ticket in zip(points, scores, tickets.tolist(), strict=True):
         predicted, change = ticket[batch.PREDICTED], score.imag - ticket[batch.BASELINE]
@@ -136,6 +139,8 @@ def refit(region: Region, best: Score, axes: Axes) -> bool:
     A fit that fails leaves no step, and the region only probes.
     """
     dimension = len(region.step)
+    if region.told > _MOST_PER_AXIS * dimension:
+        return False
     region.stale = False
     region.radius = min(region.radius, 0.3 * math.sqrt(dimension) * float((axes.high - axes.low).max()))
     region.step, region.gradient, region.hessian = np.zeros(dimension), np.zeros(dimension), 0 * region.metric
