@@ -14,7 +14,7 @@ FROM_THE_PAPER = (
     paper.SENSITIVITY,
     paper.GRAFTS,
 )
-EXPERIMENTS = {one.name: one for one in (*AGAINST_PEERS, ablation.ABLATION, *FROM_THE_PAPER)}
+EXPERIMENTS = {one.name: one for one in (*AGAINST_PEERS, ablation.ABLATION, ablation.SCREEN, *FROM_THE_PAPER)}
 
 
 def for_tuning(experiment: Experiment) -> Experiment:

@@ -4,15 +4,14 @@ from collections.abc import Mapping
 
 from benchmarks.experiment import Experiment, alike, cells
 from benchmarks.optimizers import ours
-from benchmarks.report import scores
-from benchmarks.suites import bbob
+from benchmarks.report import ranks, scores
+from benchmarks.suites import bbob, learners
 from olshade_plugins import Settings
 
 VARIANTS: dict[str, Settings] = {
     "no-model": Settings(model=False),
     "no-step": Settings(step=False),
     "no-shape": Settings(shape=False),
-    "no-screen": Settings(screen=False),
     "no-axis-moves": Settings(axis_moves=False),
     "no-restarts": Settings(restarts=False),
     "no-conservative-selection": Settings(greedy_from=0.0),
@@ -32,3 +31,11 @@ def ablation(variants: Mapping[str, Settings]) -> Experiment:
 
 
 ABLATION = ablation(VARIANTS)
+
+SCREEN = Experiment(
+    "screen",
+    "the tuning tasks with and without the screen, which BBOB's floats never use",
+    learners.SKLEARN,
+    alike([ours.AUTO, ours.variant("no-screen", "auto", Settings(screen=False))], cells(0, 50), 10),
+    ranks.rank_tables,
+)

@@ -20,7 +20,7 @@ SOURCE_OF[[batch.STEP, batch.PROBE]] = schedule.STEP
 SOURCE_OF[batch.AXIS] = schedule.AXIS
 
 _MOST_MODELLED_AXES = 100  # With more, neither the step nor the screen is worth its cost.
-_SCREENED_IF_MIXED = 400
+_SCREENED_RESULTS = 400
 _FIRST_ACCURACY, _FIRST_ACCURACY_IF_MIXED = 0.5, 0.15
 
 
@@ -84,10 +84,10 @@ def prepare(state: State) -> None:
 
 
 def _screening(state: State) -> bool:
-    """Whether evaluations are still few enough for the screen. On floats alone the others soon overtake."""
+    """Whether evaluations are still few enough for the screen. On free floats it gains nothing."""
     axes = state.axes
-    horizon = _SCREENED_IF_MIXED if len(axes.discrete) else 50 + 10 * min(axes.dimension, 10)
-    return state.config.screen and state.told < horizon and axes.dimension <= _MOST_MODELLED_AXES
+    suited = (len(axes.discrete) > 0 or state.constrained) and axes.dimension <= _MOST_MODELLED_AXES
+    return state.config.screen and suited and state.told < _SCREENED_RESULTS
 
 
 def _stepping(state: State) -> bool:

@@ -8,7 +8,7 @@ from .state import State
 
 _SHAPE = 0.5
 _POPULATION = 0.25
-_SCREENED_FLOATS, _SCREENED_MIXED = 2.0, 6.0
+_SCREENED_POPULATION = 6.0
 _LEADING_STEP, _LEADING_STEP_BESIDE_SCREEN = 20.0, 2.0
 _EXPLORING_STEP = 0.2
 _AXIS, _ADDITIVE_AXIS = 0.07, 10.0
@@ -25,7 +25,7 @@ def weights(state: State) -> list[float]:
 def _population(state: State) -> float:
     """The population is the best at following a constraint's edge, and the best use of a long study."""
     if state.ranker is not None:
-        return _SCREENED_MIXED if len(state.axes.discrete) else _SCREENED_FLOATS
+        return _SCREENED_POPULATION
     age = state.told / (10_000 * state.axes.dimension)
     return _POPULATION * (4.0 if state.constrained else 1.0) * (1.0 + age)
 
@@ -40,8 +40,7 @@ def _step(state: State) -> float:
     cost = (1.0 + state.told / 20_000) * (1.0 + (state.axes.dimension / 20) ** 2)
     weight = _EXPLORING_STEP * (0.3 + 0.7 * trust) / cost
     if region.score == state.best_score:
-        beside_screen = state.ranker is not None and len(state.axes.discrete)
-        weight += (_LEADING_STEP_BESIDE_SCREEN if beside_screen else _LEADING_STEP) * trust**3
+        weight += (_LEADING_STEP if state.ranker is None else _LEADING_STEP_BESIDE_SCREEN) * trust**3
     return weight
 
 
