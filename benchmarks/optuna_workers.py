@@ -72,7 +72,7 @@ def main() -> None:
     parser.add_argument("--trials", type=int, default=2000)
     parser.add_argument("--workers", type=int, default=8)
     parser.add_argument("--kills", type=int, default=2)
-    add_task_flags(parser, ["2", "8", "10", "17"], instances=2)
+    add_task_flags(parser, ["8", "10", "17"], instances=2)
     flags = parser.parse_args()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     scores = []

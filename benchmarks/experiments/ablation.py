@@ -25,7 +25,7 @@ def ablation(variants: Mapping[str, Settings]) -> Experiment:
         "ablation",
         "BBOB at D = 10 with one ingredient of auto removed at a time",
         bbob.BBOB,
-        alike(optimizers, cells(10, 200, 1000, 10_000), 3),
+        alike(optimizers, cells(10, 200, 1000, 10_000), 2),
         scores.ablation_tables,
     )
 

@@ -1,10 +1,10 @@
-"""A local quadratic model, and its minimum inside a ball and a box."""
+"""A local quadratic model, and its minimum inside a ball and on planes."""
 
 import math
 
 import numpy as np
 
-from .types import Bools, Floats
+from .types import Floats
 
 # Prior variances of the model's terms, against 1 for a quadratic term in the trust region's metric.
 _LINEAR = 100.0
@@ -14,6 +14,8 @@ _CUBIC = 0.12
 _QUARTIC = 0.005
 _NOISE = 0.001
 _NEAR = 1.5  # Lengths are measured against that of the point at this many times the dimension.
+
+_MARGIN = 0.01  # How far inside a wall a step aims, in radii, beyond the error of its fit.
 
 _SHIFTS = np.logspace(0, -10, 80)[:, None]
 
@@ -69,13 +71,35 @@ def ball_minimum(gradient: Floats, curvatures: Floats, directions: Floats, radiu
     return directions @ -steps[fitting]
 
 
-def minimum_with_fixed(
-    gradient: Floats, hessian: Floats, metric: Floats, radius: float, fixed: Bools, moves: Floats
+def minimum_on_planes(
+    gradient: Floats, hessian: Floats, radius: float, normals: Floats, levels: Floats
 ) -> Floats:
-    """Minimise within about `radius`, among steps that move the `fixed` axes of the cube by `moves`."""
-    count = int(fixed.sum())
-    left, sizes, right = np.linalg.svd(metric[fixed])
-    forced, free = (moves[fixed] @ left / sizes) @ right[:count], right[count:]
+    """Minimise within about `radius`, among the steps for which `normals @ step` equals `levels`."""
+    left, sizes, right = np.linalg.svd(normals)
+    count = len(sizes)
+    forced, free = (levels @ left[:, :count] / sizes) @ right[:count], right[count:]
+    if not len(free):
+        return forced
     room = math.sqrt(max(radius**2 - forced @ forced, 0.1 * radius**2))
     curvatures, directions = np.linalg.eigh(free @ hessian @ free.T)
     return forced + ball_minimum(free @ (gradient + hessian @ forced), curvatures, directions, room) @ free
+
+
+def fit_wall(offsets: Floats, violations: Floats, radius: float) -> tuple[Floats, float] | None:
+    """Fit a plane to the nearest violations. Steps with `normal @ step <= level` should be feasible.
+
+    Feasible points say nothing of a violation's slope, so there is no wall until enough are infeasible.
+    """
+    dimension = offsets.shape[1]
+    rows = np.flatnonzero(violations)[: 2 * dimension + 2]
+    if len(rows) <= dimension:
+        return None
+    offsets, violations = offsets[rows] / radius, violations[rows] / violations[rows].max()
+    weights = 1.0 / (0.1 + (offsets * offsets).sum(axis=1))
+    terms = np.column_stack([offsets, np.ones(len(rows))]) * weights[:, None]
+    plane = np.linalg.lstsq(terms, violations * weights, rcond=None)[0]
+    slope = math.sqrt(plane[:-1] @ plane[:-1])
+    if not 0.0 < slope < math.inf:
+        return None
+    margin = np.abs(terms @ plane - violations * weights).sum() / weights.sum() + _MARGIN * slope
+    return plane[:-1] / slope, radius * max(-1.0, -(plane[-1] + margin) / slope)

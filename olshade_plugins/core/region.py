@@ -25,6 +25,8 @@ _MOST_PER_AXIS = 1000  # Results. A region that needs more is crawling, and keep
 _ACCURACY_RATE = 0.02
 _HOPELESS = 30.0  # Give up when this many times the promised gain would not reach the best score.
 
+_Wall = tuple[Floats, float] | None
+
 
 @dataclass(eq=False)
 class Region:
@@ -37,7 +39,7 @@ class Region:
     metric: Floats
     inverse_metric: Floats
     points: Floats
-    values: Floats
+    scores: Scores
     """With `points`, the finite results that the model is fitted to."""
     step: Floats
     gradient: Floats
@@ -62,7 +64,7 @@ def new_region(epoch: int, centre: Floats, score: Score, accuracy: float, axes: 
         metric=np.eye(count),
         inverse_metric=np.eye(count),
         points=np.empty((0, axes.dimension)),
-        values=np.empty(0),
+        scores=np.empty(0, complex),
         step=np.zeros(count),
         gradient=np.zeros(count),
         hessian=np.zeros((count, count)),
@@ -92,7 +94,7 @@ def remember(region: Region, points: Floats, scores: Scores, axes: Axes) -> None
     """Offer results from any operator to the model."""
     usable, kept = scores != FAILED, 3 * _sample_size(len(region.step))
     region.points = np.concatenate([region.points, axes.snap(points[usable][-kept:])])[-kept:]
-    region.values = np.concatenate([region.values, scores.imag[usable][-kept:]])[-kept:]
+    region.scores = np.concatenate([region.scores, scores[usable][-kept:]])[-kept:]
     region.stale = True
 
 
@@ -144,13 +146,15 @@ def refit(region: Region, best: Score, axes: Axes) -> bool:
     region.stale = False
     region.radius = min(region.radius, 0.3 * math.sqrt(dimension) * float((axes.high - axes.low).max()))
     region.step, region.gradient, region.hessian = np.zeros(dimension), np.zeros(dimension), 0 * region.metric
-    steps, values = _nearest(region, axes)
+    steps, scores = _nearest(region, axes)
+    values = scores.imag - region.score.imag
     if len(values) < 3:
         return region.radius > 1e-13
     scale = float(np.abs(values).max())
     with np.errstate(all="ignore"):
         try:
-            _solve(region, steps, values / scale, scale, axes)
+            wall = quadratic.fit_wall(steps, scores.real, region.radius)
+            _solve(region, steps, values / scale, scale, wall, axes)
         except np.linalg.LinAlgError:
             region.accuracy *= 0.8
             region.radius *= 0.5
@@ -164,31 +168,31 @@ def _resize(region: Region, factor: float) -> None:
     region.radius = max(1e-20, region.radius * factor ** (1 / (1 + region.lag / (20 if factor < 1 else 100))))
 
 
-def _nearest(region: Region, axes: Axes) -> tuple[Floats, Floats]:
-    """Give the steps to the results nearest the centre, in order, and their changes. Forget distant ones."""
+def _nearest(region: Region, axes: Axes) -> tuple[Floats, Scores]:
+    """Give the steps to the results nearest the centre, in order, and their scores. Forget distant ones."""
     steps, size = _steps(region, region.points, axes), _sample_size(len(region.step))
     distances = (steps * steps).sum(axis=1)
     if len(axes.unordered):  # Under another category the landscape may be another one.
         distances[(region.points[:, axes.unordered] != region.centre[axes.unordered]).any(axis=1)] = np.inf
     order = distances.argsort(kind="stable")[: 2 * size]
-    region.points, region.values = region.points.take(order, axis=0), region.values.take(order)
+    region.points, region.scores = region.points.take(order, axis=0), region.scores.take(order)
     order = order[:size][distances[order[:size]] < np.inf]
     if region.score == FAILED or not len(order):
-        return steps[:0], region.values[:0]
-    changes = region.values[: len(order)] - region.score.imag
-    sizes = np.abs(changes)
+        return steps[:0], region.scores[:0]
+    scores = region.scores[: len(order)]
+    sizes = np.abs(scores.imag - region.score.imag)
     sane = sizes / _OUTLIER <= (np.sort(sizes)[len(sizes) // 2] or np.inf)
-    return steps.take(order[sane], axis=0), changes[sane]
+    return steps.take(order[sane], axis=0), scores[sane]
 
 
-def _solve(region: Region, steps: Floats, values: Floats, scale: float, axes: Axes) -> None:
+def _solve(region: Region, steps: Floats, values: Floats, scale: float, wall: _Wall, axes: Axes) -> None:
     """Fit values that were divided by `scale`, find the step, and bend the metric towards the Hessian."""
     gradient, hessian = quadratic.fit(steps, values, region.metric)
     if not np.isfinite(scale * (np.abs(hessian).sum() + np.abs(gradient).sum()) * 1e10):
         raise np.linalg.LinAlgError("The fit overflowed.")
     curvatures, directions = np.linalg.eigh(hessian)
     step = quadratic.ball_minimum(gradient, curvatures, directions, region.radius)
-    step = _within_bounds(region, step, gradient, hessian, axes)
+    step = _step(region, step, (gradient, hessian), wall, axes)
 
     logs = np.log(np.abs(curvatures) + 1e-300)
     logs = np.minimum(np.maximum(logs - np.sort(logs)[len(logs) // 2], -_METRIC_CLIP), _METRIC_CLIP)
@@ -203,20 +207,25 @@ def _solve(region: Region, steps: Floats, values: Floats, scale: float, axes: Ax
     region.hessian = np.diag(scale * curvatures * stretch**2)
 
 
-def _within_bounds(region: Region, step: Floats, gradient: Floats, hessian: Floats, axes: Axes) -> Floats:
-    """Hold the axes on which the step breaks a bound or misses an integer, and step again on the others."""
-    fixed, point = np.zeros(len(step), dtype=bool), region.centre.copy()
+def _step(region: Region, step: Floats, model: tuple[Floats, Floats], wall: _Wall, axes: Axes) -> Floats:
+    """Hold what the free `step` breaks, a bound, an integer's grid or the wall, and step again on the rest."""
+    fixed, walled, point = np.zeros(len(step), dtype=bool), False, region.centre.copy()
     for _ in range(4):
         point[axes.ordered] = region.centre[axes.ordered] + region.metric @ step
         allowed = axes.snap(axes.clip(point))
         broken = (allowed != point)[axes.ordered] & ~fixed
-        if not broken.any():
+        crossed = wall is not None and not walled and wall[0] @ step > wall[1]
+        if not (crossed or broken.any()):
             break
-        fixed |= broken
+        fixed, walled = fixed | broken, walled or crossed
         if fixed.all():
             return _steps(region, allowed, axes)
-        moves = (allowed - region.centre)[axes.ordered]
-        step = quadratic.minimum_with_fixed(gradient, hessian, region.metric, region.radius, fixed, moves)
+        normals, levels = region.metric[fixed], (allowed - region.centre)[axes.ordered][fixed]
+        if wall is not None and walled:
+            normals, levels = np.vstack([normals, wall[0]]), np.append(levels, wall[1])
+        step = quadratic.minimum_on_planes(*model, region.radius, normals, levels)
+    if not np.isfinite(step).all():
+        raise np.linalg.LinAlgError("The wall lies along a bound.")
     return step
 
 

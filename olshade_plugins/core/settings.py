@@ -45,8 +45,8 @@ class Settings:
         avoid_repeats: Whether to move a candidate that has been proposed or told before.
         relax_constraints: Whether small violations are tolerated early in a run.
         model: Whether to use models at all. False switches off `screen`, `step` and `shape`.
-        screen: Whether a model of the ranks picks among many trials, early in a search that has integers
-            or categories.
+        screen: Whether a model of the ranks picks among many trials, early in a search that has
+            integers, categories or constraints.
         step: Whether to take trust-region steps on a local quadratic model.
         shape: Whether to sample from a Gaussian that learns the shape of the landscape.
         axis_moves: Whether to try changing one variable of the best point.
