@@ -208,7 +208,7 @@ def _solve(region: Region, steps: Floats, values: Floats, scale: float, wall: _W
 
 
 def _step(region: Region, step: Floats, model: tuple[Floats, Floats], wall: _Wall, axes: Axes) -> Floats:
-    """Hold what the free `step` breaks, a bound, an integer's grid or the wall, and step again on the rest."""
+    """Hold to each bound, integer or wall that the free `step` breaks, and step again on the rest."""
     fixed, walled, point = np.zeros(len(step), dtype=bool), False, region.centre.copy()
     for _ in range(4):
         point[axes.ordered] = region.centre[axes.ordered] + region.metric @ step
