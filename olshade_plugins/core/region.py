@@ -214,7 +214,7 @@ def _step(region: Region, step: Floats, model: tuple[Floats, Floats], wall: _Wal
         point[axes.ordered] = region.centre[axes.ordered] + region.metric @ step
         allowed = axes.snap(axes.clip(point))
         broken = (allowed != point)[axes.ordered] & ~fixed
-        crossed = wall is not None and not walled and wall[0] @ step > wall[1]
+        crossed = wall is not None and not walled and float(wall[0] @ step) > wall[1]
         if not (crossed or broken.any()):
             break
         fixed, walled = fixed | broken, walled or crossed
