@@ -8,6 +8,7 @@ from benchmarks.experiments import ablation, paper, peers
 AGAINST_PEERS = (peers.BBOB, peers.MIXINT, peers.NOISY, peers.SKLEARN, peers.CEC2011, peers.CONSTRAINED)
 FROM_THE_PAPER = (
     paper.CEC2020,
+    paper.DEPARTURES,
     paper.MUTATIONS,
     paper.STARTS,
     paper.INGREDIENTS,

@@ -6,8 +6,10 @@ package to run them from.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -65,6 +67,27 @@ INGREDIENTS = _ablation(
     "ingredients",
     "the paper's Table 10: L-SHADE with one ingredient added",
     *("L-SHADE", "mLSHADE", "OLSHADE", "LSHADE-CS"),
+)
+
+# The release's departures from the text that a setting can express. `paper` has only its crossover.
+_LOW_F: dict[str, Any] = {"initial_scale_factor": 0.2, "neighbourhood_scale_factor": 0.2}
+READINGS = {
+    "text": Settings(crossover="text"),
+    "low-F": Settings(**_LOW_F),
+    "gain-weights": Settings(memory_weights="gain"),
+    "no-mutation-4": Settings(mutations=(1, 2, 3)),
+    "all-departures": Settings(**_LOW_F, memory_weights="gain", mutations=(1, 2, 3)),
+}
+DEPARTURES = Experiment(
+    "departures",
+    "the text against its authors' release, on the two functions where they part most",
+    replace(cec.CEC2020, functions=("5", "9")),
+    alike(
+        [ours.PAPER, *(ours.variant(f"paper-{name}", "paper", one) for name, one in READINGS.items())],
+        [CEC2020_CELLS[0], CEC2020_CELLS[2]],
+        RUNS,
+    ),
+    published.reading_tables,
 )
 
 SENSITIVITY_CELL = CEC2020_CELLS[0]

@@ -42,6 +42,16 @@ def tables(frame: pd.DataFrame) -> Iterator[str]:
         yield score_table("Everything that was run here", statistics.mean_errors(frame))
 
 
+def reading_tables(frame: pd.DataFrame) -> Iterator[str]:
+    means = statistics.mean_errors(frame).join(published_means()[ORIGINAL].rename("published"))
+    rows = [
+        {"Reading": name} | {f"F{key[1]}, D = {key[0]}": f"{mean:.3g}" for key, mean in cells.items()}
+        for name, cells in means.items()
+    ]
+    yield table("Mean errors", rows)
+    yield welch_table(welch_cells(frame))
+
+
 def error_table(runs: pd.DataFrame, dimension: int, budget: int) -> str:
     published = table_8()
     rows = []

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from . import batch, companions, gaussian, schedule
+from . import batch, companions, deep, gaussian, schedule
 from .batch import Results
 from .contest import contest
 from .ordering import FAILED, score
 from .run import ARRAY, advance, is_spent, new_run
-from .state import ABSORBING, State, random_stream, remaining_budget
+from .state import ABSORBING, State, opening, random_stream, remaining_budget
 from .types import Floats, Scores
 
 _HAS_PARENT = np.isin(np.arange(batch.OPERATORS), [*range(1, batch.MUTATIONS + 1), batch.NEIGHBOUR])
@@ -30,13 +30,21 @@ def absorb(state: State, results: Results | None) -> None:
         _learn(state, *_checked(state, results))
     run, config = state.run, state.config
     advance(run, config, state.axes, state.asked)
-    if config.restarts and is_spent(run):
-        state.run = new_run(
-            config, state.axes.dimension, run.number + 1, state.asked, remaining_budget(state)
-        )
+    if state.deep_config and state.told >= (opening(state) or np.inf):
+        config, state.deep_config = state.deep_config, None
+        state.config = deep.with_array(config, state.axes.dimension, remaining_budget(state))
+        companions.dismiss(state)
+        _restart(state)
+    elif config.restarts and is_spent(run):
+        _restart(state)
     if companions.take_part(state):
         companions.prepare(state)
     state.trace.record(state.told, state.best_score, state.run)
+
+
+def _restart(state: State) -> None:
+    number = state.run.number + 1
+    state.run = new_run(state.config, state.axes.dimension, number, state.asked, remaining_budget(state))
 
 
 def _checked(state: State, results: Results) -> tuple[Floats, Scores, Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from . import batch
 from .axes import Axes
-from .crossover import crossover_mask
+from .crossover import crossover_mask, rates_by_rank
 from .discrete import stray
 from .mutation import distinct_donors, mutate, repair
 from .neighbourhood import neighbourhood_trials
@@ -22,6 +22,8 @@ def breed(
     population, count = run.population, len(parents)
     size = len(population)
     scale_factors, crossover_rates = run.memory.draw(count, rng)
+    if as_released := config.crossover == "release":
+        crossover_rates = rates_by_rank(crossover_rates, parents)
     operator_draws, best_draws = rng.random((2, count))
     operators = run.odds.cumsum()[: max(config.mutations) - 1].searchsorted(operator_draws, "right") + 1
     top1, top2 = (max(1, math.ceil(share * size)) for share in (config.best1_share, config.best2_share))
@@ -36,10 +38,8 @@ def breed(
         mutants[:, axes.unordered] = pool[
             np.where(from_best, best[:, None], donors[0][:, None]), axes.unordered
         ]
-    trials = np.where(
-        crossover_mask(crossover_rates, axes.dimension, config.binomial_share, rng), mutants, own
-    )
-    trials = stray(repair(trials, own, axes.low, axes.high), axes, rng)
+    mask = crossover_mask(crossover_rates, axes.dimension, config.binomial_share, rng, as_released)
+    trials = stray(repair(np.where(mask, mutants, own), own, axes.low, axes.high), axes, rng)
     return trials, _tickets(run, operators, population.lineages.take(parents), scale_factors, crossover_rates)
 
 

@@ -83,6 +83,12 @@ def prepare(state: State) -> None:
         ranker.refit(state.ranker, axes)
 
 
+def dismiss(state: State) -> None:
+    """Forget the companions and whose turn it was."""
+    state.gaussian = state.region = state.ranker = state.lines = None
+    state.schedule = schedule.Schedule()
+
+
 def _screening(state: State) -> bool:
     """Whether evaluations are still few enough for the screen. On free floats it gains nothing."""
     axes = state.axes

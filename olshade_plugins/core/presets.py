@@ -31,6 +31,7 @@ class Config:
     centre_pull: bool = False
     relative_gains: bool = False
     binomial_share: float = 0.4
+    crossover: str = "text"
     start: str = "orthogonal"
     array_levels: int = 0
     init_share: float = 0.0
@@ -46,6 +47,7 @@ class Config:
     step: bool = True
     shape: bool = True
     axis_moves: bool = True
+    deep_run: bool = True
 
 
 def check_options(preset: str, settings: Settings | None) -> None:
@@ -70,21 +72,24 @@ def check_budget(budget: int | None, preset: str) -> int | None:
 def resolve(preset: str, settings: Settings | None, dimension: int) -> Config:
     """Lay the user's settings over a preset."""
     check_options(preset, settings)
+    config = overlay(Config(), settings, dimension)
+    if preset == "paper":
+        config = overlay(_paper(dimension, config.population_size or 6 * dimension**2), settings, dimension)
+    largest = max(config.population_size, config.final_population_size)
+    advice = 'Use preset="auto", or a smaller Settings.population_size.'
+    limits.check_cells("A population", largest, dimension, advice)
+    return config
+
+
+def overlay(base: Config, settings: Settings | None, dimension: int) -> Config:
+    """Replace the fields of `base` that the user has given."""
     chosen = given(settings or Settings())
     if "population_per_variable" in chosen:
         chosen["population_size"] = max(4, round(chosen.pop("population_per_variable") * dimension))
     if "model" in chosen:
         models = dict.fromkeys(("screen", "step", "shape"), model := chosen.pop("model"))
         chosen = models | chosen if model else chosen | models
-    if preset == "paper":
-        base = _paper(dimension, chosen.get("population_size", 6 * dimension**2))
-    else:
-        base = Config()
-    config = replace(base, **chosen)
-    largest = max(config.population_size, config.final_population_size)
-    advice = 'Use preset="auto", or a smaller Settings.population_size.'
-    limits.check_cells("A population", largest, dimension, advice)
-    return config
+    return replace(base, **chosen)
 
 
 def population_size(config: Config, dimension: int, budget: int | None, doublings: int) -> int:
@@ -107,6 +112,7 @@ def _paper(dimension: int, size: int) -> Config:
         initial_crossover_rate=0.2,
         centre_pull=True,
         relative_gains=True,
+        crossover="release",
         array_levels=levels if levels**2 >= size else least_prime(math.sqrt(min(size, 1e10))),
         init_share=0.2,
         restarts=False,
@@ -116,4 +122,5 @@ def _paper(dimension: int, size: int) -> Config:
         step=False,
         shape=False,
         axis_moves=False,
+        deep_run=False,
     )

@@ -33,6 +33,8 @@ class Settings:
         relative_gains: Whether the mutations' odds follow gains relative to the parent's value, as
             published. Otherwise they follow ranks, and no offset of the values changes them.
         binomial_share: The probability of binomial crossover. Other trials use exponential crossover.
+        crossover: "text", as in the paper's equations, or "release", as in its authors' code: a generation
+            has one kind of crossover, which does not wrap round, and better parents get the lower CRs.
         start: The first points: "orthogonal", "uniform", "opposition" or "chaotic".
         array_levels: The levels of the orthogonal array. 0 takes a randomised array of one population.
         init_share: The share of the budget for the start and its neighbourhood search.
@@ -50,6 +52,8 @@ class Settings:
         step: Whether to take trust-region steps on a local quadratic model.
         shape: Whether to sample from a Gaussian that learns the shape of the landscape.
         axis_moves: Whether to try changing one variable of the best point.
+        deep_run: Whether a very long study is left to one large population after an opening. It is a
+            restart, so it needs `restarts`.
 
     Raises:
         TypeError: A field has the wrong type.
@@ -70,6 +74,7 @@ class Settings:
     centre_pull: bool | None = None
     relative_gains: bool | None = None
     binomial_share: float | None = None
+    crossover: str | None = None
     start: str | None = None
     array_levels: int | None = None
     init_share: float | None = None
@@ -86,6 +91,7 @@ class Settings:
     step: bool | None = None
     shape: bool | None = None
     axis_moves: bool | None = None
+    deep_run: bool | None = None
 
     def __post_init__(self) -> None:
         for name, value in given(self).items():
@@ -144,6 +150,7 @@ _REAL = {
 }
 _OPTIONS = {
     "memory_weights": ("rank", "gain"),
+    "crossover": ("text", "release"),
     "start": ("orthogonal", "uniform", "opposition", "chaotic"),
 }
 
@@ -175,6 +182,7 @@ _PLAIN_BREEDING: dict[str, Any] = {
     "mutations": (1,),
     "best1_share": 0.11,
     "binomial_share": 1.0,
+    "crossover": "text",
     "memory_weights": "gain",
     "memory_size": 6,
     "initial_scale_factor": 0.5,

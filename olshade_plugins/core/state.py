@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from . import presets
+from . import deep, presets
 from .axes import Axes
 from .checks import whole_number
 from .gaussian import Gaussian
@@ -61,6 +61,8 @@ class State:
     """Whether results have come in since the last batch."""
     constrained: bool = False
     """Whether any result has been infeasible."""
+    deep_config: Config | None = None
+    """What `config` becomes for the deep run, while one may still come."""
     gaussian: Gaussian | None = None
     region: Region | None = None
     ranker: Ranker | None = None
@@ -96,8 +98,10 @@ class State:
         config = presets.resolve(preset, settings, axes.dimension)
         budget = presets.check_budget(budget, preset)
         seed = secrets.randbits(63) if seed is None else whole_number("seed", seed, 0)
-        run = new_run(config, axes.dimension, 0, 0, budget)
-        return cls(axes, config, seed, budget, run, np.full(axes.dimension, np.nan))
+        deep_config = deep.resolve(config, settings, axes.dimension)
+        opening = deep.opening(axes.dimension, budget, 0) if deep_config else None
+        run = new_run(config, axes.dimension, 0, 0, opening or budget)
+        return cls(axes, config, seed, budget, run, np.full(axes.dimension, np.nan), deep_config=deep_config)
 
     @cached_property
     def generators(self) -> list[np.random.Generator]:
@@ -136,9 +140,15 @@ def random_stream(state: State, stream: int, key: int) -> np.random.Generator:
     return generator
 
 
+def opening(state: State) -> int | None:
+    """Count the evaluations before the deep run, or give None if none is to come."""
+    return deep.opening(state.axes.dimension, state.budget, state.told) if state.deep_config else None
+
+
 def remaining_budget(state: State) -> int | None:
-    """Count the evaluations left, or give None if there is no budget or it has been passed."""
-    return state.budget - state.told if state.budget is not None and state.told < state.budget else None
+    """Count the evaluations left of the opening or the budget, or give None if there is no end ahead."""
+    end = opening(state) or state.budget
+    return end - state.told if end is not None and state.told < end else None
 
 
 def change_budget(state: State, budget: int | None) -> None:

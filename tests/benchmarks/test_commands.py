@@ -22,6 +22,7 @@ TINY = {
     "screen": "--functions svr-diabetes --budgets 20 --instances 1",
     "ablation": "--functions 3 --budgets 30 --instances 1",
     "cec2020": "--functions 2 4 --dimensions 5 --budgets 200 --instances 2",
+    "departures": "--dimensions 5 --budgets 400 --instances 2",
     "mutations": "--functions 2 3 --dimensions 5 --budgets 400 --instances 1",
     "starts": "--functions 2 3 --dimensions 5 --budgets 400 --instances 1",
     "ingredients": "--functions 2 3 --dimensions 5 --budgets 400 --instances 1",

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from olshade_plugins.core import memory, ordering
-from olshade_plugins.core.crossover import crossover_mask
+from olshade_plugins.core.crossover import crossover_mask, rates_by_rank
 from olshade_plugins.core.mutation import distinct_donors, mutate, repair
 from olshade_plugins.core.neighbourhood import nearest_rows, neighbourhood_trials
 from olshade_plugins.core.selection import beats_sample
@@ -76,6 +76,22 @@ def test_exponential_crossover_takes_one_geometric_stretch_that_wraps(rng):
     mask = crossover_mask(np.full(20_000, 0.5), 6, 0.0, rng)
     assert (mask & ~np.roll(mask, 1, axis=1)).sum(axis=1).max() == 1
     assert mask.mean(axis=0) == pytest.approx([sum(0.5**k for k in range(6)) / 6] * 6, abs=0.015)
+
+
+def test_the_released_stretch_ends_at_the_last_coordinate(rng):
+    mask = crossover_mask(np.full(20_000, 0.5), 6, 0.0, rng, as_released=True)
+    # Coordinate j is reached from each start up to j, and from none after it.
+    assert mask.mean(axis=0) == pytest.approx(np.cumsum(0.5 ** np.arange(6)) / 6, abs=0.015)
+
+
+def test_the_released_crossover_is_of_one_kind_for_a_whole_generation(rng):
+    # At rate 1 binomial crossover takes all, and exponential crossover all from its start.
+    whole = [crossover_mask(np.ones(50), 6, 0.4, rng, as_released=True).all() for _ in range(1000)]
+    assert np.mean(whole) == pytest.approx(0.4, abs=0.05)
+
+
+def test_better_parents_are_dealt_the_lower_rates():
+    assert rates_by_rank(np.array([0.1, 0.9, 0.5]), np.array([7, 2, 4])).tolist() == [0.9, 0.1, 0.5]
 
 
 def test_conservative_selection_accepts_with_the_probability_of_its_sample(rng):

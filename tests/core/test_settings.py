@@ -22,6 +22,7 @@ from olshade_plugins.core import presets
         ("mutations", ()),
         ("mutations", (5,)),
         ("start", "sobol"),
+        ("crossover", "uniform"),
         ("model", "no"),
     ],
 )
