@@ -219,7 +219,8 @@ def _step(region: Region, step: Floats, model: tuple[Floats, Floats], wall: _Wal
             break
         fixed, walled = fixed | broken, walled or crossed
         if fixed.all():
-            return _steps(region, allowed, axes)
+            step = _steps(region, allowed, axes)
+            break
         normals, levels = region.metric[fixed], (allowed - region.centre)[axes.ordered][fixed]
         if wall is not None and walled:
             normals, levels = np.vstack([normals, wall[0]]), np.append(levels, wall[1])
