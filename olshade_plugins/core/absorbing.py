@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import batch, companions, deep, gaussian, schedule
+from . import batch, companions, gaussian, schedule
 from .batch import Results
 from .contest import contest
 from .ordering import FAILED, score
@@ -31,8 +31,7 @@ def absorb(state: State, results: Results | None) -> None:
     run, config = state.run, state.config
     advance(run, config, state.axes, state.asked)
     if state.deep_config and state.told >= (opening(state) or np.inf):
-        config, state.deep_config = state.deep_config, None
-        state.config = deep.with_array(config, state.axes.dimension, remaining_budget(state))
+        state.config, state.deep_config = state.deep_config, None
         companions.dismiss(state)
         _restart(state)
     elif config.restarts and is_spent(run):

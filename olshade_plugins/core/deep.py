@@ -4,9 +4,6 @@ The companions restart often and so find the widest basin again and again. A pop
 budget, and evolves in separate niches at first, also finds narrow ones.
 """
 
-import math
-from dataclasses import replace
-
 from . import presets
 from .presets import Config
 from .settings import Settings
@@ -22,12 +19,15 @@ def resolve(config: Config, settings: Settings | None, dimension: int) -> Config
     if not (config.deep_run and config.restarts) or dimension > _MOST_VARIABLES:
         return None
     base = Config(
+        size_factor=0.14,
         memory_size=30 * dimension,
         initial_scale_factor=0.7,
         initial_crossover_rate=0.2,
         memory_weights="gain",
+        best1_share=0.15,
         mutations=(1, 2, 3),
         crossover="release",
+        start="chained",
         init_share=0.3,
         screen=False,
         step=False,
@@ -43,9 +43,3 @@ def opening(dimension: int, budget: int | None, told: int) -> int | None:
     if budget is None or budget < _OPENINGS_IN_BUDGET * length or told > budget / 2:
         return None
     return length
-
-
-def with_array(config: Config, dimension: int, budget: int | None) -> Config:
-    """Start from the published array. Its rows lie in chains, so its neighbourhoods are tight niches."""
-    size = presets.population_size(config, dimension, budget, 0)
-    return replace(config, array_levels=config.array_levels or math.ceil(math.sqrt(size)))

@@ -52,3 +52,14 @@ def randomised_points(count: int, dimension: int, rng: np.random.Generator) -> F
     array = orthogonal_rows(levels, dimension + 1, np.arange(count))[:, 1:]
     shuffled = np.column_stack([rng.permutation(levels)[column] for column in array.T])
     return (shuffled + rng.random((count, dimension))) / levels
+
+
+def chained_points(count: int, dimension: int, rng: np.random.Generator) -> Floats:
+    """Take `count` rows of an array with its levels in order, each axis rolled by a random distance.
+
+    Successive rows are one level apart on every axis, so nearest rows are very near. The published points
+    share this, but their first chain runs through the centre of the cube. Rolled, they favour no place.
+    """
+    levels = max(math.ceil(math.sqrt(count)), dimension)
+    array = orthogonal_rows(levels, dimension + 1, np.arange(count))[:, 1:]
+    return (array / levels + rng.random(dimension)) % 1.0

@@ -11,7 +11,6 @@ from .settings import Settings, given
 DEFAULT_BUDGET_PER_VARIABLE = 1000  # For the doors that must stop by themselves.
 
 _RELEASE_LEVELS = {5: 15, 10: 25, 15: 40, 20: 50}  # What the authors' release uses, by dimension.
-_SIZE_FACTOR = 0.2
 
 
 @dataclass(frozen=True)
@@ -19,6 +18,7 @@ class Config:
     """Every setting with its value, as `Settings` describes them. The defaults are `auto`."""
 
     population_size: int = 0  # 0 follows the budget: see `population_size`.
+    size_factor: float = 0.2  # How steeply it does. No setting changes this.
     final_population_size: int = 4
     archive_rate: float = 2.6
     memory_size: int = 6
@@ -99,7 +99,7 @@ def population_size(config: Config, dimension: int, budget: int | None, doubling
     elif budget is None:
         size = max(8, min(2 * dimension, 60)) * 2 ** min(doublings, 20)
     else:
-        size = max(8, min(round(_SIZE_FACTOR * math.sqrt(dimension * budget)), budget // 8))
+        size = max(8, min(round(config.size_factor * math.sqrt(dimension * budget)), budget // 8))
     return max(config.final_population_size, min(size, limits.POPULATION_CELLS // dimension))
 
 

@@ -35,7 +35,7 @@ class Settings:
         binomial_share: The probability of binomial crossover. Other trials use exponential crossover.
         crossover: "text", as in the paper's equations, or "release", as in its authors' code: a generation
             has one kind of crossover, which does not wrap round, and better parents get the lower CRs.
-        start: The first points: "orthogonal", "uniform", "opposition" or "chaotic".
+        start: The first points: "orthogonal", "chained", "uniform", "opposition" or "chaotic".
         array_levels: The levels of the orthogonal array. 0 takes a randomised array of one population.
         init_share: The share of the budget for the start and its neighbourhood search.
         neighbourhood_size: Rows in each neighbourhood, at least 4.
@@ -151,7 +151,7 @@ _REAL = {
 _OPTIONS = {
     "memory_weights": ("rank", "gain"),
     "crossover": ("text", "release"),
-    "start": ("orthogonal", "uniform", "opposition", "chaotic"),
+    "start": ("orthogonal", "chained", "uniform", "opposition", "chaotic"),
 }
 
 
@@ -195,5 +195,5 @@ _VARIANTS: dict[str, dict[str, Any]] = {
     "OLSHADE": _PLAIN_SELECTION | _PLAIN_BREEDING,
     "LSHADE-CS": _PLAIN_START | _PLAIN_BREEDING,
     **{f"mutation-{number}": {"mutations": (number,)} for number in (1, 2, 3, 4)},
-    **{f"{start}-start": {"start": start, "init_share": 0.0} for start in _OPTIONS["start"][1:]},
+    **{f"{start}-start": {"start": start, "init_share": 0.0} for start in _OPTIONS["start"][2:]},
 }

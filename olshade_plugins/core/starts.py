@@ -9,7 +9,7 @@ from .types import Floats
 
 def start_size(config: Config, dimension: int, population_size: int, budget: int | None) -> int:
     """Count a run's first points."""
-    if config.start == "opposition":
+    if config.start in ("opposition", "chained"):
         return 2 * population_size
     if config.start != "orthogonal" or not config.array_levels:
         return population_size
@@ -28,6 +28,8 @@ def start_points(config: Config, dimension: int, count: int, rng: np.random.Gene
         return np.concatenate([half, 1.0 - half])[:count]
     if config.start == "chaotic":
         return _logistic_map(count, dimension, rng)
+    if config.start == "chained":
+        return orthogonal.chained_points(count, dimension, rng)
     if not config.array_levels:
         return orthogonal.randomised_points(count, dimension, rng)
     total = _published_rows(config, dimension)

@@ -41,3 +41,11 @@ def test_a_randomised_array_covers_every_level_of_every_axis_evenly():
     points = orthogonal.randomised_points(22, 10, np.random.default_rng(0))
     for column in (points * 11).astype(int).T:
         assert np.bincount(column).tolist() == [2] * 11
+
+
+def test_chained_points_have_near_neighbours_and_favour_no_place():
+    arrays = np.array([orthogonal.chained_points(400, 5, np.random.default_rng(seed)) for seed in range(300)])
+    steps = np.abs(np.diff(arrays[0], axis=0)).max(axis=1)
+    assert np.median(steps) == pytest.approx(1 / 20)
+    # The first chain is the one that would run through the centre. A uniform point is 5/12 from it, squared.
+    assert ((arrays[:, 10] - 0.5) ** 2).sum(axis=1).mean() == pytest.approx(5 / 12, rel=0.1)
