@@ -15,7 +15,8 @@ FROM_THE_PAPER = (
     paper.SENSITIVITY,
     paper.GRAFTS,
 )
-EXPERIMENTS = {one.name: one for one in (*AGAINST_PEERS, ablation.ABLATION, ablation.SCREEN, *FROM_THE_PAPER)}
+ABLATIONS = (ablation.ABLATION, ablation.SCREEN, ablation.DEEP)
+EXPERIMENTS = {one.name: one for one in (*AGAINST_PEERS, *ABLATIONS, *FROM_THE_PAPER)}
 
 
 def for_tuning(experiment: Experiment) -> Experiment:

@@ -39,3 +39,11 @@ SCREEN = Experiment(
     alike([ours.AUTO, ours.variant("no-screen", "auto", Settings(screen=False))], cells(0, 50), 10),
     ranks.rank_tables,
 )
+
+DEEP = Experiment(
+    "deep",
+    "BBOB at D = 10 with and without the deep run, at the least budget that has one",
+    bbob.BBOB,
+    alike([ours.AUTO, ours.variant("no-deep-run", "auto", Settings(deep_run=False))], cells(10, 500_000), 3),
+    scores.cell_tables,
+)

@@ -21,6 +21,7 @@ TINY = {
     "constrained": "--functions g1 g5 --budgets 200 --instances 1",
     "screen": "--functions svr-diabetes --budgets 20 --instances 1",
     "ablation": "--functions 3 --budgets 30 --instances 1",
+    "deep": "--functions 3 --budgets 30 --instances 1",
     "cec2020": "--functions 2 4 --dimensions 5 --budgets 200 --instances 2",
     "departures": "--dimensions 5 --budgets 400 --instances 2",
     "mutations": "--functions 2 3 --dimensions 5 --budgets 400 --instances 1",
