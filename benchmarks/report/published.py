@@ -29,7 +29,7 @@ def published_means() -> pd.DataFrame:
 def tables(frame: pd.DataFrame) -> Iterator[str]:
     for key, runs in frame.groupby(["dimension", "budget"]):
         yield error_table(runs, *key)
-    yield welch_table(welch_cells(frame[frame.ours]))
+    yield welch_table(welch_cells(frame[frame.ours]), judged="paper")
     for name, runs in frame[frame.ours].groupby("optimizer", sort=False):
         ours = statistics.mean_errors(runs).map(statistics.as_published)
         entrants = ours.join(published_means().drop(columns=ORIGINAL))
@@ -81,12 +81,12 @@ def welch_cells(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["optimizer", "dimension", "function", "mean", "published", "p"])
 
 
-def welch_table(cells: pd.DataFrame) -> str:
+def welch_table(cells: pd.DataFrame, judged: str | None = None) -> str:
     rows = []
     for name, tested in cells.dropna().groupby("optimizer"):
         worse = tested[tested.p < statistics.WELCH_LEVEL]
         row = {"Optimizer": name, "No worse": f"{len(tested) - len(worse)} of {len(tested)}"}
-        if name == "paper":
+        if name == judged:
             row["At least nine in ten"] = verdict(10 * len(worse) <= len(tested))
         row["Worse"] = "; ".join(
             f"F{cell.function} at D = {cell.dimension} ({cell.mean:.3g} against {cell.published:.3g})"
