@@ -9,7 +9,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .core.settings import Settings
+    from .core.options.settings import Settings
     from .optimizer import OLSHADE, Candidate
     from .optuna import OLSHADESampler as OLSHADESampler
     from .pymoo import OLSHADECS as OLSHADECS
@@ -30,7 +30,7 @@ _HOMES = {
     "Float": "variables",
     "Integer": "variables",
     "Result": "result",
-    "Settings": "core.settings",
+    "Settings": "core.options.settings",
     "minimize": "solve",
     "OLSHADESampler": "optuna",
     "OLSHADECS": "pymoo",

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .core import Batch, Results, State, absorb, limits, search
+from .core import Batch, Results, State, absorb, search
 from .core.batch import join
+from .core.options import limits
 from .core.plain import from_plain, to_plain
 from .core.state import restore
 from .core.types import Floats

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .campaign import Campaign, Portion
-from .core import limits
+from .coercion import as_values, as_violations
 from .core.batch import blank_tickets
-from .core.checks import whole_number
+from .core.options import limits
+from .core.options.checks import whole_number
+from .core.options.settings import Settings
 from .core.plain import check_format, stored_as
-from .core.settings import Settings
 from .core.types import Floats
-from .outcomes import as_values, as_violations
 from .result import Result
 from .space import Bounds, Space
+from .space_driver import Portion, SpaceDriver
 
 _FORMAT = 1
 
@@ -79,7 +79,7 @@ class OLSHADE:
         settings: Settings | None = None,
         x0: Any = None,
     ) -> None:
-        self._campaign = Campaign.start(
+        self._campaign = SpaceDriver.start(
             Space(bounds), x0, budget=budget, seed=seed, preset=preset, settings=settings
         )
         self._identity = secrets.token_hex(8)  # Tells our candidates from another optimizer's.
@@ -153,5 +153,5 @@ class OLSHADE:
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This optimizer", data.get("format"), _FORMAT)
-        self._campaign = Campaign.from_plain(Space(data["variables"]), data["campaign"])
+        self._campaign = SpaceDriver.from_plain(Space(data["variables"]), data["campaign"])
         self._identity = data["identity"]

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .core.checks import one_of, real_number
-from .core.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
+from .coercion import as_numbers
+from .core.options.checks import one_of, real_number
+from .core.options.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
 from .core.types import Floats
 from .extras import require
-from .outcomes import as_numbers
 from .result import Result
 from .solve import minimize
 from .space import Space

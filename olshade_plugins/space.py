@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .core import Axes, limits
-from .core.checks import real_number, whole_number
+from .core import Axes
+from .core.options import limits
+from .core.options.checks import real_number, whole_number
 from .core.types import Floats
 from .variables import Categorical, Float, Integer, Variable
 

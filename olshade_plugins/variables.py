@@ -5,8 +5,8 @@ from dataclasses import KW_ONLY, dataclass
 from itertools import islice
 from typing import Any
 
-from .core import limits
-from .core.checks import real_number, whole_number
+from .core.options import limits
+from .core.options.checks import real_number, whole_number
 from .core.plain import stored_as
 
 _LARGEST_INTEGER = 2**53  # Beyond it, floats skip integers.

@@ -18,7 +18,7 @@ from benchmarks.optimizers import Optimizer, grafts, ours, peers
 from benchmarks.report import published, variants
 from benchmarks.suites import cec
 from olshade_plugins import Settings
-from olshade_plugins.core.presets import resolve
+from olshade_plugins.core.options.presets import resolve
 
 RUNS = 30
 CEC2020_CELLS = (Cell(5, 50_000), Cell(10, 1_000_000), Cell(15, 3_000_000), Cell(20, 10_000_000))

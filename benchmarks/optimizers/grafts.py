@@ -15,13 +15,13 @@ import numpy as np
 from benchmarks.objective import Objective
 from benchmarks.optimizers import Optimizer
 from olshade_plugins import Settings
-from olshade_plugins.core.crossover import crossover_mask
-from olshade_plugins.core.memory import Memory, lehmer_mean, positive_cauchy, rank_weights
-from olshade_plugins.core.mutation import distinct_donors, repair
-from olshade_plugins.core.neighbourhood import nearest_rows, neighbourhood_trials
-from olshade_plugins.core.presets import resolve
-from olshade_plugins.core.selection import beats_sample
-from olshade_plugins.core.starts import start_points, start_size
+from olshade_plugins.core.evolution.crossover import crossover_mask
+from olshade_plugins.core.evolution.memory import Memory, lehmer_mean, positive_cauchy, rank_weights
+from olshade_plugins.core.evolution.mutation import distinct_donors, repair
+from olshade_plugins.core.evolution.neighbourhood import nearest_rows, neighbourhood_trials
+from olshade_plugins.core.evolution.selection import beats_sample
+from olshade_plugins.core.evolution.starts import start_points, start_size
+from olshade_plugins.core.options.presets import resolve
 from olshade_plugins.core.types import Bools, Floats
 
 FINAL_SIZE = 4

@@ -4,8 +4,8 @@ The names below are public. The modules of this package are not.
 """
 
 from .absorbing import absorb
-from .axes import Axes
 from .batch import Batch, Results
+from .cube.axes import Axes
 from .engine import search
 from .state import State
 

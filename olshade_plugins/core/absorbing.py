@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from . import batch, companions, gaussian, schedule
+from . import batch
 from .batch import Results
-from .contest import contest
+from .evolution.contest import contest
+from .evolution.run import ARRAY, advance, is_spent, new_run
 from .ordering import FAILED, score
-from .run import ARRAY, advance, is_spent, new_run
+from .sources import companions, gaussian, schedule
 from .state import ABSORBING, State, opening, random_stream, remaining_budget
 from .types import Floats, Scores
 

@@ -4,8 +4,8 @@ from collections.abc import Generator
 
 from .absorbing import absorb
 from .batch import Batch, Results
+from .evolution.run import ARRAY, CONSERVATIVE, GREEDY, NEIGHBOURHOOD
 from .proposing import array_batch, generation_batch, neighbourhood_batch
-from .run import ARRAY, CONSERVATIVE, GREEDY, NEIGHBOURHOOD
 from .state import State
 
 

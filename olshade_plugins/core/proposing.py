@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
-from . import batch, gaussian, lines, region, schedule
+from . import batch
 from .batch import Batch
-from .breeding import breed, breed_in_neighbourhoods
-from .companions import take_part
-from .novelty import set_apart
-from .screen import screened_trials
-from .starts import start_points
+from .cube.novelty import set_apart
+from .evolution.breeding import breed, breed_in_neighbourhoods
+from .evolution.starts import start_points
+from .sources import gaussian, lines, schedule
+from .sources.companions import take_part
+from .sources.screen import screened_trials
+from .sources.trust_region import region
 from .state import PROPOSING, STARTING, State, random_stream
 from .types import Floats
 

@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from . import deep, presets
-from .axes import Axes
-from .checks import whole_number
-from .gaussian import Gaussian
-from .lines import Lines
-from .novelty import Novelty
+from .cube.axes import Axes
+from .cube.novelty import Novelty
+from .evolution.run import Run, new_run
+from .options import deep, presets
+from .options.checks import whole_number
+from .options.presets import Config
+from .options.settings import Settings
 from .ordering import FAILED
 from .plain import check_format, from_plain, stored_as, to_plain
-from .presets import Config
-from .ranker import Ranker
-from .region import Region
-from .run import Run, new_run
-from .schedule import Schedule
-from .settings import Settings
+from .sources.gaussian import Gaussian
+from .sources.lines import Lines
+from .sources.ranker import Ranker
+from .sources.schedule import Schedule
+from .sources.trust_region.region import Region
 from .trace import Trace
 from .types import Floats, Score
 

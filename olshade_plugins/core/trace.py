@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .run import Run
+from .evolution.run import Run
 from .types import Floats, Score
 
 PHASES = ("init", "conservative", "greedy")

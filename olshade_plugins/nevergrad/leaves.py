@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from nevergrad.parametrization import _datalayers as layers
 
-from ..core import limits
+from ..core.options import limits
 from ..core.types import Floats
 
 _START_SIGMAS = 3.0

@@ -9,14 +9,15 @@ import numpy as np
 from nevergrad.optimization.base import ConfiguredOptimizer, Optimizer
 from nevergrad.parametrization.utils import float_penalty
 
-from ..core import Results, State, presets
+from ..coercion import as_values, as_violations
+from ..core import Results, State
+from ..core.options import presets
+from ..core.options.settings import Settings
 from ..core.plain import check_format
-from ..core.settings import Settings
 from ..core.state import change_budget
 from ..core.trace import history
 from ..core.types import Floats
 from ..driver import Driver
-from ..outcomes import as_values, as_violations
 from .layout import Layout
 
 _FORMAT = 1

@@ -5,7 +5,7 @@ from typing import Any
 
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
-from ..core import limits
+from ..core.options import limits
 from ..variables import Categorical, Float, Integer, Variable
 
 _EXACT = 2**53  # Beyond it, floats skip integers.

@@ -10,7 +10,7 @@ from optuna.distributions import BaseDistribution
 from optuna.study import Study
 
 from ..core import State
-from ..core.settings import Settings
+from ..core.options.settings import Settings
 from .distributions import Parameter
 from .layout import Layout
 from .ranges import Ranges

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..core import Batch, State, absorb, search
-from ..core.novelty import fingerprints
+from ..core.cube.novelty import fingerprints
 from .layout import Layout
 from .record import MOST_GAPS, Opening, Record
 from .trials import Observation

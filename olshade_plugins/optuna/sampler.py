@@ -13,10 +13,10 @@ from optuna.storages import BaseStorage
 from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState
 
-from ..core import presets
-from ..core.checks import whole_number
+from ..core.options import presets
+from ..core.options.checks import whole_number
+from ..core.options.settings import Settings, given
 from ..core.plain import check_format
-from ..core.settings import Settings, given
 from . import record
 from .follower import Follower, Options
 from .trials import CONSTRAINTS_KEY, direction_sign, stored_trial

@@ -16,16 +16,16 @@ from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from ..campaign import Campaign
-from ..core import presets
-from ..core.checks import whole_number
+from ..coercion import as_values
+from ..core.options import presets
+from ..core.options.checks import whole_number
+from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE
+from ..core.options.settings import Settings
 from ..core.ordering import score
 from ..core.plain import check_format
-from ..core.presets import DEFAULT_BUDGET_PER_VARIABLE
-from ..core.settings import Settings
 from ..core.state import change_budget
 from ..core.types import Floats, Scores
-from ..outcomes import as_values
+from ..space_driver import SpaceDriver
 from .encoding import Encoding
 from .exchange import Exchange
 from .termination import Pace, counts_generations, evaluation_limit
@@ -178,7 +178,7 @@ class OLSHADECS(Algorithm):
                 options = {"budget": self._plan()[0], "preset": self.preset, "settings": self.settings}
                 seed = int(self.random_state.integers(2**63))
                 self._exchange = Exchange(
-                    encoding, Campaign.start(encoding.space, None, seed=seed, **options)
+                    encoding, SpaceDriver.start(encoding.space, None, seed=seed, **options)
                 )
         return self._exchange
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from pymoo.core import variable as kinds
 
-from ..core import limits
+from ..coercion import as_numbers
+from ..core.options import limits
 from ..core.types import Floats
-from ..outcomes import as_numbers
 from ..space import Space
 from ..variables import Categorical, Float, Integer, Variable
 

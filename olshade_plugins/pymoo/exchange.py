@@ -7,10 +7,10 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from ..campaign import Campaign, Portion
-from ..core import limits
 from ..core.batch import TICKET_SIZE
+from ..core.options import limits
 from ..core.types import Floats
+from ..space_driver import Portion, SpaceDriver
 from .encoding import Encoding
 
 
@@ -20,7 +20,7 @@ class Exchange:
     A result is matched by its `X`, so it may come back in a copy of its individual, or in a new one.
     """
 
-    def __init__(self, encoding: Encoding, campaign: Campaign) -> None:
+    def __init__(self, encoding: Encoding, campaign: SpaceDriver) -> None:
         self.encoding = encoding
         self.campaign = campaign
         self._out: dict[bytes, list[Floats]] = {}
@@ -81,7 +81,7 @@ class Exchange:
     @classmethod
     def from_plain(cls, encoding: Encoding, data: dict[str, Any]) -> "Exchange":
         """Go on from what `to_plain` gave."""
-        exchange = cls(encoding, Campaign.from_plain(encoding.space, data["campaign"]))
+        exchange = cls(encoding, SpaceDriver.from_plain(encoding.space, data["campaign"]))
         for key, row in data["out"]:
             exchange._out.setdefault(key, []).append(row)
         return exchange

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from olshade_plugins import OLSHADE, Categorical, Integer, Settings, minimize
-from olshade_plugins.core import Results, State, batch, deep, search
+from olshade_plugins.core import Results, State, batch, search
+from olshade_plugins.core.options import deep
 from olshade_plugins.core.state import change_budget
 
 OPENING = 600

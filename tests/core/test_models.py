@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from olshade_plugins import Categorical, Integer, Settings, minimize
-from olshade_plugins.core import Axes, conditions, quadratic
+from olshade_plugins.core import Axes
+from olshade_plugins.core.cube import conditions
+from olshade_plugins.core.sources.trust_region import quadratic
 
 OFF = {"screen": False, "step": False, "shape": False, "axis_moves": False}
 ROTATION = np.linalg.qr(np.random.default_rng(0).standard_normal((6, 6)))[0]

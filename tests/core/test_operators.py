@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from olshade_plugins.core import memory, ordering
-from olshade_plugins.core.crossover import crossover_mask, rates_by_rank
-from olshade_plugins.core.mutation import distinct_donors, mutate, repair
-from olshade_plugins.core.neighbourhood import nearest_rows, neighbourhood_trials
-from olshade_plugins.core.selection import beats_sample
+from olshade_plugins.core import ordering
+from olshade_plugins.core.evolution import memory
+from olshade_plugins.core.evolution.crossover import crossover_mask, rates_by_rank
+from olshade_plugins.core.evolution.mutation import distinct_donors, mutate, repair
+from olshade_plugins.core.evolution.neighbourhood import nearest_rows, neighbourhood_trials
+from olshade_plugins.core.evolution.selection import beats_sample
 
 BEST, R1, R2, R3, PARENT = 0.9, 0.7, 0.4, 0.2, 0.3
 

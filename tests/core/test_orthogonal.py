@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from olshade_plugins.core import orthogonal
+from olshade_plugins.core.evolution import orthogonal
 
 
 def test_three_levels_and_four_columns_give_the_l9_array():

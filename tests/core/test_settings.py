@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from olshade_plugins import Settings, minimize
-from olshade_plugins.core import presets
+from olshade_plugins.core.options import presets
 
 
 @pytest.mark.parametrize(

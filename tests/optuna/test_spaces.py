@@ -7,7 +7,8 @@ import pytest
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
 from olshade_plugins import OLSHADESampler
-from olshade_plugins.core import State, limits
+from olshade_plugins.core import State
+from olshade_plugins.core.options import limits
 from tests.optuna.studies import all_differ, is_proposed, learned, mixed, new_study, points, sphere
 
 

@@ -1,0 +1,1 @@
+"""The unit cube that the search works in: its axes, their levels, and which points are the same."""

@@ -1,0 +1,126 @@
+"""The two presets. A preset and the user's settings resolve to a `Config`: there is one code path."""
+
+import math
+from dataclasses import dataclass, replace
+
+from ..evolution.orthogonal import least_prime
+from . import limits
+from .checks import one_of, whole_number
+from .settings import Settings, given
+
+DEFAULT_BUDGET_PER_VARIABLE = 1000  # For the doors that must stop by themselves.
+
+_RELEASE_LEVELS = {5: 15, 10: 25, 15: 40, 20: 50}  # What the authors' release uses, by dimension.
+
+
+@dataclass(frozen=True)
+class Config:
+    """Every setting with its value, as `Settings` describes them. The defaults are `auto`."""
+
+    population_size: int = 0  # 0 follows the budget: see `population_size`.
+    size_factor: float = 0.2  # How steeply it does. No setting changes this.
+    final_population_size: int = 4
+    archive_rate: float = 2.6
+    memory_size: int = 6
+    initial_scale_factor: float = 0.5
+    initial_crossover_rate: float = 0.5
+    memory_weights: str = "rank"
+    best1_share: float = 0.25
+    best2_share: float = 0.5
+    mutations: tuple[int, ...] = (1, 2, 3, 4)
+    centre_pull: bool = False
+    relative_gains: bool = False
+    binomial_share: float = 0.4
+    crossover: str = "text"
+    start: str = "orthogonal"
+    array_levels: int = 0
+    init_share: float = 0.0
+    neighbourhood_size: int = 10
+    neighbourhood_scale_factor: float = 0.6
+    greedy_from: float = 0.6
+    sample_share: float = 0.15
+    beaten_share: float = 0.25
+    restarts: bool = True
+    avoid_repeats: bool = True
+    relax_constraints: bool = True
+    screen: bool = True
+    step: bool = True
+    shape: bool = True
+    axis_moves: bool = True
+    deep_run: bool = True
+
+
+def check_options(preset: str, settings: Settings | None) -> None:
+    """Refuse an unknown preset, or settings of the wrong type."""
+    one_of("preset", preset, ("auto", "paper"))
+    if settings is not None and not isinstance(settings, Settings):
+        raise TypeError(f"settings is {settings!r}: it must be a Settings or None.")
+
+
+def check_budget(budget: int | None, preset: str) -> int | None:
+    """Return the budget as an int, or None if there is none and the preset needs none."""
+    if budget is not None:
+        return whole_number("budget", budget, 1)
+    if preset == "paper":
+        raise ValueError(
+            'preset="paper" schedules its phases by the budget. '
+            'Pass budget=<number of trials>, or use preset="auto".'
+        )
+    return None
+
+
+def resolve(preset: str, settings: Settings | None, dimension: int) -> Config:
+    """Lay the user's settings over a preset."""
+    check_options(preset, settings)
+    config = overlay(Config(), settings, dimension)
+    if preset == "paper":
+        config = overlay(_paper(dimension, config.population_size or 6 * dimension**2), settings, dimension)
+    largest = max(config.population_size, config.final_population_size)
+    advice = 'Use preset="auto", or a smaller Settings.population_size.'
+    limits.check_cells("A population", largest, dimension, advice)
+    return config
+
+
+def overlay(base: Config, settings: Settings | None, dimension: int) -> Config:
+    """Replace the fields of `base` that the user has given."""
+    chosen = given(settings or Settings())
+    if "population_per_variable" in chosen:
+        chosen["population_size"] = max(4, round(chosen.pop("population_per_variable") * dimension))
+    if "model" in chosen:
+        models = dict.fromkeys(("screen", "step", "shape"), model := chosen.pop("model"))
+        chosen = models | chosen if model else chosen | models
+    return replace(base, **chosen)
+
+
+def population_size(config: Config, dimension: int, budget: int | None, doublings: int) -> int:
+    """Size a run's first population: by its budget, or without one by doubling at each restart."""
+    if config.population_size:
+        size = config.population_size
+    elif budget is None:
+        size = max(8, min(2 * dimension, 60)) * 2 ** min(doublings, 20)
+    else:
+        size = max(8, min(round(config.size_factor * math.sqrt(dimension * budget)), budget // 8))
+    return max(config.final_population_size, min(size, limits.POPULATION_CELLS // dimension))
+
+
+def _paper(dimension: int, size: int) -> Config:
+    levels = _RELEASE_LEVELS.get(dimension, 0)
+    return Config(
+        population_size=size,
+        memory_size=20 * dimension,
+        initial_scale_factor=0.6,
+        initial_crossover_rate=0.2,
+        centre_pull=True,
+        relative_gains=True,
+        crossover="release",
+        array_levels=levels if levels**2 >= size else least_prime(math.sqrt(min(size, 1e10))),
+        init_share=0.2,
+        restarts=False,
+        avoid_repeats=False,
+        relax_constraints=False,
+        screen=False,
+        step=False,
+        shape=False,
+        axis_moves=False,
+        deep_run=False,
+    )

@@ -1,0 +1,1 @@
+"""The sources of candidates, and the schedule that shares the evaluations among them."""
