@@ -51,7 +51,8 @@ def _checked(state: State, results: Results) -> tuple[Floats, Scores, Floats]:
     count = len(results.values)
     points, values = np.asarray(results.points, dtype=float), np.asarray(results.values, dtype=float)
     tickets = batch.blank_tickets(count) if results.tickets is None else np.asarray(results.tickets, float)
-    violations = None if results.violations is None else np.asarray(results.violations, dtype=float)
+    violations = batch.violations_of(results)
+    violations = None if violations is None else np.asarray(violations, dtype=float)
     for name, array, shape in (
         ("values", values, (count,)),
         ("points", points, (count, state.axes.dimension)),

@@ -4,13 +4,15 @@ A ticket is one row of finite floats that says how its candidate was made. It tr
 candidate, so a result can be absorbed late, or by an engine that did not propose it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
 from .plain import stored_as
-from .types import Floats
+from .types import Bools, Floats
 
 # A ticket's columns. They are stored in studies and checkpoints: add to the end, never reorder.
 SERIAL = 0  # The candidate's number.
@@ -34,6 +36,8 @@ PROBE = 9
 AXIS = 10
 NEARBY = 11
 OPERATORS = 12
+
+ABSENT = -np.inf  # A constraint that an evaluation did not return.
 
 
 def blank_tickets(count: int, operator: int = FOREIGN, epoch: int = 0) -> Floats:
@@ -63,28 +67,68 @@ class Batch:
 @stored_as("olshade_plugins.core")
 @dataclass(frozen=True, eq=False)
 class Results:
-    """Evaluated points, in any number and order.
+    """Evaluated points, in any number and order, with all that their evaluations returned.
 
     Attributes:
         points: An (n, D) array in the unit cube. NaN marks a coordinate that the objective did not use.
         values: Their values, smaller being better. NaN and infinities rank last.
         tickets: Their tickets, or None for points that the engine did not propose.
-        violations: Their summed constraint violations, 0 being feasible, or None without constraints.
+        violations: How infeasible each is, 0 being feasible and NaN a failure. By default, the sum of
+            its positive `constraints`.
+        constraints: An (n, K) array, at most 0 where a constraint is met. A column keeps its meaning from
+            call to call, and minus infinity marks a value that is absent. An equality is the two columns
+            `h - tolerance` and `-h - tolerance`.
+        reports: Learning curves, as rows of (index of the point, step, value at that step), sorted.
+        cut_short: Whether each evaluation was stopped early, after its last report. Its value is NaN.
     """
 
     points: Floats
     values: Floats
     tickets: Floats | None = None
     violations: Floats | None = None
+    constraints: Floats | None = None
+    reports: Floats | None = None
+    cut_short: Bools | None = None
+
+
+def violations_of(results: Results) -> Floats | None:
+    """Give the violations that rank the results, or None if there are no constraints."""
+    if results.violations is not None or results.constraints is None:
+        return results.violations
+    with np.errstate(over="ignore"):
+        return np.maximum(results.constraints, 0.0).sum(axis=1)
+
+
+def widen(constraints: Floats, width: int) -> Floats:
+    """Add columns of absent values, up to `width`."""
+    missing = width - constraints.shape[1]
+    return np.hstack([constraints, np.full((len(constraints), missing), ABSENT)]) if missing else constraints
 
 
 def join(parts: Sequence[Results]) -> Results | None:
     """Put results together in the order given."""
     if len(parts) < 2:
         return parts[0] if parts else None
+    counts = [len(part.values) for part in parts]
+
+    def column(arrays: list[Any], blank: Callable[[int], Floats]) -> Floats | None:
+        if all(array is None for array in arrays):
+            return None
+        return np.concatenate([blank(n) if a is None else a for a, n in zip(arrays, counts, strict=True)])
+
+    width = max((part.constraints.shape[1] for part in parts if part.constraints is not None), default=0)
+    constraints = [None if part.constraints is None else widen(part.constraints, width) for part in parts]
+    firsts = accumulate(counts, initial=0)
+    reports = [
+        None if part.reports is None else part.reports + np.array([first, 0, 0])
+        for part, first in zip(parts, firsts, strict=False)
+    ]
     return Results(
         np.concatenate([part.points for part in parts]),
         np.concatenate([part.values for part in parts]),
-        np.concatenate([blank_tickets(len(p.values)) if p.tickets is None else p.tickets for p in parts]),
-        np.concatenate([np.zeros(len(p.values)) if p.violations is None else p.violations for p in parts]),
+        column([part.tickets for part in parts], blank_tickets),
+        column([violations_of(part) for part in parts], np.zeros),
+        column(constraints, lambda count: np.full((count, width), ABSENT)),
+        column(reports, lambda _: np.empty((0, 3))),
+        column([part.cut_short for part in parts], lambda count: np.zeros(count, bool)),
     )

@@ -4,6 +4,8 @@ A score is the complex number `violation + value * 1j`. NumPy compares and sorts
 their real part first, so `<`, `argsort` and `argmin` on scores are this ordering.
 """
 
+from typing import Any
+
 import numpy as np
 
 from .types import Floats, Scores
@@ -23,6 +25,16 @@ def score(values: Floats, violations: Floats | None = None) -> Scores:
         usable &= violations < np.inf
     scores[~usable] = FAILED
     return scores
+
+
+def value_of(scores: Any) -> Any:
+    """Give the value of a score, or of each. It is infinite for a failure."""
+    return scores.imag
+
+
+def violation_of(scores: Any) -> Any:
+    """Give the violation of a score, or of each: 0 if it is feasible, and infinite for a failure."""
+    return scores.real
 
 
 def relax(scores: Scores, tolerance: float) -> Scores:

@@ -52,11 +52,11 @@ def stored_as(module: str) -> Callable[[_Class], _Class]:
     return rename
 
 
-def check_format(what: str, found: Any, known: int) -> None:
+def check_format(what: str, found: Any, newest: int) -> None:
     """Refuse stored data of a format that this release does not know."""
-    if found != known:
+    if found not in range(1, newest + 1):
         raise ValueError(
-            f"{what} has format {found!r}, and this release of olshade-plugins reads format {known}. "
+            f"{what} has format {found!r}, and this release of olshade-plugins reads up to {newest}. "
             "Upgrade the package to open it."
         )
 
