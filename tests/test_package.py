@@ -30,9 +30,36 @@ def python(code):
 
 
 def test_the_core_imports_only_numpy_and_itself():
-    imported = [name for path in (PACKAGE / "core").glob("*.py") for name in imports_of(path)]
+    imported = [name for path in (PACKAGE / "core").rglob("*.py") for name in imports_of(path)]
     outside = {name[0] for name in imported if name[:2] != ["olshade_plugins", "core"]}
     assert outside - sys.stdlib_module_names == {"numpy"}
+
+
+@pytest.mark.parametrize(
+    ("folder", "allowed"),
+    [
+        ("options", set()),
+        ("cube", {"options"}),
+        ("evolution", {"options", "cube", "batch", "ordering"}),
+        ("sources", {"options", "cube", "batch", "ordering", "evolution", "situation"}),
+    ],
+)
+def test_a_folder_of_the_core_imports_only_what_lies_below_it(folder, allowed):
+    imported = [name for path in (PACKAGE / "core" / folder).rglob("*.py") for name in imports_of(path)]
+    reached = {name[2] for name in imported if name[0] == "olshade_plugins"}
+    assert reached and reached <= allowed | {folder, "plain", "types"}
+
+
+def test_only_two_modules_know_how_a_score_is_encoded():
+    def knows(path):
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        return {getattr(node, "attr", None) or getattr(node, "id", None) for node in nodes} & {
+            "real",
+            "imag",
+            "complex",
+        }
+
+    assert {path.name for path in PACKAGE.rglob("*.py") if knows(path)} == {"ordering.py", "plain.py"}
 
 
 def test_only_its_own_adapter_imports_a_host_and_no_adapter_imports_another():

@@ -4,14 +4,16 @@ import numpy as np
 
 from . import batch
 from .batch import Results
-from .evolution.contest import contest
+from .evolution.admission import admit, adopt
 from .evolution.run import ARRAY, advance, is_spent, new_run
-from .ordering import FAILED, score
-from .sources import companions, gaussian, schedule
-from .state import ABSORBING, State, opening, random_stream, remaining_budget
-from .types import Floats, Scores
-
-_HAS_PARENT = np.isin(np.arange(batch.OPERATORS), [*range(1, batch.MUTATIONS + 1), batch.NEIGHBOUR])
+from .ordering import FAILED, gains, score, violation_of
+from .situation import ABSORBING, opening, random_stream, remaining_budget
+from .sources import table
+from .sources.population import PopulationSource
+from .sources.schedule import merit_window
+from .sources.source import News
+from .state import State, fresh_schedule
+from .types import Floats, Ints
 
 
 def absorb(state: State, results: Results | None) -> None:
@@ -28,17 +30,17 @@ def absorb(state: State, results: Results | None) -> None:
         ValueError: The arrays' shapes do not fit each other or the space. Nothing is changed.
     """
     if results is not None and len(results.values):
-        _learn(state, *_checked(state, results))
+        _learn(state, batch.checked(results, state.axes.dimension))
     run, config = state.run, state.config
     advance(run, config, state.axes, state.asked)
     if state.deep_config and state.told >= (opening(state) or np.inf):
         state.config, state.deep_config = state.deep_config, None
-        companions.dismiss(state)
+        state.sources, state.schedule = table.new_sources(), fresh_schedule()
         _restart(state)
     elif config.restarts and is_spent(run):
         _restart(state)
-    if companions.take_part(state):
-        companions.prepare(state)
+    if state.config.shares_turns:
+        _pass_turn(state)
     state.trace.record(state.told, state.best_score, state.run)
 
 
@@ -47,88 +49,66 @@ def _restart(state: State) -> None:
     state.run = new_run(state.config, state.axes.dimension, number, state.asked, remaining_budget(state))
 
 
-def _checked(state: State, results: Results) -> tuple[Floats, Scores, Floats]:
-    count = len(results.values)
-    points, values = np.asarray(results.points, dtype=float), np.asarray(results.values, dtype=float)
-    tickets = batch.blank_tickets(count) if results.tickets is None else np.asarray(results.tickets, float)
-    violations = batch.violations_of(results)
-    violations = None if violations is None else np.asarray(violations, dtype=float)
-    for name, array, shape in (
-        ("values", values, (count,)),
-        ("points", points, (count, state.axes.dimension)),
-        ("tickets", tickets, (count, batch.TICKET_SIZE)),
-        ("violations", violations, (count,)),
-    ):
-        if array is not None and array.shape != shape:
-            raise ValueError(f"Results.{name} has the shape {array.shape}: expected {shape}.")
-    return points, score(values, violations), tickets
-
-
-def _learn(state: State, points: Floats, scores: Scores, tickets: Floats) -> None:
-    rng = random_stream(state, ABSORBING, state.told)
-    points = state.axes.clip(points)
+def _learn(state: State, results: Results) -> None:
+    rng, axes = random_stream(state, ABSORBING, state.told), state.axes
+    scores, points = score(results.values, batch.violations_of(results)), axes.clip(results.points)
+    tickets = batch.blank_tickets(len(scores)) if results.tickets is None else results.tickets
+    operators = tickets[:, batch.OPERATOR].astype(np.intp)
+    owners = table.owners(operators)
     unused = np.isnan(points)
     if conditional := unused.any():
-        points = _fill_unused(state, points, tickets, rng)
-    # What the objective saw: integers rounded, and NaN where it did not look.
-    seen = np.where(unused, np.nan, state.axes.snap(points)) if conditional else state.axes.snap(points)
-    previous_best, best = state.best_score, scores.argmin()
-    if scores[best] < previous_best or not state.told:
-        state.best_point, state.best_score = points[best].copy(), scores[best]
+        points = np.where(unused, _stand_ins(state, tickets, owners, rng), points)
+    seen = np.where(unused, np.nan, axes.snap(points)) if conditional else axes.snap(points)
 
-    _update_population(state, points, scores, tickets, rng)
+    previous_best, best = state.best_score, scores.argmin()
+    if improved := scores[best] < previous_best or not state.told:
+        state.best_point, state.best_score = points[best].copy(), scores[best]
+    if owners[best] and scores[best] == state.best_score:
+        adopt(state.run, points[best], scores[best])
+    admit(state.run, state.config, points, scores, tickets, owners == 0, state.told, rng)
+
     state.told += len(scores)
     state.run.told += len(scores)
     state.asked = max(state.asked, state.told)  # Foreign results use up numbers, and so their randomness.
     state.informed = True
+    state.trace.count(operators, best if improved else None)
     if state.config.avoid_repeats:
         state.novelty.record(seen, scores != FAILED if conditional else None)
-    if companions.take_part(state):
-        companions.learn(state, points, seen, scores, tickets, previous_best)
+    if state.config.shares_turns:
+        constraints = np.empty((len(scores), 0)) if results.constraints is None else results.constraints
+        extras = constraints, results.reports, results.cut_short
+        _teach_sources(state, News(points, seen, scores, tickets, operators, previous_best, *extras), owners)
 
 
-def _update_population(
-    state: State, points: Floats, scores: Scores, tickets: Floats, rng: np.random.Generator
-) -> None:
-    """Send each result to its lineage's place. One that has none enters, and the worst member will leave."""
-    run, population = state.run, state.run.population
-    operators = tickets[:, batch.OPERATOR].astype(np.intp)
-    own = companions.SOURCE_OF.take(operators) == schedule.POPULATION
-    if not own.all() and run.stage != ARRAY:
-        # A companion's new best takes the best member's place: one lineage, so the others stay diverse.
-        best, place = scores.argmin(), population.scores.argmin()
-        if not own[best] and scores[best] == state.best_score and scores[best] < population.scores[place]:
-            population.replace(np.array([place]), points[best], scores[best])
-    # A late trial of an earlier run would undo the restart.
-    own &= (tickets[:, batch.EPOCH] >= run.number) | (operators == batch.FOREIGN)
-    if not own.any():
+def _stand_ins(state: State, tickets: Floats, owners: Ints, rng: np.random.Generator) -> Floats:
+    """Stand in for coordinates that the objective did not use, so that nothing is learned or lost there."""
+    points = rng.random((len(tickets), state.axes.dimension))
+    for place, source in enumerate(state.sources.values()):
+        if (own := owners == place).any():
+            points[own] = source.stand_ins(state, tickets[own], points[own], rng)
+    return points
+
+
+def _teach_sources(state: State, news: News, owners: Ints) -> None:
+    """Credit the source that found a new best, and show the results to all."""
+    names, winner, gain = list(state.sources), None, 0.0
+    if state.best_score < news.previous_best:
+        winner = names[owners[news.scores.argmin()]]
+        gain = 0.0 if news.previous_best == FAILED else float(gains(news.previous_best, state.best_score))
+    counts = np.bincount(owners, minlength=len(names)).tolist()
+    window = merit_window(state.axes.dimension, state.told)
+    state.schedule.credit(dict(zip(names, counts, strict=True)), winner, gain, window)
+    if not state.constrained and violation_of(news.scores).any():
+        state.constrained = bool(violation_of(news.scores[news.scores != FAILED]).any())
+    for place, source in enumerate(state.sources.values()):
+        source.learn(state, news, owners == place)
+
+
+def _pass_turn(state: State) -> None:
+    """Choose who proposes next, and let it prepare."""
+    schedule = state.schedule
+    if state.run.stage == ARRAY:
+        schedule.turn, schedule.settled = PopulationSource.name, state.asked
         return
-    places = population.places(tickets[:, batch.LINEAGE])
-    placed = own & _HAS_PARENT.take(operators) & (places >= 0)
-    if placed.all():
-        contest(run, state.config, places, points, scores, tickets, rng)
-        return
-    if placed.any():
-        contest(run, state.config, places[placed], points[placed], scores[placed], tickets[placed], rng)
-    entering = own & ~placed
-    unnumbered = (operators == batch.FOREIGN) & (tickets[:, batch.SERIAL] == 0)
-    names = np.where(unnumbered, -1.0 - state.told - np.arange(len(scores)), tickets[:, batch.SERIAL])
-    population.add(points[entering], scores[entering], names[entering])
-
-
-def _fill_unused(state: State, points: Floats, tickets: Floats, rng: np.random.Generator) -> Floats:
-    """Stand in for coordinates that the objective did not use, so that nothing is learned or lost there.
-
-    A trial inherits its parent's, and a Gaussian's sample is drawn again. Other points made from the best
-    point inherit its own, and the rest are uniform.
-    """
-    operators, population = tickets[:, batch.OPERATOR].astype(np.intp), state.run.population
-    filling = rng.random(points.shape)
-    if state.told:
-        filling[operators > batch.GAUSSIAN] = state.best_point
-    if state.gaussian is not None and (sampled := operators == batch.GAUSSIAN).any():
-        filling[sampled] = gaussian.sample(state.gaussian, int(sampled.sum()), state.axes, rng)
-    places = population.places(tickets[:, batch.LINEAGE])
-    placed = _HAS_PARENT.take(operators) & (places >= 0)
-    filling[placed] = population.points[places[placed]]
-    return np.where(np.isnan(points), filling, points)
+    schedule.pass_turn(state.asked, {name: source.weight(state) for name, source in state.sources.items()})
+    state.sources[schedule.turn].prepare(state)

@@ -21,21 +21,16 @@ EPOCH = 2  # The number of the run, Gaussian or trust region that made it.
 LINEAGE = 3  # The parent's place in the population, named by its founder's serial.
 SCALE_FACTOR = 4
 CROSSOVER_RATE = 5
-BASELINE = 6  # The value at the centre of the quadratic model.
+BASELINE = 6  # The value that a model's prediction starts from.
 PREDICTED = 7  # The change from the baseline that the model predicted.
 TICKET_SIZE = 8
 
-# Operator codes. 1 to 4 are the paper's mutations.
+# Operator codes. 1 to 4 are the paper's mutations, and from 7 on each source names its own.
 FOREIGN = 0
-MUTATIONS = 4
 ARRAY = 5
 NEIGHBOUR = 6
-GAUSSIAN = 7
-STEP = 8
-PROBE = 9
-AXIS = 10
-NEARBY = 11
-OPERATORS = 12
+PARENTED = (1, 2, 3, 4, NEIGHBOUR)
+OPERATORS = 20
 
 ABSENT = -np.inf  # A constraint that an evaluation did not return.
 
@@ -89,6 +84,39 @@ class Results:
     constraints: Floats | None = None
     reports: Floats | None = None
     cut_short: Bools | None = None
+
+
+def checked(results: Results, dimension: int) -> Results:
+    """Give the results as plain arrays, with NaN for what is masked.
+
+    Raises:
+        ValueError: The arrays' shapes do not fit each other or the space.
+    """
+    count = len(results.values)
+    shapes = {
+        "values": (count,),
+        "points": (count, dimension),
+        "tickets": (count, TICKET_SIZE),
+        "violations": (count,),
+        "constraints": (count, None),
+        "reports": (None, 3),
+        "cut_short": (count,),
+    }
+    arrays = {}
+    for name, shape in shapes.items():
+        if (array := getattr(results, name)) is None:
+            continue
+        if type(array) is not np.ndarray or array.dtype != float:
+            array = np.ma.filled(np.ma.asarray(array).astype(float), np.nan)
+        if array.shape != shape and not _fits(array.shape, shape):
+            expected = str(shape).replace("None", "any")
+            raise ValueError(f"Results.{name} has the shape {array.shape}: expected {expected}.")
+        arrays[name] = array == 1.0 if name == "cut_short" else array
+    return Results(**arrays)
+
+
+def _fits(found: tuple[int, ...], shape: tuple[int | None, ...]) -> bool:
+    return len(found) == len(shape) and all(size in (None, n) for n, size in zip(found, shape, strict=True))
 
 
 def violations_of(results: Results) -> Floats | None:

@@ -1,14 +1,15 @@
 """The one ordering of results: feasible first, then smaller violation, then smaller value.
 
 A score is the complex number `violation + value * 1j`. NumPy compares and sorts complex numbers by
-their real part first, so `<`, `argsort` and `argmin` on scores are this ordering.
+their real part first, so `<`, `argsort` and `argmin` on scores are this ordering. Only this module, and
+`plain` which stores them, know that.
 """
 
 from typing import Any
 
 import numpy as np
 
-from .types import Floats, Scores
+from .types import Floats, Score, Scores
 
 FAILED = np.complex128(complex(np.inf, np.inf))
 
@@ -25,6 +26,11 @@ def score(values: Floats, violations: Floats | None = None) -> Scores:
         usable &= violations < np.inf
     scores[~usable] = FAILED
     return scores
+
+
+def no_scores() -> Scores:
+    """Give an empty array to collect scores in."""
+    return np.empty(0, complex)
 
 
 def value_of(scores: Any) -> Any:
@@ -46,7 +52,7 @@ def relax(scores: Scores, tolerance: float) -> Scores:
     return relaxed
 
 
-def gains(parents: Scores, trials: Scores) -> Floats:
+def gains(parents: Scores | Score, trials: Scores | Score) -> Floats:
     """Measure how much better each trial is: in violation if that changed, otherwise in value.
 
     Every trial must beat its parent, and no parent may be a failure.

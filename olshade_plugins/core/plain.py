@@ -17,6 +17,8 @@ def to_plain(value: Any) -> Any:
         return {field.name: to_plain(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, np.ndarray):
         return value.copy()
+    if isinstance(value, dict):
+        return {key: to_plain(entry) for key, entry in value.items()}
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, complex):
@@ -39,7 +41,7 @@ def from_plain(kind: Any, data: Any) -> Any:
         return set(data.tolist())
     if get_origin(kind) is tuple:
         return tuple(data)
-    return data.copy() if isinstance(data, np.ndarray) else data
+    return data.copy() if isinstance(data, np.ndarray | dict) else data
 
 
 def stored_as(module: str) -> Callable[[_Class], _Class]:

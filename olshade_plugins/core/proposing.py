@@ -7,14 +7,13 @@ import numpy as np
 from . import batch
 from .batch import Batch
 from .cube.novelty import set_apart
-from .evolution.breeding import breed, breed_in_neighbourhoods
+from .evolution.breeding import breed_in_neighbourhoods
 from .evolution.starts import start_points
-from .sources import gaussian, lines, schedule
-from .sources.companions import take_part
-from .sources.screen import screened_trials
-from .sources.trust_region import region
-from .state import PROPOSING, STARTING, State, random_stream
+from .situation import PROPOSING, STARTING, random_stream
+from .state import State
 from .types import Floats
+
+_LEAST_FILLERS, _ROWS_PER_FILLER = 4, 8  # Uniform points, for workers that ask while the whole array is out.
 
 
 def array_batch(state: State) -> Batch:
@@ -26,7 +25,7 @@ def array_batch(state: State) -> Batch:
         shared = random_stream(state, STARTING, run.first_serial)
         points = start_points(state.config, dimension, run.start_size, shared)[handed:]
     else:
-        points = rng.random((max(4, run.start_size // 8), dimension))
+        points = rng.random((max(_LEAST_FILLERS, run.start_size // _ROWS_PER_FILLER), dimension))
     return _hand_out(state, points, batch.blank_tickets(len(points), batch.ARRAY, run.number), rng)
 
 
@@ -39,25 +38,10 @@ def neighbourhood_batch(state: State) -> Batch:
 
 
 def generation_batch(state: State) -> Batch:
-    """Give the population's trials or, when it is their turn, a companion's candidates."""
+    """Give the candidates of the source whose turn it is. In the paper, that is always the population."""
     rng = random_stream(state, PROPOSING, state.asked)
-    axes, turn = state.axes, state.schedule.turn
-    if turn == schedule.STEP and state.region is not None:
-        points, tickets = region.propose(state.region, state.informed, axes, rng)
-    elif turn == schedule.SHAPE and state.gaussian is not None:
-        points = gaussian.sample(state.gaussian, state.gaussian.size, axes, rng)
-        tickets = batch.blank_tickets(len(points), batch.GAUSSIAN, state.gaussian.epoch)
-    elif turn == schedule.AXIS and state.lines is not None:
-        points, tickets = lines.propose(state.lines, 10 + state.told // 50, axes, rng)
-    elif state.ranker is not None and len(state.ranker.fitted):
-        points, tickets = screened_trials(state, state.ranker, rng)
-    else:
-        size = len(state.run.population)
-        # A whole generation would keep the companions waiting for most of a short study.
-        count = min(size, 8 + state.told // 20) if take_part(state) else size
-        parents = np.arange(size) if count == size else rng.permutation(size)[:count]
-        points, tickets = breed(state.run, state.config, axes, parents, rng)
-    if state.asked > state.told and take_part(state):
+    points, tickets = state.sources[state.schedule.turn].propose(state, rng)
+    if state.asked > state.told and state.config.shares_turns:
         # Workers that race each other each use only the first row of a batch of their own.
         order = rng.permutation(len(points))
         points, tickets = points[order], tickets[order]

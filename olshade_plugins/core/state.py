@@ -1,39 +1,37 @@
 """Everything that a search knows, as plain versioned data outside the generator."""
 
-import hashlib
 import secrets
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .cube.axes import Axes
-from .cube.novelty import Novelty
-from .evolution.run import Run, new_run
+from .evolution.run import new_run
+from .migration import upgrade
 from .options import deep, presets
 from .options.checks import whole_number
-from .options.presets import Config
 from .options.settings import Settings
-from .ordering import FAILED
+from .ordering import value_of, violation_of
 from .plain import check_format, from_plain, stored_as, to_plain
-from .sources.gaussian import Gaussian
-from .sources.lines import Lines
-from .sources.ranker import Ranker
+from .situation import Situation, remaining_budget
+from .sources import table
+from .sources.population import PopulationSource
 from .sources.schedule import Schedule
-from .sources.trust_region.region import Region
+from .sources.source import Source
 from .trace import Trace
-from .types import Floats, Score
 
-FORMAT = 1
+FORMAT = 2
 
-# Independent streams of randomness from one seed.
-_STREAMS = PROPOSING, ABSORBING, STARTING, RESTARTING = range(4)
+
+def fresh_schedule() -> Schedule:
+    """Start a schedule in which nothing is owed, and the population has the turn."""
+    return Schedule(PopulationSource.name)
 
 
 @stored_as("olshade_plugins.core")
 @dataclass(eq=False, repr=False)
-class State:
+class State(Situation):
     """A search between two batches. Make one with `State.start`. It can be pickled and copied.
 
     The attributes listed here are public. The others are the engine's own.
@@ -42,33 +40,13 @@ class State:
         asked: How many candidates have been proposed. It is also the next candidate's number.
         told: How many results have been absorbed.
         best_point: The best point absorbed, in the unit cube.
-        best_score: Its violation as the real part and its value as the imaginary part. Both are
-            infinite until a result has not failed.
+        best_value: Its value, which is infinite until a result has not failed.
+        best_violation: Its violation: 0 if it is feasible, and infinite likewise.
+        best_score: Both as one complex number: the violation, and the value as the imaginary part.
     """
 
-    axes: Axes
-    config: Config
-    seed: int
-    budget: int | None
-    run: Run
-    best_point: Floats
-    best_score: Score = FAILED
-    polished: Score = FAILED
-    """The last best score that the trust region has converged on."""
-    asked: int = 0
-    told: int = 0
-    informed: bool = False
-    """Whether results have come in since the last batch."""
-    constrained: bool = False
-    """Whether any result has been infeasible."""
-    deep_config: Config | None = None
-    """What `config` becomes for the deep run, while one may still come."""
-    gaussian: Gaussian | None = None
-    region: Region | None = None
-    ranker: Ranker | None = None
-    lines: Lines | None = None
-    schedule: Schedule = field(default_factory=Schedule)
-    novelty: Novelty = field(default_factory=Novelty)
+    sources: dict[str, Source] = field(default_factory=table.new_sources)
+    schedule: Schedule = field(default_factory=fresh_schedule)
     trace: Trace = field(default_factory=Trace)
 
     @classmethod
@@ -103,17 +81,24 @@ class State:
         run = new_run(config, axes.dimension, 0, 0, opening or budget)
         return cls(axes, config, seed, budget, run, np.full(axes.dimension, np.nan), deep_config=deep_config)
 
-    @cached_property
-    def generators(self) -> list[np.random.Generator]:
-        """One for each stream, for `random_stream` to reset. They are no part of the state."""
-        return [np.random.Generator(np.random.PCG64(0)) for _ in _STREAMS]
+    @property
+    def best_value(self) -> float:
+        return float(value_of(self.best_score))
+
+    @property
+    def best_violation(self) -> float:
+        return float(violation_of(self.best_score))
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": FORMAT, "state": to_plain(self)}
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This search", data.get("format"), FORMAT)
-        vars(self).update(vars(from_plain(State, data["state"])))
+        stored = upgrade(data["state"], data["format"])
+        vars(self).update(vars(from_plain(State, stored | {"sources": {}})))
+        self.sources = {
+            kind.name: from_plain(kind, stored["sources"].get(kind.name, {})) for kind in table.SOURCES
+        }
 
 
 def restore(data: dict[str, Any]) -> State:
@@ -121,34 +106,6 @@ def restore(data: dict[str, Any]) -> State:
     state = State.__new__(State)
     state.__setstate__(data)
     return state
-
-
-def random_stream(state: State, stream: int, key: int) -> np.random.Generator:
-    """Give randomness that depends on the seed and the key alone, so that the state need hold none.
-
-    It is good until the next call for the same stream.
-    """
-    digest = hashlib.blake2b(b"%d %d %d" % (state.seed, stream, key), digest_size=32).digest()
-    position, increment = int.from_bytes(digest[:16], "little"), int.from_bytes(digest[16:], "little") | 1
-    generator = state.generators[stream]  # Resetting one costs a tenth of making one.
-    generator.bit_generator.state = {
-        "bit_generator": "PCG64",
-        "state": {"state": position, "inc": increment},
-        "has_uint32": 0,
-        "uinteger": 0,
-    }
-    return generator
-
-
-def opening(state: State) -> int | None:
-    """Count the evaluations before the deep run, or give None if none is to come."""
-    return deep.opening(state.axes.dimension, state.budget, state.told) if state.deep_config else None
-
-
-def remaining_budget(state: State) -> int | None:
-    """Count the evaluations left of the opening or the budget, or give None if there is no end ahead."""
-    end = opening(state) or state.budget
-    return end - state.told if end is not None and state.told < end else None
 
 
 def change_budget(state: State, budget: int | None) -> None:

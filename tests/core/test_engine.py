@@ -120,6 +120,34 @@ def test_results_of_the_wrong_shape_change_nothing():
     assert pickle.dumps(state) == before
 
 
+def test_a_masked_value_or_constraint_is_a_failure():
+    state, masked = State.start(1, seed=1), np.ma.masked_equal([0.0, 2.0, 3.0], 0.0)
+    absorb(
+        state,
+        Results(
+            np.array([[0.1], [0.2], [0.3]]), masked, constraints=np.ma.masked_equal([[-1], [0], [-1]], 0)
+        ),
+    )
+    assert (state.best_value, state.best_violation) == (3.0, 0.0)
+
+
+def test_joined_results_keep_every_column_of_their_outcomes():
+    point = np.zeros((1, 2))
+    first = Results(point, np.array([1.0]), constraints=np.array([[2.0]]))
+    second = Results(point, np.array([np.nan]), reports=np.array([[0, 5, 0.5]]), cut_short=np.array([True]))
+    third = Results(point, np.array([3.0]), constraints=np.array([[-1.0, 4.0]]))
+    joined = batch.join([first, second, third])
+    assert joined.constraints.tolist() == [[2, -np.inf], [-np.inf, -np.inf], [-1, 4]]
+    assert joined.violations.tolist() == [2, 0, 4]
+    assert (joined.reports.tolist(), joined.cut_short.tolist()) == ([[1, 5, 0.5]], [False, True, False])
+
+
+@pytest.mark.parametrize("budget", [10**15 + 1, 10**400, 10**5000, 1e300], ids=range(4))
+def test_a_budget_past_the_limit_is_refused(budget):
+    with pytest.raises(ValueError, match="at most 1,000,000,000,000,000"):
+        State.start(2, budget=budget)
+
+
 def test_without_a_budget_a_run_turns_greedy_and_the_next_is_twice_as_large():
     state = State.start(2, seed=1, settings=Settings(model=False, axis_moves=False))
     log = drive(state, 6000, lambda points: 1.0 + bowl(points))
@@ -131,7 +159,7 @@ def test_without_a_budget_a_run_turns_greedy_and_the_next_is_twice_as_large():
 def test_the_search_goes_on_past_its_budget():
     state = State.start(5, budget=20, seed=1)
     drive(state, 600)
-    assert state.best_score.imag < 1e-10
+    assert state.best_value < 1e-10
 
 
 def test_an_open_axis_leads_far_out_of_the_cube():

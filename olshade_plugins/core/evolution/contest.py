@@ -4,13 +4,14 @@ import numpy as np
 
 from .. import batch
 from ..options.presets import Config
-from ..ordering import FAILED, gains, relax
+from ..ordering import FAILED, gains, relax, value_of, violation_of
 from ..types import Floats, Ints, Scores
 from .memory import operator_odds, rank_weights
 from .run import CONSERVATIVE, Run
 from .selection import beats_sample
 
 _ODDS_INERTIA = 0.8
+_LEAST_ODDS = 0.01
 
 
 def contest(
@@ -60,9 +61,11 @@ def _adapt(run: Run, config: Config, tickets: Floats, parents: Scores, trials: S
         return
     operators = tickets[:, batch.OPERATOR].astype(np.intp)
     if config.relative_gains:
-        sizes = np.where(parents.real > trials.real, parents.real, np.abs(parents.imag))
+        sizes = np.where(
+            violation_of(parents) > violation_of(trials), violation_of(parents), np.abs(value_of(parents))
+        )
         successes = gain / np.maximum(sizes, 1e-12 * gain + 1e-300)  # eq. 22, safe for a parent at zero
         run.odds = operator_odds(operators, successes, config.mutations)
     elif len(gain):
-        successes = weights / np.maximum(run.odds.take(operators - 1, mode="clip"), 0.01)
+        successes = weights / np.maximum(run.odds.take(operators - 1, mode="clip"), _LEAST_ODDS)
         run.odds += (1.0 - _ODDS_INERTIA) * (operator_odds(operators, successes, config.mutations) - run.odds)

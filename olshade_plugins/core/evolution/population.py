@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..ordering import relax
-from ..types import Floats, Ints, Scores
+from .. import batch
+from ..ordering import no_scores, relax
+from ..types import Floats, Ints, Score, Scores
+
+_HAS_PARENT = np.isin(np.arange(batch.OPERATORS), batch.PARENTED)
 
 
 @dataclass(eq=False)
@@ -20,12 +23,12 @@ class Population:
     @classmethod
     def empty(cls, dimension: int) -> "Population":
         """Start with no member."""
-        return cls(np.empty((0, dimension)), np.empty(0, complex), np.empty(0), np.empty((0, dimension)))
+        return cls(np.empty((0, dimension)), no_scores(), np.empty(0), np.empty((0, dimension)))
 
     def __len__(self) -> int:
         return len(self.scores)
 
-    def places(self, lineages: Floats) -> Ints:
+    def _places(self, lineages: Floats) -> Ints:
         """Find where each lineage is now, or -1 if it is gone."""
         if len(lineages) == len(self) and (lineages == self.lineages).all():
             return np.arange(len(self))
@@ -35,13 +38,18 @@ class Population:
         found = order.take(self.lineages.searchsorted(lineages, sorter=order), mode="clip")
         return np.where(self.lineages[found] == lineages, found, -1)
 
+    def places_of_parents(self, tickets: Floats) -> Ints:
+        """Find the place of each ticket's parent, or -1 if it had none or that lineage is gone."""
+        has_parent = _HAS_PARENT.take(tickets[:, batch.OPERATOR].astype(np.intp))
+        return np.where(has_parent, self._places(tickets[:, batch.LINEAGE]), -1)
+
     def add(self, points: Floats, scores: Scores, lineages: Floats) -> None:
         """Found new lineages."""
         self.points = np.concatenate([self.points, points])
         self.scores = np.concatenate([self.scores, scores])
         self.lineages = np.concatenate([self.lineages, lineages])
 
-    def replace(self, places: Ints, points: Floats, scores: Scores) -> None:
+    def replace(self, places: Ints, points: Floats, scores: Scores | Score) -> None:
         """Put new occupants in distinct places, and the old ones in the archive."""
         self.archive = np.concatenate([self.archive, self.points.take(places, axis=0)])
         self.points[places] = points

@@ -7,7 +7,9 @@ import numpy as np
 
 from ..cube.axes import Axes
 from ..options import presets
+from ..options.limits import RESOLUTION
 from ..options.presets import Config
+from ..ordering import value_of, violation_of
 from ..types import Floats, Ints
 from . import starts
 from .memory import Memory, operator_odds
@@ -18,6 +20,8 @@ STAGES = ARRAY, NEIGHBOURHOOD, CONSERVATIVE, GREEDY = "array", "neighbourhood", 
 
 _FULL_CONTRACTION = 1e-4  # Without a budget, a run counts as complete when its spread has shrunk by this.
 _STALLED_GENERATIONS = 40
+_LONGEST_RUN = 400  # Without a budget, in first populations for each square root of the dimension.
+_UNBUDGETED_ARRAYS = 20  # Without a budget, the init phase takes its share of this many arrays.
 _STRICT_FROM = 0.6  # The share of a run after which no violation is tolerated.
 _TOLERANCE_POWER = 6.0
 _TOLERANCE_QUANTILE = 0.2
@@ -77,11 +81,11 @@ def advance(run: Run, config: Config, axes: Axes, asked: int) -> None:
             return
         run.stage = NEIGHBOURHOOD
         if config.relax_constraints:
-            violations = np.sort(population.scores.real)
+            violations = np.sort(violation_of(population.scores))
             tolerance = violations[int(_TOLERANCE_QUANTILE * len(violations))]
             run.first_tolerance = float(tolerance) if tolerance < np.inf else 0.0
     if run.stage == NEIGHBOURHOOD:
-        if run.told < config.init_share * (run.budget or 20 * run.start_size):
+        if run.told < config.init_share * (run.budget or _UNBUDGETED_ARRAYS * run.start_size):
             if len(population) > 2 * run.start_size:
                 population.keep_best(run.start_size, 0.0)
                 run.neighbours = run.neighbours[:0]
@@ -109,9 +113,12 @@ def is_spent(run: Run) -> bool:
     best, worst = population.scores[0], population.scores[-1]
     if run.tolerance:
         return False
-    if best == worst or (best.real == worst.real and worst.imag - best.imag <= 1e-13 * abs(best.imag)):
+    if best == worst or (
+        violation_of(best) == violation_of(worst)
+        and value_of(worst) - value_of(best) <= RESOLUTION * abs(value_of(best))
+    ):
         return run.idle > len(population) or best != worst
-    return bool(np.abs(population.points[-1] - population.points[0]).max() < 1e-13)
+    return bool(np.abs(population.points[-1] - population.points[0]).max() < RESOLUTION)
 
 
 def _progress(run: Run, axes: Axes) -> float:
@@ -121,7 +128,7 @@ def _progress(run: Run, axes: Axes) -> float:
     spread = math.sqrt(12.0 * run.population.points.var(axis=0).mean())
     contraction = math.log(max(spread, _FULL_CONTRACTION)) / math.log(_FULL_CONTRACTION)
     # A population that never contracts must still come to be judged strictly, and to an end.
-    age = run.told / (400 * run.initial_size * math.sqrt(axes.dimension))
+    age = run.told / (_LONGEST_RUN * run.initial_size * math.sqrt(axes.dimension))
     return min(1.0, max(run.progress, contraction, age))
 
 

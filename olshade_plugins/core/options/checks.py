@@ -1,7 +1,8 @@
 """Checks of single arguments, with errors that name the argument, what was expected and what came."""
 
 import math
-from numbers import Integral, Real
+import sys
+from numbers import Rational, Real
 from typing import Any
 
 
@@ -17,11 +18,18 @@ def real_number(name: str, value: Any, low: float = -math.inf, high: float = mat
     """Return `value` as a finite float in [low, high]."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} is {value!r}: it must be a number.")
-    if not isinstance(value, Integral) and not math.isfinite(value):
+    if not isinstance(value, Rational) and not math.isfinite(value):
         raise ValueError(f"{name} is {value!r}: it must be finite.")
-    if not low <= float(value) <= high:
-        expected = f"at least {low:,}" if high == math.inf else f"between {low:,} and {high:,}"
-        raise ValueError(f"{name} is {value!r}: it must be {expected}.")
+    huge = (
+        isinstance(value, Rational)
+        and abs(int(value.numerator) // int(value.denominator)) > sys.float_info.max
+    )
+    if huge or not low <= float(value) <= high:
+        found = "beyond the largest float" if huge else repr(value)
+        ends = [
+            f"{word} {end:,}" for word, end in (("at least", low), ("at most", high)) if math.isfinite(end)
+        ]
+        raise ValueError(f"{name} is {found}: it must be {' and '.join(ends) or 'finite'}.")
     return float(value)
 
 

@@ -1,6 +1,6 @@
 """`auto`'s deep run: after an opening, a very long study is left to one large, slow population.
 
-The companions restart often and so find the widest basin again and again. A population that has the whole
+The other sources restart often and so find the widest basin again and again. A population that has the whole
 budget, and evolves in separate niches at first, also finds narrow ones.
 """
 

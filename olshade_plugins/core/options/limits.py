@@ -1,12 +1,16 @@
 """Stated limits. Past one comes a refusal, before anything large is allocated."""
 
 VARIABLES = 10_000
+BUDGET = 10**15
+"""Evaluations. Tickets number them in floats, which count exactly up to about 9e15."""
 CATEGORIES = 100_000
 """Choices of one categorical variable."""
 POPULATION_CELLS = 20_000_000
 """Members times variables, also of one `ask`. With its archive and trials, such a run takes about 2 GB."""
 REMEMBERED_POINTS = 250_000
 """Points remembered so as not to propose them again. The memory is emptied when full."""
+RESOLUTION = 1e-13
+"""Points in the cube, and values relative to their size, that differ by less count as converged."""
 
 
 def check_variables(count: int) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ..evolution.orthogonal import least_prime
 from . import limits
@@ -10,6 +11,8 @@ from .settings import Settings, given
 
 DEFAULT_BUDGET_PER_VARIABLE = 1000  # For the doors that must stop by themselves.
 
+_LEAST_SIZE, _LEAST_GENERATIONS = 8, 8
+_SIZE_PER_VARIABLE, _MOST_FIRST_SIZE, _MOST_DOUBLINGS = 2, 60, 20  # Without a budget.
 _RELEASE_LEVELS = {5: 15, 10: 25, 15: 40, 20: 50}  # What the authors' release uses, by dimension.
 
 
@@ -49,6 +52,11 @@ class Config:
     axis_moves: bool = True
     deep_run: bool = True
 
+    @cached_property
+    def shares_turns(self) -> bool:
+        """Whether anything but the bare population may propose."""
+        return self.screen or self.step or self.shape or self.axis_moves
+
 
 def check_options(preset: str, settings: Settings | None) -> None:
     """Refuse an unknown preset, or settings of the wrong type."""
@@ -60,7 +68,7 @@ def check_options(preset: str, settings: Settings | None) -> None:
 def check_budget(budget: int | None, preset: str) -> int | None:
     """Return the budget as an int, or None if there is none and the preset needs none."""
     if budget is not None:
-        return whole_number("budget", budget, 1)
+        return whole_number("budget", budget, 1, limits.BUDGET)
     if preset == "paper":
         raise ValueError(
             'preset="paper" schedules its phases by the budget. '
@@ -97,9 +105,11 @@ def population_size(config: Config, dimension: int, budget: int | None, doubling
     if config.population_size:
         size = config.population_size
     elif budget is None:
-        size = max(8, min(2 * dimension, 60)) * 2 ** min(doublings, 20)
+        size = max(_LEAST_SIZE, min(_SIZE_PER_VARIABLE * dimension, _MOST_FIRST_SIZE))
+        size *= 2 ** min(doublings, _MOST_DOUBLINGS)
     else:
-        size = max(8, min(round(config.size_factor * math.sqrt(dimension * budget)), budget // 8))
+        size = round(config.size_factor * math.sqrt(dimension * budget))
+        size = max(_LEAST_SIZE, min(size, budget // _LEAST_GENERATIONS))
     return max(config.final_population_size, min(size, limits.POPULATION_CELLS // dimension))
 
 

@@ -1,4 +1,4 @@
-"""The step operator: a trust region round a good point, in which a quadratic model is minimised.
+"""A trust region round a good point, in which a quadratic model is minimised.
 
 Each batch is the model's minimum and a few probes round it, which keep the model informed in every
 direction. The region's metric follows the model's Hessian, so a long narrow valley comes to look round.
@@ -11,9 +11,11 @@ import numpy as np
 
 from ... import batch
 from ...cube.axes import Axes
-from ...ordering import FAILED
+from ...ordering import FAILED, no_scores, value_of, violation_of
 from ...types import Floats, Score, Scores
 from . import quadratic
+
+STEP, PROBE = 8, 9
 
 _MOST_POINTS = 400  # This bounds the cost of a fit.
 _POINTS_PER_TERM = 1.5
@@ -65,7 +67,7 @@ def new_region(epoch: int, centre: Floats, score: Score, accuracy: float, axes: 
         metric=np.eye(count),
         inverse_metric=np.eye(count),
         points=np.empty((0, axes.dimension)),
-        scores=np.empty(0, complex),
+        scores=no_scores(),
         step=np.zeros(count),
         gradient=np.zeros(count),
         hessian=np.zeros((count, count)),
@@ -78,15 +80,15 @@ def propose(region: Region, with_step: bool, axes: Axes, rng: np.random.Generato
     dimension = len(region.step)
     count = dimension + 2 if region.score == FAILED else _batch_size(dimension)
     noise = rng.standard_normal((count, dimension)) * (_PROBE_RADIUS * region.radius / math.sqrt(dimension))
-    tickets = batch.blank_tickets(count, batch.PROBE, region.epoch)
+    tickets = batch.blank_tickets(count, PROBE, region.epoch)
     if with_step and region.step.any():
-        noise[0], tickets[0, batch.OPERATOR] = 0.0, batch.STEP
+        noise[0], tickets[0, batch.OPERATOR] = 0.0, STEP
     points = np.empty((count, axes.dimension))
     points[:] = region.centre
     points[:, axes.ordered] += (region.step + noise) @ region.metric.T
     points = axes.snap(axes.clip(points))
     if region.score != FAILED:
-        tickets[:, batch.BASELINE] = region.score.imag
+        tickets[:, batch.BASELINE] = value_of(region.score)
         tickets[:, batch.PREDICTED] = _predict(region, _steps(region, points, axes))
     return points, tickets
 
@@ -104,14 +106,14 @@ def learn(region: Region, points: Floats, scores: Scores, tickets: Floats, asked
     region.told += len(scores)
     region.lag = max(0.0, asked - float(tickets[:, batch.SERIAL].min()) - _batch_size(len(region.step)))
     for point, score, ticket in zip(points, scores, tickets.tolist(), strict=True):
-        predicted, change = ticket[batch.PREDICTED], score.imag - ticket[batch.BASELINE]
-        comparable = score != FAILED and score.real <= region.score.real
+        predicted, change = ticket[batch.PREDICTED], value_of(score) - ticket[batch.BASELINE]
+        comparable = score != FAILED and violation_of(score) <= violation_of(region.score)
         if predicted and score != FAILED:
             close = comparable and abs(change - predicted) < 0.5 * abs(change)
             region.accuracy += _ACCURACY_RATE / (1.0 + region.lag / 10) * (close - region.accuracy)
         # A late step may have been overtaken, and still have kept its promise.
         helped = score < region.score or (comparable and change < 0.1 * predicted < 0.0)
-        if predicted and ticket[batch.OPERATOR] == batch.STEP:
+        if predicted and ticket[batch.OPERATOR] == STEP:
             step = _steps(region, point, axes)
             reach = math.sqrt(step @ step) / region.radius
             if not helped:
@@ -148,20 +150,22 @@ def refit(region: Region, best: Score, axes: Axes) -> bool:
     region.radius = min(region.radius, 0.3 * math.sqrt(dimension) * float((axes.high - axes.low).max()))
     region.step, region.gradient, region.hessian = np.zeros(dimension), np.zeros(dimension), 0 * region.metric
     steps, scores = _nearest(region, axes)
-    values = scores.imag - region.score.imag
+    values = value_of(scores) - value_of(region.score)
     if len(values) < 3:
         return region.radius > 1e-13
     scale = float(np.abs(values).max())
     with np.errstate(all="ignore"):
         try:
-            wall = quadratic.fit_wall(steps, scores.real, region.radius)
+            wall = quadratic.fit_wall(steps, violation_of(scores), region.radius)
             _solve(region, steps, values / scale, scale, wall, axes)
         except np.linalg.LinAlgError:
             region.accuracy *= 0.8
             region.radius *= 0.5
     promise = max(float(np.abs(values[: 2 * dimension + 1]).max()), -float(_predict(region, region.step)))
-    behind = region.score.imag - best.imag if region.score.real == best.real else 0.0
-    return region.radius > 1e-13 and promise > max(1e-13 * abs(region.score.imag), behind / _HOPELESS)
+    behind = (
+        value_of(region.score) - value_of(best) if violation_of(region.score) == violation_of(best) else 0.0
+    )
+    return region.radius > 1e-13 and promise > max(1e-13 * abs(value_of(region.score)), behind / _HOPELESS)
 
 
 def _resize(region: Region, factor: float) -> None:
@@ -181,7 +185,7 @@ def _nearest(region: Region, axes: Axes) -> tuple[Floats, Scores]:
     if region.score == FAILED or not len(order):
         return steps[:0], region.scores[:0]
     scores = region.scores[: len(order)]
-    sizes = np.abs(scores.imag - region.score.imag)
+    sizes = np.abs(value_of(scores) - value_of(region.score))
     sane = sizes / _OUTLIER <= (np.sort(sizes)[len(sizes) // 2] or np.inf)
     return steps.take(order[sane], axis=0), scores[sane]
 

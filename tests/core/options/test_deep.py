@@ -6,6 +6,7 @@ import pytest
 from olshade_plugins import OLSHADE, Categorical, Integer, Settings, minimize
 from olshade_plugins.core import Results, State, batch, search
 from olshade_plugins.core.options import deep
+from olshade_plugins.core.sources.gaussian.source import SAMPLE
 from olshade_plugins.core.state import change_budget
 
 OPENING = 600
@@ -57,7 +58,7 @@ class TestWithAShortOpening:
 
     def test_after_the_opening_the_population_searches_alone(self):
         _, operators = drive(State.start(3, budget=5 * OPENING, seed=1), 5 * OPENING)
-        assert batch.GAUSSIAN in operators[:OPENING]
+        assert SAMPLE in operators[:OPENING]
         assert set(operators[OPENING + 50 :]) - {batch.ARRAY} == {1, 2, 3, batch.NEIGHBOUR}
 
     @pytest.mark.parametrize(

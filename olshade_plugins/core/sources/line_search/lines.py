@@ -1,4 +1,4 @@
-"""Axis moves: line searches along every axis through one good point, the anchor.
+"""Lines along every axis through one good point, the anchor.
 
 They pay where few variables matter, or where variables act apart. Each batch also tries the best move of
 every axis at once. If that changes the value by the sum of the single moves, the problem is additive
@@ -13,16 +13,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import batch
-from ..cube.axes import Axes
-from ..cube.discrete import shift
-from ..ordering import FAILED
-from ..types import Floats, Ints, Score, Scores
+from ... import batch
+from ...cube.axes import Axes
+from ...cube.discrete import shift
+from ...ordering import FAILED, value_of, violation_of
+from ...types import Floats, Ints, Score, Scores
+
+MOVE = 10
 
 _MOST_PER_LINE = 120
 _BRIEF = 2.2  # Results for each line before the anchor may move, where the problem is not additive.
 _ADDITIVE = 1e-3  # The relative error within which moves count as adding up.
 _DEPTH = 1e-3  # How far below a line's lowest point a new low is sought, against its median height.
+_LEAST_DIP = 1e-6  # Of that depth.
+_SHORTEST_JUMP, _JUMP_RANGE = 0.02, 35.0
+_EARLIEST_SPLIT, _SPLIT_RANGE = 0.4, 0.2  # Where in a gap it is split.
+_SPLIT_EVERY = 4  # So many moves of a line, however well its dips promise.
+_VERTEX_JITTER = 1e-3
 
 
 @dataclass(eq=False)
@@ -73,7 +80,7 @@ def propose(lines: Lines, most: int, axes: Axes, rng: np.random.Generator) -> tu
         points = shift(
             np.where(stuck & axes.categorical, lines.anchor, points), stuck[:, axes.discrete], axes, rng
         )
-    tickets = batch.blank_tickets(len(points) + 1, batch.AXIS)
+    tickets = batch.blank_tickets(len(points) + 1, MOVE)
 
     changes = lines.changes
     if not lines.tested:  # Any moves will do for the test, whether they helped or not.
@@ -84,21 +91,21 @@ def propose(lines: Lines, most: int, axes: Axes, rng: np.random.Generator) -> tu
     if (together != lines.anchor).sum() < 2 or predicted == lines.last_tried or not math.isfinite(predicted):
         return points, tickets[1:]
     tickets[0, batch.PREDICTED] = predicted
-    tickets[0, batch.BASELINE] = lines.score.imag
+    tickets[0, batch.BASELINE] = value_of(lines.score)
     return np.concatenate([together[None], points]), tickets
 
 
 def learn(lines: Lines, points: Floats, scores: Scores, tickets: Floats, axes: Axes) -> None:
     """Put single moves on their lines, and judge the combined ones."""
     lines.told += len(scores)
-    points, changes = axes.snap(points), scores.imag - lines.score.imag
+    points, changes = axes.snap(points), value_of(scores) - value_of(lines.score)
     moved = np.abs(points - lines.anchor) > 1e-12  # A host may have rounded the others.
     single = moved.sum(axis=1) == 1
-    comparable = (scores.real <= lines.score.real) & (scores != FAILED)
-    for row in np.flatnonzero(~single & (tickets[:, batch.BASELINE] == lines.score.imag)):
+    comparable = (violation_of(scores) <= violation_of(lines.score)) & (scores != FAILED)
+    for row in np.flatnonzero(~single & (tickets[:, batch.BASELINE] == value_of(lines.score))):
         if predicted := tickets[row, batch.PREDICTED]:
             lines.last_tried = float(predicted)
-            error = abs(changes[row] - predicted) - 1e-12 * abs(lines.score.imag)
+            error = abs(changes[row] - predicted) - 1e-12 * abs(value_of(lines.score))
             close = bool(comparable[row] and error <= _ADDITIVE * abs(predicted))
             lines.additive, lines.tested = close and (lines.additive or not lines.tested), True
 
@@ -129,7 +136,7 @@ def _next_positions(lines: Lines, rows: Ints, counts: Ints, axes: Axes, rng: np.
     size, side, place = rng.random((3, len(rows)))
 
     # A jump from the line's lowest point, of a length that is uniform in its logarithm.
-    steps = 0.02 * 35.0**size * np.where(side < 0.5, 1.0, -1.0)
+    steps = _SHORTEST_JUMP * _JUMP_RANGE**size * np.where(side < 0.5, 1.0, -1.0)
     steps = np.where((lowest + steps < low) | (lowest + steps > high), -steps, steps)
     chosen = np.minimum(np.maximum(lowest + steps, low), high)
     if not lines.additive or positions.shape[1] < 3:
@@ -142,7 +149,9 @@ def _next_positions(lines: Lines, rows: Ints, counts: Ints, axes: Axes, rng: np.
         roots = np.sqrt(np.where(heights < np.inf, heights, heights[each, counts - 1][:, None]) + depth)
         roots = np.column_stack([roots[:, 0], roots, roots[:, -1]])
         gap = (np.diff(edges) / (roots[:, 1:] + roots[:, :-1])).argmax(axis=1)
-        chosen = edges[each, gap] + (0.4 + 0.2 * place) * (edges[each, gap + 1] - edges[each, gap])
+        chosen = edges[each, gap] + (_EARLIEST_SPLIT + _SPLIT_RANGE * place) * (
+            edges[each, gap + 1] - edges[each, gap]
+        )
 
         # The dip whose parabola reaches lowest, if that is a new low.
         slopes = np.diff(heights) / np.diff(positions)
@@ -151,5 +160,7 @@ def _next_positions(lines: Lines, rows: Ints, counts: Ints, axes: Axes, rng: np.
         floors = heights[:, 1:-1] - curvatures * offsets**2
         floors = np.where((slopes[:, :-1] < 0) & (slopes[:, 1:] > 0) & np.isfinite(floors), floors, np.inf)
         dip = floors.argmin(axis=1)
-        vertices = positions[each, dip + 1] + offsets[each, dip] * (1.0 + 1e-3 * (place - 0.5))
-    return np.where((floors[each, dip] < -1e-6 * depth[:, 0]) & (counts % 4 > 0), vertices, chosen)
+        vertices = positions[each, dip + 1] + offsets[each, dip] * (1.0 + _VERTEX_JITTER * (place - 0.5))
+    return np.where(
+        (floors[each, dip] < -_LEAST_DIP * depth[:, 0]) & (counts % _SPLIT_EVERY > 0), vertices, chosen
+    )

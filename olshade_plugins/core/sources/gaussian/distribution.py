@@ -1,4 +1,4 @@
-"""The shape operator: a Gaussian that learns the landscape's scale and shape from the ranks of its samples.
+"""A Gaussian that learns the landscape's scale and shape from the ranks of its samples.
 
 The update is that of CMA-ES (Hansen, "The CMA Evolution Strategy: A Tutorial", 2016), with a faster
 diagonal (Akimoto and Hansen, "Diagonal Acceleration for Covariance Matrix Adaptation Evolution
@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cube.axes import Axes
-from ..cube.discrete import shift
-from ..ordering import FAILED, relax
-from ..types import Floats, Score, Scores
+from ...cube.axes import Axes
+from ...cube.discrete import shift
+from ...options.limits import RESOLUTION
+from ...ordering import FAILED, no_scores, relax, value_of, violation_of
+from ...types import Floats, Score, Scores
 
 _MOST_CORRELATED_AXES = 100  # With more, only the diagonal is learned, so the cost stays linear.
 _FIRST_SPREAD = 0.2
@@ -23,6 +24,11 @@ _INTEGER_SPREAD = 0.25  # The least spread of an integer, in bins, so that its n
 _CATEGORY_RATE = 0.3  # About this share of the samples try another category.
 _HOPELESS = 20.0  # Give up when the best score is this many times further off than the samples differ.
 _SETTLED = 0.003  # A spread at which the Gaussian has chosen its basin.
+_RECENT = 6  # Generations.
+_WORST_CONDITION = 1e14
+_LEAST_PATIENCE, _PATIENT_SAMPLES_PER_AXIS, _PATIENCE_PER_AXIS = 20, 60, 2
+_EDGE = 2.5  # How far beyond its expected length a whitened sample is believed.
+_LARGEST_LOSS = 0.75  # The share of its variance that a direction may lose in one generation.
 
 
 @dataclass(eq=False)
@@ -45,7 +51,7 @@ class Gaussian:
     scores: Scores
     """With `points`, the generation in the making."""
     condition: float = 1.0
-    bests: Scores = field(default_factory=lambda: np.empty(0, complex))
+    bests: Scores = field(default_factory=no_scores)
     """Recent generations' best scores, oldest first."""
     generation: int = 0
     median: Score = FAILED
@@ -68,7 +74,7 @@ def new_gaussian(epoch: int, size: int, centre: Floats, axes: Axes) -> Gaussian:
         shape_path=np.zeros(count),
         elite=centre[None].copy(),
         points=np.empty((0, axes.dimension)),
-        scores=np.empty(0, complex),
+        scores=no_scores(),
     )
 
 
@@ -116,15 +122,15 @@ def is_spent(gaussian: Gaussian, best: Score, polished: bool, relaxed: bool) -> 
     still tolerated, so that scores drift.
     """
     spread, bests, patience = gaussian.spreads.max(), gaussian.bests, _patience(gaussian)
-    if spread < 1e-13 or gaussian.condition > 1e14:
+    if spread < RESOLUTION or gaussian.condition > _WORST_CONDITION:
         return True
-    if len(bests) < 6:
+    if len(bests) < _RECENT:
         return False
-    recent = np.sort(np.append(bests[-6:], gaussian.median))
+    recent = np.sort(np.append(bests[-_RECENT:], gaussian.median))
     low, high = recent[0], recent[-1]
-    if high != FAILED and low.real == high.real == best.real:
-        width = high.imag - low.imag
-        if width <= 1e-13 * abs(low.imag) or width < (low.imag - best.imag) / _HOPELESS:
+    if high != FAILED and violation_of(low) == violation_of(high) == violation_of(best):
+        width = value_of(high) - value_of(low)
+        if width <= RESOLUTION * abs(value_of(low)) or width < (value_of(low) - value_of(best)) / _HOPELESS:
             return True
         if spread < _SETTLED and polished and not relaxed:
             return True
@@ -135,7 +141,8 @@ def is_spent(gaussian: Gaussian, best: Score, polished: bool, relaxed: bool) -> 
 
 def _patience(gaussian: Gaussian) -> int:
     """Count the generations over which progress is judged."""
-    return 20 + 60 * len(gaussian.mean) // gaussian.size + 2 * len(gaussian.mean)
+    count = len(gaussian.mean)
+    return _LEAST_PATIENCE + _PATIENT_SAMPLES_PER_AXIS * count // gaussian.size + _PATIENCE_PER_AXIS * count
 
 
 class _Rates(NamedTuple):
@@ -178,7 +185,7 @@ def _update(gaussian: Gaussian, points: Floats) -> None:
     white = steps @ gaussian.inverse_root if correlated else steps
     lengths = np.sqrt((white * white).sum(axis=1)) + 1e-100
     # A late or moved sample may lie far out: it counts as one at the edge. Poor ones count by direction.
-    factors = np.minimum(1.0, (math.sqrt(dimension) + 2.5) / lengths)
+    factors = np.minimum(1.0, (math.sqrt(dimension) + _EDGE) / lengths)
     factors[half:] = math.sqrt(dimension) / lengths[half:]
     white = white * factors[:, None]
     shift_of_mean = rates.weights[:half] @ white[:half] * math.sqrt(rates.mass)
@@ -208,8 +215,10 @@ def _update(gaussian: Gaussian, points: Floats) -> None:
 
 def _correlate(gaussian: Gaussian, change: Floats) -> Floats:
     """Apply a change given in whitened coordinates, and return the spreads that it leaves on the diagonal."""
-    if math.sqrt((change * change).sum()) > 0.75:  # Only a large change can cost positive definiteness.
-        change *= min(1.0, 0.75 / max(-np.linalg.eigvalsh(change)[0], 1e-9))
+    if (
+        math.sqrt((change * change).sum()) > _LARGEST_LOSS
+    ):  # Only a large change can cost positive definiteness.
+        change *= min(1.0, _LARGEST_LOSS / max(-np.linalg.eigvalsh(change)[0], 1e-9))
     covariance = gaussian.correlation + gaussian.root @ change @ gaussian.root
     spreads = np.sqrt(covariance.diagonal())
     gaussian.correlation = covariance / spreads / spreads[:, None]
