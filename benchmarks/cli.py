@@ -21,6 +21,7 @@ from benchmarks.experiments import AGAINST_PEERS, EXPERIMENTS, for_tuning
 from benchmarks.report.frame import load
 from benchmarks.runner import complete
 from benchmarks.store import Store
+from benchmarks.suites import yahpo
 
 HERE = Path(__file__).parent
 
@@ -30,6 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     options = parser.parse_args(argv)
     names = options.experiments or [experiment.name for experiment in AGAINST_PEERS]
     _check(parser, options, names)
+    if options.yahpo:
+        os.environ[yahpo.FOLDER_VARIABLE] = str(options.yahpo.resolve())
     experiments = {name: _select(name, options) for name in names if name in EXPERIMENTS}
     store = Store(options.results / "tuning" if options.tuning else options.results)
     chosen = options.optimizers or ("ours", "peers")
@@ -94,7 +97,7 @@ def _positive(text: str) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    listing = "\n".join(f"  {name:<13}{one.summary}" for name, one in (EXPERIMENTS | timing.COMMANDS).items())
+    listing = "\n".join(f"  {name:<19}{one.summary}" for name, one in (EXPERIMENTS | timing.COMMANDS).items())
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description=__doc__,
@@ -119,6 +122,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--report-only", action="store_true", help="run nothing, and print what is stored")
     add("--jobs", type=_positive, default=os.cpu_count() or 1, help="processes (default: one a core)")
     add("--results", type=Path, default=HERE / "results", help="directory (default: benchmarks/results)")
+    add("--yahpo", type=Path, metavar="DIRECTORY", help="a checkout of slds-lmu/yahpo_data, for its tasks")
     add(
         "--plots",
         nargs="?",

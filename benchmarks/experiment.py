@@ -1,7 +1,7 @@
 """What an experiment is, and how the command line narrows one down."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ class Cell(NamedTuple):
 
 
 Plan = dict[Optimizer, dict[Cell, int]]
+Subsets = dict[tuple[Optimizer, Cell], Sequence[str]]
 
 
 def cells(dimension: int, *budgets: int) -> list[Cell]:
@@ -36,6 +37,10 @@ def alike(optimizers: Iterable[Optimizer], chosen: Sequence[Cell], instances: in
     return {optimizer: each(chosen, instances) for optimizer in optimizers}
 
 
+def only_on(functions: Sequence[str], optimizers: Iterable[Optimizer], chosen: Sequence[Cell]) -> Subsets:
+    return {(optimizer, cell): functions for optimizer in optimizers for cell in chosen}
+
+
 @dataclass(frozen=True)
 class Experiment:
     """`plan` says on how many instances each optimizer runs in each cell.
@@ -43,6 +48,9 @@ class Experiment:
     An instance also fixes the seed, so in a suite without instances it is just a run's number. A cell
     planned with no instances runs only when their number is given. `tables` turns the results into
     Markdown, and `plots` draws them into a directory.
+
+    `subsets` keeps an optimizer to some of the functions in a cell. `tuning` is what `--tuning` runs, if
+    that differs in more than the instances.
     """
 
     name: str
@@ -52,6 +60,8 @@ class Experiment:
     tables: Callable[[pd.DataFrame], Iterator[str]]
     plots: Callable[[pd.DataFrame, Path], None] | None = None
     first_instance: int = FIRST_REPORTING_INSTANCE
+    subsets: Subsets = field(default_factory=dict)
+    tuning: "Experiment | None" = None
 
     @property
     def cells(self) -> set[Cell]:
@@ -60,6 +70,10 @@ class Experiment:
     def instances(self, optimizer: Optimizer, cell: Cell) -> range:
         return range(self.first_instance, self.first_instance + self.plan[optimizer][cell])
 
+    def functions(self, optimizer: Optimizer, cell: Cell) -> list[str]:
+        subset = self.subsets.get((optimizer, cell), self.suite.functions)
+        return [name for name in self.suite.functions if name in subset]
+
     def narrow(
         self,
         functions: Collection[str] | None = None,
@@ -67,7 +81,10 @@ class Experiment:
         budgets: Collection[int] | None = None,
         instances: int | None = None,
     ) -> "Experiment":
-        """Keep what is named. A budget that no cell has is added for every optimizer and dimension."""
+        """Keep what is named. A budget that no cell has is added for every optimizer and dimension.
+
+        Functions that are named run for every optimizer, whatever its subset.
+        """
         added = set(budgets or ()) - {cell.budget for cell in self.cells}
 
         def keep(counts: Mapping[Cell, int]) -> dict[Cell, int]:
@@ -84,6 +101,7 @@ class Experiment:
             self,
             suite=replace(self.suite, functions=kept),
             plan={optimizer: keep(counts) for optimizer, counts in self.plan.items()},
+            subsets={} if functions else self.subsets,
         )
 
     def only(self, names: Collection[str]) -> "Experiment":

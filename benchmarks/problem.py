@@ -11,7 +11,7 @@ import numpy as np
 class Variable:
     """A float, an integer or, given `choices`, a category.
 
-    `when` makes it conditional: it matters only while the named earlier variable has that value.
+    `when` makes it conditional: it matters only while the named earlier variable has one of those values.
     """
 
     name: str
@@ -20,7 +20,7 @@ class Variable:
     integer: bool = False
     log: bool = False
     choices: tuple[Any, ...] = ()
-    when: tuple[str, Any] | None = None
+    when: tuple[str, tuple[Any, ...]] | None = None
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,13 @@ class Problem:
     """A minimisation problem.
 
     With a known `optimum`, results are errors above it. A noisy problem has a `truth`, the function
-    without its noise. A constrained one has a `host`, the pymoo problem that carries the constraints.
+    without its noise.
     """
 
     variables: tuple[Variable, ...]
     evaluate: Callable[[Any], Any]
     optimum: float | None = None
     truth: Callable[[Any], Any] | None = None
-    host: Any = None
 
     @property
     def bounds(self) -> list[tuple[float, float]]:

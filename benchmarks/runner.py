@@ -4,7 +4,7 @@ import sys
 import traceback
 import warnings
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import suppress
@@ -18,6 +18,7 @@ from tqdm import tqdm
 from benchmarks.experiment import Experiment
 from benchmarks.objective import SOLVED, Finished, Objective
 from benchmarks.optimizers import Optimizer, Unavailable
+from benchmarks.problem import Problem
 from benchmarks.store import Key, Outcome, Store
 from benchmarks.suites import Suite
 
@@ -50,6 +51,8 @@ class Run:
 
 def execute(run: Run) -> dict[Key, Outcome]:
     problem = run.suite.problem(run.function, run.dimension, run.instance)
+    if run.suite.meter:
+        return _execute_metered(run, problem)
     budget = max(run.budgets)
     marks = (
         [max(1, round(share * budget)) for share in CURVE_SHARES] if run.function in run.suite.curves else []
@@ -62,8 +65,6 @@ def execute(run: Run) -> dict[Key, Outcome]:
             return value
         return 0.0 if value - problem.optimum < SOLVED else value - problem.optimum
 
-    if problem.host is not None:
-        return {run.key(budget): _constrained_outcome(problem.host, answer)}
     if problem.truth is not None:
         return {run.key(budget): Outcome(error(problem.truth([answer])[0]))}
     curve = tuple(error(objective.best_after(mark)) for mark in marks)
@@ -80,12 +81,11 @@ def solve(optimizer: Optimizer, objective: Objective, seed: int) -> Any:
     return None
 
 
-def _constrained_outcome(host: Any, answer: np.ndarray) -> Outcome:
-    from pymoo.core.evaluator import Evaluator
-    from pymoo.core.individual import Individual
-
-    point = Evaluator().eval(host, Individual(X=answer))
-    return Outcome(float(point.F[0]), 0.0 if point.FEAS[0] else float(point.CV[0]))
+def _execute_metered(run: Run, problem: Problem) -> dict[Key, Outcome]:
+    unit = len(problem.variables) if run.suite.per_variable else 1
+    meter = run.suite.meter(problem, unit * max(run.budgets), [unit * budget for budget in run.budgets])
+    solve(run.optimizer, meter, run.seed)
+    return {run.key(budget): meter.outcome(unit * budget) for budget in run.budgets}
 
 
 def missing_runs(experiment: Experiment, optimizer: Optimizer, store: Store) -> Iterator[Run]:
@@ -94,7 +94,7 @@ def missing_runs(experiment: Experiment, optimizer: Optimizer, store: Store) -> 
     missing = defaultdict(list)
     for cell in experiment.plan[optimizer]:
         for instance in experiment.instances(optimizer, cell):
-            for function in suite.functions:
+            for function in experiment.functions(optimizer, cell):
                 if Key(function, cell.dimension, instance, cell.budget) not in stored:
                     missing[function, cell.dimension, instance].append(cell.budget)
     share_runs = optimizer.anytime and not (suite.curves or suite.scores_answer)
@@ -117,7 +117,7 @@ def complete(experiment: Experiment, store: Store, jobs: int) -> int:
             runs += wanted
         except Unavailable as reason:
             print(f"Skipping {optimizer.name}: {reason}", file=sys.stderr)
-    runs.sort(key=lambda run: run.instance)
+    runs = sorted(_buildable(runs), key=lambda run: run.instance)
 
     failures = 0
     for run, result in tqdm(_results(runs, jobs), desc=experiment.name, total=len(runs), disable=not runs):
@@ -127,6 +127,19 @@ def complete(experiment: Experiment, store: Store, jobs: int) -> int:
         else:
             store.append(run.suite.name, run.optimizer.name, result)
     return failures
+
+
+def _buildable(runs: list[Run]) -> Iterator[Run]:
+    reasons = Counter()
+    for run in runs:
+        try:
+            if run.suite.check:
+                run.suite.check(run.function)
+            yield run
+        except Unavailable as reason:
+            reasons[str(reason)] += 1
+    for reason, count in reasons.items():
+        print(f"Skipping {count} runs: {reason}", file=sys.stderr)
 
 
 def _attempt(run: Run) -> tuple[Run, dict[Key, Outcome] | str]:

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from benchmarks.experiment import Experiment
-from benchmarks.experiments import ablation, paper, peers
+from benchmarks.experiments import ablation, constrained, hpo, paper, peers
 
-AGAINST_PEERS = (peers.BBOB, peers.MIXINT, peers.NOISY, peers.SKLEARN, peers.CEC2011, peers.CONSTRAINED)
+AGAINST_PEERS = (peers.BBOB, peers.MIXINT, peers.NOISY, peers.SKLEARN, peers.CEC2011, constrained.CONSTRAINED)
 FROM_THE_PAPER = (
     paper.CEC2020,
     paper.DEPARTURES,
@@ -16,9 +16,10 @@ FROM_THE_PAPER = (
     paper.GRAFTS,
 )
 ABLATIONS = (ablation.ABLATION, ablation.SCREEN, ablation.DEEP)
-EXPERIMENTS = {one.name: one for one in (*AGAINST_PEERS, *ABLATIONS, *FROM_THE_PAPER)}
+TOPICS = (*hpo.EXPERIMENTS, *constrained.EXPERIMENTS)
+EXPERIMENTS = {one.name: one for one in (*AGAINST_PEERS, *TOPICS, *ABLATIONS, *FROM_THE_PAPER)}
 
 
 def for_tuning(experiment: Experiment) -> Experiment:
     """The same experiment on instances, seeds and tasks that no reported figure uses."""
-    return replace(peers.SKLEARN_TUNING if experiment is peers.SKLEARN else experiment, first_instance=1)
+    return replace(experiment.tuning or experiment, first_instance=1)

@@ -13,7 +13,7 @@ import pandas as pd
 from benchmarks.experiment import Cell, Experiment, alike, cells, each
 from benchmarks.optimizers import ours, peers
 from benchmarks.report import plots, ranks, scores
-from benchmarks.suites import bbob, cec, constrained, learners
+from benchmarks.suites import bbob, cec, learners
 
 SMALL = cells(10, 200, 1000)
 MEDIUM = cells(10, 200, 1000, 10_000)
@@ -88,7 +88,7 @@ NOISY = Experiment(
 
 TRIALS = cells(0, 50, 100, 300)
 
-SKLEARN = Experiment(
+_SKLEARN = Experiment(
     "sklearn",
     "six scikit-learn tuning tasks in Optuna, our sampler with no arguments but its seed",
     learners.SKLEARN,
@@ -97,10 +97,11 @@ SKLEARN = Experiment(
     plots.trial_rank_plot,
 )
 
-SKLEARN_TUNING = replace(
-    SKLEARN,
-    suite=learners.SKLEARN_TUNING,
-    plan=alike([ours.OPTUNA_DOOR, peers.TPE], TRIALS, 6),
+SKLEARN = replace(
+    _SKLEARN,
+    tuning=replace(
+        _SKLEARN, suite=learners.SKLEARN_TUNING, plan=alike([ours.OPTUNA_DOOR, peers.TPE], TRIALS, 6)
+    ),
 )
 
 DE_PEERS = (peers.L_SHADE, peers.JSO, peers.ARRDE, peers.SCIPY_DE, peers.PYMOO_DE, peers.TWO_POINTS_DE)
@@ -110,13 +111,5 @@ CEC2011 = Experiment(
     "all 22 real-world problems of CEC 2011, against the DE peers",
     cec.CEC2011,
     alike([ours.AUTO, *DE_PEERS], cells(0, 10_000), 3),
-    ranks.rank_tables,
-)
-
-CONSTRAINED = Experiment(
-    "constrained",
-    "pymoo's G1 to G24, ranked by feasibility at pymoo's tolerance, then violation, then value",
-    constrained.CONSTRAINED,
-    alike([ours.PYMOO_DOOR, peers.PYMOO_DE, peers.PYMOO_GA, peers.PYMOO_ISRES], cells(0, 20_000), 3),
     ranks.rank_tables,
 )

@@ -3,6 +3,7 @@
 Hosts are imported on first use, because together they take seconds to load.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 from benchmarks.objective import Objective
@@ -17,13 +18,18 @@ def run_optuna(sampler: Any, objective: Objective) -> list[Any]:
     study = optuna.create_study(sampler=sampler)
     for _ in range(objective.budget):
         trial = study.ask()
-        study.tell(trial, objective([_suggest(trial, variable) for variable in variables]))
+        study.tell(trial, objective(suggest(trial, variables)))
     best = study.best_params
     return [best.get(variable.name) for variable in variables]
 
 
+def suggest(trial: Any, variables: Iterable[Variable]) -> list[Any]:
+    """A trial's point, with None for each inactive variable."""
+    return [_suggest(trial, variable) for variable in variables]
+
+
 def _suggest(trial: Any, variable: Variable) -> Any:
-    if variable.when and trial.params.get(variable.when[0]) != variable.when[1]:
+    if variable.when and trial.params.get(variable.when[0]) not in variable.when[1]:
         return None
     if variable.choices:
         return trial.suggest_categorical(variable.name, variable.choices)
@@ -32,16 +38,21 @@ def _suggest(trial: Any, variable: Variable) -> Any:
     return trial.suggest_float(variable.name, variable.low, variable.high, log=variable.log)
 
 
-def run_nevergrad(name: str, objective: Objective, seed: int) -> Any:
-    import nevergrad as ng
-
-    parametrization = _parametrization(objective.problem)
-    parametrization.random_state.seed(seed)
-    optimizer = ng.optimizers.registry[name](parametrization, budget=objective.budget)
+def run_nevergrad(name: str, objective: Objective, seed: int, noisy: bool = False) -> Any:
+    optimizer = nevergrad_optimizer(name, objective, seed, noisy)
     for _ in range(objective.budget):
         candidate = optimizer.ask()
         optimizer.tell(candidate, objective(candidate.value))
     return optimizer.recommend().value
+
+
+def nevergrad_optimizer(name: str, objective: Objective, seed: int, noisy: bool = False) -> Any:
+    import nevergrad as ng
+
+    parametrization = _parametrization(objective.problem)
+    parametrization.random_state.seed(seed)
+    parametrization.function.deterministic = not noisy
+    return ng.optimizers.registry[name](parametrization, budget=objective.budget)
 
 
 def _parametrization(problem: Problem) -> Any:
@@ -60,24 +71,19 @@ def _parametrization(problem: Problem) -> Any:
 
 
 def run_pymoo(algorithm: Any, objective: Objective, seed: int) -> Any:
-    """Return the algorithm's best point, feasible or not.
-
-    pymoo checks its budget only between generations. The objective cuts the last one short, but a
-    constrained problem bypasses the objective, so there a generation that does not fit is left out.
-    """
+    """pymoo checks its budget only between generations. The objective cuts the last one short."""
     import pymoo.core.problem
 
     class Metered(pymoo.core.problem.Problem):
         def _evaluate(self, points: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
             out["F"] = objective.batch(points)
 
-    host = objective.problem.host
     lower, upper = objective.problem.corners
-    problem = host or Metered(n_var=len(lower), xl=lower, xu=upper)
+    problem = Metered(n_var=len(lower), xl=lower, xu=upper)
     algorithm.setup(problem, termination=("n_eval", objective.budget), seed=seed)
     while algorithm.has_next():
         batch = algorithm.ask()
-        if batch is None or (host and algorithm.evaluator.n_eval + len(batch) > objective.budget):
+        if batch is None:
             break
         algorithm.evaluator.eval(problem, batch, algorithm=algorithm)
         algorithm.tell(infills=batch)

@@ -1,5 +1,6 @@
 """OLSHADE-CS through each of its doors."""
 
+from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -18,7 +19,7 @@ def direct(objective: Objective, seed: int, vectorized: bool = True, **options: 
     vectorized = vectorized and problem.is_box
     return olshade.minimize(
         objective.batch if vectorized else objective,
-        _bounds(problem),
+        bounds_of(problem),
         budget=objective.budget,
         seed=seed,
         vectorized=vectorized,
@@ -27,19 +28,23 @@ def direct(objective: Objective, seed: int, vectorized: bool = True, **options: 
 
 
 def ask_and_tell(objective: Objective, seed: int, workers: int = 1, knows_budget: bool = True) -> Any:
-    """Keep `workers` evaluations going. Their durations are exponential, so any one may end next."""
     budget = objective.budget
     optimizer = olshade.OLSHADE(
-        _bounds(objective.problem), budget=budget if knows_budget else None, seed=seed
+        bounds_of(objective.problem), budget=budget if knows_budget else None, seed=seed
     )
+    for candidate in finishing(optimizer, budget, workers, seed):
+        optimizer.tell([candidate], [objective(candidate.x)])
+    return optimizer.best.x
+
+
+def finishing(optimizer: Any, budget: int, workers: int, seed: int) -> Iterator[Any]:
+    """Keep `workers` evaluations going. Their durations are exponential, so any one may end next."""
     rng = np.random.default_rng([seed, workers])
     running = list(optimizer.ask(min(workers, budget)))
-    while running:
-        candidate = running.pop(rng.integers(len(running)))
-        optimizer.tell([candidate], [objective(candidate.x)])
-        if objective.spent + len(running) < budget:
+    for spent in range(1, budget + 1):
+        yield running.pop(rng.integers(len(running)))
+        if spent + len(running) < budget:
             running.extend(optimizer.ask(1))
-    return optimizer.best.x
 
 
 def through_optuna(objective: Objective, seed: int) -> Any:
@@ -55,7 +60,7 @@ def through_pymoo(objective: Objective, seed: int) -> Any:
     return run_pymoo(olshade.OLSHADECS(), objective, seed)
 
 
-def _bounds(problem: Problem) -> list[Any]:
+def bounds_of(problem: Problem) -> list[Any]:
     def entry(variable: Variable) -> Any:
         if variable.choices:
             return olshade.Categorical(variable.choices)

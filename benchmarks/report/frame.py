@@ -1,5 +1,7 @@
 """An experiment's stored results as one data frame."""
 
+from collections import Counter
+
 import pandas as pd
 
 from benchmarks.experiment import Cell, Experiment
@@ -9,18 +11,22 @@ from benchmarks.store import Key, Outcome, Store
 def load(experiment: Experiment, store: Store, instances: int | None = None) -> pd.DataFrame:
     """One row for each run and budget, on the first `instances` instances or on all that are stored.
 
-    An instance counts only once every function has run on it: a part would bias the means.
+    An instance counts only once every planned function has run on it: a part would bias the means.
     """
-    suite = experiment.suite
     wanted = experiment.cells
-    rows = [
-        (optimizer.name, optimizer.ours, *key, *outcome)
-        for optimizer in experiment.plan
-        for key, outcome in store.read(suite.name, optimizer.name).items()
-        if key.function in suite.functions
-        and Cell(key.dimension, key.budget) in wanted
-        and (instances is None or key.instance < experiment.first_instance + instances)
-    ]
-    frame = pd.DataFrame(rows, columns=["optimizer", "ours", *Key._fields, *Outcome._fields])
-    functions_run = frame.groupby(["optimizer", "dimension", "budget", "instance"]).function.transform("size")
-    return frame[functions_run == len(suite.functions)]
+    rows = []
+    for optimizer in experiment.plan:
+        planned = {cell: experiment.functions(optimizer, cell) for cell in wanted}
+        stored = {
+            key: outcome
+            for key, outcome in store.read(experiment.suite.name, optimizer.name).items()
+            if key.function in planned.get(Cell(key.dimension, key.budget), ())
+            and (instances is None or key.instance < experiment.first_instance + instances)
+        }
+        counts = Counter(key[1:] for key in stored)
+        rows += [
+            (optimizer.name, optimizer.ours, *key, *outcome)
+            for key, outcome in stored.items()
+            if counts[key[1:]] == len(planned[Cell(key.dimension, key.budget)])
+        ]
+    return pd.DataFrame(rows, columns=["optimizer", "ours", *Key._fields, *Outcome._fields])

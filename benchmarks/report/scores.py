@@ -22,6 +22,11 @@ def score(runs: pd.DataFrame) -> float:
     return 100 * float(np.mean(runs.value.to_numpy()[:, None] <= TARGETS)) if len(runs) else np.nan
 
 
+def scored(frame: pd.DataFrame) -> pd.DataFrame:
+    """Add each run's own score."""
+    return frame.assign(score=100 * np.mean(frame.value.to_numpy()[:, None] <= TARGETS, axis=1))
+
+
 def reference_score(cell: pd.DataFrame, runs: pd.DataFrame) -> float:
     """Our score on the instances of `runs`, or NaN unless we have run them all."""
     matched = cell[(cell.optimizer == REFERENCE) & cell.instance.isin(runs.instance)]

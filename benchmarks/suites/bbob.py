@@ -47,11 +47,11 @@ def mixint(function: str, dimension: int, instance: int) -> Problem:
     return Problem(
         box(source.lower_bounds, source.upper_bounds, source.number_of_integer_variables),
         lambda points: [source(np.asarray(point, dtype=float)) for point in points],
-        float(source(_best_point(source))),
+        float(source(best_point(source))),
     )
 
 
-def _best_point(source: Any) -> np.ndarray:
+def best_point(source: Any) -> np.ndarray:
     """COCO gives out an optimum only by writing it to a file in the working directory."""
     home = os.getcwd()
     with tempfile.TemporaryDirectory() as scratch:

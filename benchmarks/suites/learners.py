@@ -94,8 +94,8 @@ REPORTING_TASKS = {
             _choice("kernel", "rbf", "poly", "sigmoid"),
             _log("C", 1e-2, 1e3),
             _log("gamma", 1e-5, 1.0),
-            _count("degree", 2, 5, when=("kernel", "poly")),
-            Variable("coef0", 0.0, 3.0, when=("kernel", "poly")),
+            _count("degree", 2, 5, when=("kernel", ("poly",))),
+            Variable("coef0", 0.0, 3.0, when=("kernel", ("poly",))),
         ),
     ),
     "svr-diabetes": Task(
@@ -176,8 +176,8 @@ TUNING_TASKS = {
             _choice("kernel", "rbf", "laplacian", "poly"),
             _log("alpha", 1e-4, 1e2),
             _log("gamma", 1e-4, 1.0),
-            _count("degree", 1, 4, when=("kernel", "poly")),
-            Variable("coef0", 0.0, 3.0, when=("kernel", "poly")),
+            _count("degree", 1, 4, when=("kernel", ("poly",))),
+            Variable("coef0", 0.0, 3.0, when=("kernel", ("poly",))),
         ),
     ),
     "extra-trees-wine": Task(

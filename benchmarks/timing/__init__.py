@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from benchmarks.timing import cost, speed
+from benchmarks.timing import constraints, cost, speed
 
 
 class Command(NamedTuple):
@@ -16,4 +16,5 @@ class Command(NamedTuple):
 COMMANDS = {
     "speed": Command("time outside the objective beside the peers', its growth, and memory", speed.tables),
     "cost": Command("the paper's Figure 2: (T2 - T1)/T0 on CEC 2020's F1", cost.tables),
+    "constraint-speed": Command("time with 10 and 500 constraints, beside COBYQA's", constraints.tables),
 }

@@ -1,6 +1,8 @@
 """CPU time of a run, split between the objective and everything else."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from statistics import median
 from time import process_time
 from typing import Any
 
@@ -8,6 +10,7 @@ import numpy as np
 
 from benchmarks.objective import Objective
 from benchmarks.optimizers import Optimizer
+from benchmarks.outputs import Outputs, Recorder, VectorProblem
 from benchmarks.problem import Problem
 from benchmarks.runner import solve
 
@@ -42,6 +45,28 @@ def timed(optimizer: Optimizer, objective: TimedObjective, seed: int) -> TimedOb
     solve(optimizer, objective, seed)
     objective.total = process_time() - start
     return objective
+
+
+def microseconds(optimizer: Optimizer, problem: VectorProblem, budget: int, repeats: int) -> float:
+    """The median time outside the problem's functions for each evaluation, after a short run to warm up."""
+
+    def once(budget: int, seed: int) -> float:
+        inside = 0.0
+
+        def evaluate(points: Any) -> Outputs:
+            nonlocal inside
+            start = process_time()
+            given = problem.evaluate(points)
+            inside += process_time() - start
+            return given
+
+        recorder = Recorder(replace(problem, evaluate=evaluate), budget)
+        start = process_time()
+        solve(optimizer, recorder, seed)
+        return 1e6 * (process_time() - start - inside) / recorder.spent
+
+    once(scaled(budget, 0), 0)
+    return median(once(budget, seed) for seed in range(repeats))
 
 
 def scaled(budget: int, scale: float) -> int:

@@ -5,7 +5,6 @@ import sys
 import numpy as np
 import pytest
 
-from benchmarks.cli import main
 from benchmarks.experiments import EXPERIMENTS
 from benchmarks.optimizers import peers
 from benchmarks.store import Store
@@ -18,7 +17,6 @@ TINY = {
     "noisy": "--functions 3 --budgets 30 --instances 1",
     "sklearn": "--functions svc-digits svr-diabetes --budgets 12 --instances 1",
     "cec2011": "--functions 1 13 --budgets 120 --instances 1",
-    "constrained": "--functions g1 g5 --budgets 200 --instances 1",
     "screen": "--functions svr-diabetes --budgets 20 --instances 1",
     "ablation": "--functions 3 --budgets 30 --instances 1",
     "deep": "--functions 3 --budgets 30 --instances 1",
@@ -34,16 +32,7 @@ NGOPT_WORKS = np.lib.NumpyVersion(np.__version__) < "2.4.0"
 SMALL_BBOB = "bbob --functions 3 8 --dimensions 10 --budgets 200 --instances 2"
 
 
-@pytest.fixture
-def run(tmp_path, capsys):
-    def command(line, results=tmp_path):
-        assert main(["--jobs", "1", "--results", str(results), *line.split()]) == 0
-        return capsys.readouterr()
-
-    return command
-
-
-@pytest.mark.parametrize("name", EXPERIMENTS)
+@pytest.mark.parametrize("name", TINY)
 def test_an_experiment_stores_every_optimizer_and_reports(name, run, tmp_path):
     experiment = EXPERIMENTS[name]
     names = {optimizer.name for optimizer in experiment.plan} - SLOW_TO_LOAD

@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.experiment import Cell
 from benchmarks.experiments import EXPERIMENTS
 from benchmarks.objective import Finished, Objective
 from benchmarks.optimizers import Optimizer, grafts, ours, peers
 from benchmarks.problem import Problem, box
+from benchmarks.report.frame import load
 from benchmarks.runner import Run, complete, execute, missing_runs, solve
 from benchmarks.store import Key, Outcome, Store
-from benchmarks.suites import bbob, constrained
+from benchmarks.suites import bbob
 
 
 def identity(optimum=None):
@@ -61,10 +63,13 @@ def test_under_noise_the_true_value_of_the_answer_counts():
     assert execute(run)[run.key(5)].value == pytest.approx(10 * 0.5**2)
 
 
-def test_an_infeasible_answer_is_stored_with_its_violation():
-    # G11 minimises x² + (y - 1)² on the parabola y = x², which (0, 0.5) misses by 0.5.
-    run = Run(Optimizer("fixed", lambda *_: np.array([0.0, 0.5])), constrained.CONSTRAINED, "g11", 0, 1, (1,))
-    assert execute(run)[run.key(1)][:2] == pytest.approx((0.25, 0.5), abs=2e-4)
+def test_a_subset_limits_the_runs_unless_functions_are_named(tmp_path):
+    experiment = EXPERIMENTS["bbob"].narrow(None, [10], [200], instances=1).only(["jSO"])
+    experiment = replace(experiment, subsets={(peers.JSO, Cell(10, 200)): ("3", "8")})
+    complete(experiment, Store(tmp_path), jobs=1)
+    assert list(load(experiment, Store(tmp_path)).function) == ["3", "8"]
+    named = missing_runs(experiment.narrow(["3", "4"]), peers.JSO, Store(tmp_path))
+    assert [run.function for run in named] == ["4"]
 
 
 def test_a_crash_is_counted_and_other_runs_go_on(tmp_path):

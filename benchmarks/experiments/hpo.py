@@ -1,0 +1,72 @@
+"""Real tuning studies in Optuna: plain, in batches, and with a pruner."""
+
+from dataclasses import replace
+from functools import partial
+
+from benchmarks.experiment import Experiment, alike, cells, each, only_on
+from benchmarks.optimizers import hpo as studies
+from benchmarks.optimizers import ours, peers
+from benchmarks.report.wins import Duel, duel_tables
+from benchmarks.suites import hpo
+
+TRIALS = cells(0, 25, 50, 100, 300)
+BATCHED_TRIALS = cells(0, 40, 160)
+EPOCHS = cells(0, 390, 780, 1560)
+SUBSET = "The tasks are the three tables, all of LCBench, and every 4th of XGBoost and rpart."
+GP_SUBSET = (
+    "The GP sampler has the tables, every 2nd of LCBench and every 8th of the others; "
+    "at 100 trials, every 4th and every 24th."
+)
+
+
+def plain(use: str) -> Experiment:
+    cheap = [ours.OPTUNA_DOOR, peers.RANDOM, peers.TPE]
+    duels = [
+        Duel(ours.OPTUNA_DOOR, peers.TPE, {25: 78, 50: 82, 100: 82, 300: 75}, floor=50),
+        Duel(ours.OPTUNA_DOOR, peers.OPTUNA_GP, dict.fromkeys((25, 50, 100), 60)),
+        Duel(ours.OPTUNA_DOOR, peers.RANDOM, {}),
+    ]
+    return Experiment(
+        "hpo",
+        "tuning on YAHPO Gym, HPOBench and NASBench201, against TPE, the GP sampler and random search",
+        hpo.plain(use),
+        {
+            ours.OPTUNA_DOOR: each(TRIALS[:3], 3) | {TRIALS[3]: 1},
+            peers.RANDOM: each(TRIALS[:3], 2) | {TRIALS[3]: 1},
+            peers.TPE: each(TRIALS[:3], 3) | {TRIALS[3]: 2 if use == "reporting" else 1},
+            peers.OPTUNA_GP: each(TRIALS[:3], 1)
+            if use == "reporting"
+            else each(TRIALS[:3], 0) | {TRIALS[0]: 1},
+        },
+        partial(duel_tables, duels, f"{SUBSET} {GP_SUBSET}"),
+        subsets=only_on(hpo.tasks(use, 1, 4), cheap, TRIALS)
+        | only_on(hpo.tasks(use, 2, 8), [peers.OPTUNA_GP], TRIALS[:2])
+        | only_on(hpo.tasks(use, 4, 24), [peers.OPTUNA_GP], TRIALS[2:]),
+    )
+
+
+def batches(use: str) -> Experiment:
+    pair = [studies.OURS_BATCHED, studies.TPE_BATCHED]
+    return Experiment(
+        "batches",
+        f"the same tasks with {studies.BATCH} trials asked for at a time",
+        hpo.plain(use),
+        {one: {BATCHED_TRIALS[0]: 3, BATCHED_TRIALS[1]: 2 if use == "reporting" else 1} for one in pair},
+        partial(duel_tables, [Duel(*pair, {40: 78, 160: 85})], SUBSET),
+        subsets=only_on(hpo.tasks(use, 1, 4), pair, BATCHED_TRIALS),
+    )
+
+
+def pruning(use: str) -> Experiment:
+    pairs = [(studies.OURS_MEDIAN, studies.TPE_MEDIAN), (studies.OURS_HYPERBAND, studies.TPE_HYPERBAND)]
+    duels = [Duel(*pair, {390: 70, 780: 75, 1560: 78}) for pair in pairs]
+    return Experiment(
+        "pruning",
+        "LCBench with the median and the Hyperband pruner; a budget counts the epochs of all trials",
+        hpo.pruned(use),
+        alike([one for pair in pairs for one in pair], EPOCHS, 3 if use == "reporting" else 2),
+        partial(duel_tables, duels, "Only complete trials count.", unit="Epochs"),
+    )
+
+
+EXPERIMENTS = tuple(replace(make("reporting"), tuning=make("tuning")) for make in (plain, batches, pruning))

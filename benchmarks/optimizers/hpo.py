@@ -1,0 +1,72 @@
+"""Optuna studies with a pruner, or with several trials asked for at a time. A sampler gets only its seed."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import olshade_plugins as olshade
+from benchmarks.objective import Objective
+from benchmarks.optimizers import Optimizer
+from benchmarks.optimizers.hosts import suggest
+from benchmarks.suites import yahpo
+from benchmarks.suites.hpo import EpochMeter
+
+BATCH = 8
+
+
+def our_sampler(seed: int) -> Any:
+    return olshade.OLSHADESampler(seed=seed)
+
+
+def tpe(seed: int, **options: Any) -> Any:
+    import optuna
+
+    return optuna.samplers.TPESampler(seed=seed, **options)
+
+
+def in_batches(sampler: Callable[[int], Any], objective: Objective, seed: int) -> None:
+    study = _study(sampler, seed)
+    while objective.spent < objective.budget:
+        trials = [study.ask() for _ in range(BATCH)]
+        points = [suggest(trial, objective.problem.variables) for trial in trials]
+        for trial, value in zip(trials, objective.batch(points), strict=True):
+            study.tell(trial, value)
+
+
+def with_pruner(sampler: Callable[[int], Any], pruner: str, meter: EpochMeter, seed: int) -> None:
+    import optuna
+
+    def stops(trial: Any, epoch: int, value: float) -> bool:
+        trial.report(value, epoch)
+        return trial.should_prune()
+
+    pruners = {
+        "median": optuna.pruners.MedianPruner,
+        "hyperband": partial(optuna.pruners.HyperbandPruner, max_resource=yahpo.EPOCHS),
+    }
+    study = _study(sampler, seed, pruners[pruner]())
+    while meter.spent < meter.budget:
+        trial = study.ask()
+        value = meter.train(suggest(trial, meter.problem.variables), partial(stops, trial))
+        study.tell(trial, value, optuna.trial.TrialState.PRUNED if value is None else None)
+
+
+def _study(sampler: Callable[[int], Any], seed: int, pruner: Any = None) -> Any:
+    """Hyperband deals trials to its brackets by the study's name, so the seed fixes that too."""
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    return optuna.create_study(sampler=sampler(seed), pruner=pruner, study_name=str(seed))
+
+
+OURS_BATCHED = Optimizer("auto-optuna-batched", partial(in_batches, our_sampler), anytime=True, ours=True)
+# Optuna recommends the constant liar whenever trials run side by side.
+TPE_BATCHED = Optimizer("TPE-batched", partial(in_batches, partial(tpe, constant_liar=True)), anytime=True)
+OURS_MEDIAN, OURS_HYPERBAND = (
+    Optimizer(f"auto-optuna-{pruner}", partial(with_pruner, our_sampler, pruner), anytime=True, ours=True)
+    for pruner in ("median", "hyperband")
+)
+TPE_MEDIAN, TPE_HYPERBAND = (
+    Optimizer(f"TPE-{pruner}", partial(with_pruner, tpe, pruner), anytime=True)
+    for pruner in ("median", "hyperband")
+)
