@@ -40,14 +40,19 @@ def test_the_core_imports_only_numpy_and_itself():
     [
         ("options", set()),
         ("cube", {"options"}),
+        ("models", set()),
+        ("constraints", {"options", "cube", "batch", "models"}),
         ("evolution", {"options", "cube", "batch", "ordering"}),
-        ("sources", {"options", "cube", "batch", "ordering", "evolution", "situation"}),
+        (
+            "sources",
+            {"options", "cube", "batch", "ordering", "evolution", "situation", "models", "constraints"},
+        ),
     ],
 )
 def test_a_folder_of_the_core_imports_only_what_lies_below_it(folder, allowed):
     imported = [name for path in (PACKAGE / "core" / folder).rglob("*.py") for name in imports_of(path)]
     reached = {name[2] for name in imported if name[0] == "olshade_plugins"}
-    assert reached and reached <= allowed | {folder, "plain", "types"}
+    assert reached and reached <= allowed | {folder, "plain", "primes", "types"}
 
 
 def test_only_two_modules_know_how_a_score_is_encoded():

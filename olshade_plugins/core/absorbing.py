@@ -75,9 +75,17 @@ def _learn(state: State, results: Results) -> None:
     if state.config.avoid_repeats:
         state.novelty.record(seen, scores != FAILED if conditional else None)
     if state.config.shares_turns:
-        constraints = np.empty((len(scores), 0)) if results.constraints is None else results.constraints
-        extras = constraints, results.reports, results.cut_short
+        extras = _constraint_columns(results), results.reports, results.cut_short
         _teach_sources(state, News(points, seen, scores, tickets, operators, previous_best, *extras), owners)
+
+
+def _constraint_columns(results: Results) -> Floats:
+    """Give each constraint's values. Where only their sum is known, that is modelled in their place."""
+    if results.constraints is not None:
+        return results.constraints
+    if results.violations is not None and (results.violations > 0.0).any():
+        return results.violations[:, None]
+    return np.empty((len(results.values), 0))
 
 
 def _stand_ins(state: State, tickets: Floats, owners: Ints, rng: np.random.Generator) -> Floats:
@@ -100,6 +108,8 @@ def _teach_sources(state: State, news: News, owners: Ints) -> None:
     state.schedule.credit(dict(zip(names, counts, strict=True)), winner, gain, window)
     if not state.constrained and violation_of(news.scores).any():
         state.constrained = bool(violation_of(news.scores[news.scores != FAILED]).any())
+    if state.config.repair and news.constraints.size:
+        state.survey.record(state.axes.snap(news.points), news.constraints)
     for place, source in enumerate(state.sources.values()):
         source.learn(state, news, owners == place)
 

@@ -25,12 +25,13 @@ BASELINE = 6  # The value that a model's prediction starts from.
 PREDICTED = 7  # The change from the baseline that the model predicted.
 TICKET_SIZE = 8
 
-# Operator codes. 1 to 4 are the paper's mutations, and from 7 on each source names its own.
+# Operator codes. 1 to 4 are the paper's mutations, and each other source names its own.
 FOREIGN = 0
 ARRAY = 5
 NEIGHBOUR = 6
+START = 12  # A foreign point that the user gave as a place to start from.
 PARENTED = (1, 2, 3, 4, NEIGHBOUR)
-OPERATORS = 20
+OPERATORS = 24
 
 ABSENT = -np.inf  # A constraint that an evaluation did not return.
 

@@ -21,6 +21,8 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
         source: {new: state.pop(old) for new, old in fields.items()}
         for source, fields in zip(_SOURCES_OF_FORMAT_1, kept, strict=True)
     }
+    for key in ("config", "deep_config"):
+        state[key] = state.get(key) and state[key] | {"repair": state[key]["step"]}
     schedule, rows = state["schedule"], state["trace"]["rows"]
     state["schedule"] = schedule | {
         "turn": _SOURCES_OF_FORMAT_1[schedule["turn"]],

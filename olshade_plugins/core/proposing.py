@@ -6,6 +6,8 @@ import numpy as np
 
 from . import batch
 from .batch import Batch
+from .constraints.polytope import confine
+from .constraints.repair import repair
 from .cube.novelty import set_apart
 from .evolution.breeding import breed_in_neighbourhoods
 from .evolution.starts import start_points
@@ -40,7 +42,10 @@ def neighbourhood_batch(state: State) -> Batch:
 def generation_batch(state: State) -> Batch:
     """Give the candidates of the source whose turn it is. In the paper, that is always the population."""
     rng = random_stream(state, PROPOSING, state.asked)
-    points, tickets = state.sources[state.schedule.turn].propose(state, rng)
+    source = state.sources[state.schedule.turn]
+    points, tickets = source.propose(state, rng)
+    if source.repaired and state.constrained and state.config.repair:
+        points = repair(state.survey, points, state.axes)
     if state.asked > state.told and state.config.shares_turns:
         # Workers that race each other each use only the first row of a batch of their own.
         order = rng.permutation(len(points))
@@ -49,8 +54,12 @@ def generation_batch(state: State) -> Batch:
 
 
 def _hand_out(state: State, points: Floats, tickets: Floats, rng: np.random.Generator) -> Batch:
+    if state.polytope is not None:
+        points = confine(state.polytope, points, state.axes, rng)
     if state.config.avoid_repeats:
-        points = state.novelty.renew(points, state.axes, rng)
+        proposed, points = points, state.novelty.renew(points, state.axes, rng)
+        if state.polytope is not None and points is not proposed:
+            points = confine(state.polytope, points, state.axes, rng)
         if state.asked > state.told:
             points = set_apart(points, state.axes, rng)
     tickets[:, batch.SERIAL] = np.arange(state.asked, state.asked + len(points))

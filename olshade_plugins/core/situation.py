@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from .constraints.polytope import Polytope
+from .constraints.repair import Survey
 from .cube.axes import Axes
 from .cube.novelty import Novelty
 from .evolution.run import Run
@@ -16,6 +18,17 @@ from .types import Floats, Score
 
 # Independent streams of randomness from one seed.
 _STREAMS = PROPOSING, ABSORBING, STARTING, RESTARTING = range(4)
+
+
+@dataclass(eq=False)
+class Guess:
+    """A start that the user gave and that is worth refining, with its scale on each axis of the cube."""
+
+    point: Floats
+    score: Score
+    scale: Floats
+    told: int
+    """How many results there were when the scale became known."""
 
 
 @dataclass(eq=False, repr=False)
@@ -40,6 +53,12 @@ class Situation:
     deep_config: Config | None = None
     """What `config` becomes for the deep run, while one may still come."""
     novelty: Novelty = field(default_factory=Novelty)
+    guess: Guess | None = None
+    guess_scale: Floats | None = None
+    """The scale of a start on each axis, if the user has stated it."""
+    polytope: Polytope | None = None
+    """The linear constraints that every candidate is to meet."""
+    survey: Survey = field(default_factory=Survey)
 
     @cached_property
     def _generators(self) -> list[np.random.Generator]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .constraints import polytope
 from .cube.axes import Axes
 from .evolution.run import new_run
 from .migration import upgrade
@@ -20,6 +21,7 @@ from .sources.population import PopulationSource
 from .sources.schedule import Schedule
 from .sources.source import Source
 from .trace import Trace
+from .types import Floats
 
 FORMAT = 2
 
@@ -113,3 +115,16 @@ def change_budget(state: State, budget: int | None) -> None:
     state.budget = budget
     remaining = remaining_budget(state)
     state.run.budget = None if remaining is None else state.run.told + remaining
+
+
+def give_linear_constraints(state: State, matrix: Floats, lower: Floats, upper: Floats, preset: str) -> None:
+    """Have every candidate meet `lower <= matrix @ point <= upper`, in the cube, before integers are rounded.
+
+    The "paper" preset only checks them.
+
+    Raises:
+        ValueError: No point meets them.
+    """
+    if state.axes.dimension <= polytope.MOST_AXES:
+        known = polytope.new_polytope(matrix, lower, upper, state.axes)
+        state.polytope = known if preset == "auto" else None

@@ -23,7 +23,8 @@ def admit(
 
     `told` counts the results before these.
     """
-    foreign = tickets[:, batch.OPERATOR] == batch.FOREIGN
+    operators = tickets[:, batch.OPERATOR]
+    foreign = (operators == batch.FOREIGN) | (operators == batch.START)
     own = own & (
         (tickets[:, batch.EPOCH] >= run.number) | foreign
     )  # An earlier run's would undo the restart.

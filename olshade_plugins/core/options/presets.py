@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..evolution.orthogonal import least_prime
+from ..primes import least_prime
 from . import limits
 from .checks import one_of, whole_number
 from .settings import Settings, given
@@ -51,6 +51,8 @@ class Config:
     shape: bool = True
     axis_moves: bool = True
     deep_run: bool = True
+    repair: bool = True
+    noisy: bool = False
 
     @cached_property
     def shares_turns(self) -> bool:
@@ -95,7 +97,7 @@ def overlay(base: Config, settings: Settings | None, dimension: int) -> Config:
     if "population_per_variable" in chosen:
         chosen["population_size"] = max(4, round(chosen.pop("population_per_variable") * dimension))
     if "model" in chosen:
-        models = dict.fromkeys(("screen", "step", "shape"), model := chosen.pop("model"))
+        models = dict.fromkeys(("screen", "step", "shape", "repair"), model := chosen.pop("model"))
         chosen = models | chosen if model else chosen | models
     return replace(base, **chosen)
 
@@ -133,4 +135,5 @@ def _paper(dimension: int, size: int) -> Config:
         shape=False,
         axis_moves=False,
         deep_run=False,
+        repair=False,
     )

@@ -23,7 +23,8 @@ class PopulationSource(Source):
     """Trials bred from the run's population, which `evolution` itself keeps up to date."""
 
     name = "population"
-    operators = (batch.FOREIGN, *batch.PARENTED, batch.ARRAY, NEARBY)
+    operators = (batch.FOREIGN, batch.START, *batch.PARENTED, batch.ARRAY, NEARBY)
+    repaired = True
 
     screen: model.Screen | None = None
 

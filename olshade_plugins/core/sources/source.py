@@ -38,6 +38,8 @@ class Source(ABC):
     """It is stored, and shown in plots."""
     operators: ClassVar[tuple[int, ...]]
     """The codes on its tickets, below `batch.OPERATORS`. They are stored, and no other source has them."""
+    repaired: ClassVar[bool] = False
+    """Whether models of the constraints may move its candidates."""
 
     @abstractmethod
     def weight(self, situation: Situation) -> float:

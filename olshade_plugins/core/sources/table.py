@@ -10,6 +10,7 @@ from .gaussian.source import GaussianSource
 from .line_search.source import LineSearchSource
 from .population import PopulationSource
 from .source import Source
+from .start import StartSource
 from .trust_region.source import TrustRegionSource
 
 SOURCES: tuple[type[Source], ...] = (
@@ -17,6 +18,7 @@ SOURCES: tuple[type[Source], ...] = (
     GaussianSource,
     TrustRegionSource,
     LineSearchSource,
+    StartSource,
 )
 
 

@@ -31,6 +31,7 @@ class GaussianSource(Source):
 
     name = "Gaussian"
     operators = (SAMPLE,)
+    repaired = True
 
     gaussian: Gaussian | None = None
 

@@ -1,0 +1,1 @@
+"""Numerical tools that know nothing of a search: local regression, and nearest feasible points."""
