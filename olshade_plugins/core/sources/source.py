@@ -40,6 +40,8 @@ class Source(ABC):
     """The codes on its tickets, below `batch.OPERATORS`. They are stored, and no other source has them."""
     repaired: ClassVar[bool] = False
     """Whether models of the constraints may move its candidates."""
+    repeats: ClassVar[bool] = False
+    """Whether its candidates go out exactly as they are, even if they have been evaluated before."""
 
     @abstractmethod
     def weight(self, situation: Situation) -> float:
