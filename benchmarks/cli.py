@@ -12,10 +12,11 @@ instances. Reported instances count from 101 and tuning instances from 1. Each f
 
 import argparse
 import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks import timing
+from benchmarks import studies, timing
 from benchmarks.experiment import TUNING_INSTANCES, Experiment
 from benchmarks.experiments import AGAINST_PEERS, EXPERIMENTS, for_tuning
 from benchmarks.report.frame import load
@@ -27,6 +28,10 @@ HERE = Path(__file__).parent
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    if argv and argv[0] in studies.STUDIES:
+        studies.run(argv[0], argv[1:])
+        return 0
     parser = _parser()
     options = parser.parse_args(argv)
     names = options.experiments or [experiment.name for experiment in AGAINST_PEERS]
@@ -97,11 +102,12 @@ def _positive(text: str) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    listing = "\n".join(f"  {name:<19}{one.summary}" for name, one in (EXPERIMENTS | timing.COMMANDS).items())
+    listing = "\n".join(f"  {name:<22}{one.summary}" for name, one in (EXPERIMENTS | timing.COMMANDS).items())
+    others = "\n".join(f"  {name:<22}{summary}" for name, summary in studies.STUDIES.items())
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description=__doc__,
-        epilog=f"experiments:\n{listing}",
+        epilog=f"experiments:\n{listing}\n\nalone, with flags of their own:\n{others}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument

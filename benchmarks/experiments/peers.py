@@ -11,7 +11,7 @@ from dataclasses import replace
 import pandas as pd
 
 from benchmarks.experiment import Cell, Experiment, alike, cells, each
-from benchmarks.optimizers import ours, peers
+from benchmarks.optimizers import local, ours, peers
 from benchmarks.report import plots, ranks, scores
 from benchmarks.suites import bbob, cec, learners
 
@@ -22,13 +22,17 @@ D2, D5, D20, D40 = (cells(dimension, 100 * dimension, 1000 * dimension) for dime
 THOUSAND = Cell(10, 1000)
 ALL_CELLS = each(D2 + D5 + D10, 15) | each(D20, 10) | each(D40, 5)
 
-SCORE_GOALS = dict(zip(D10, (18, 42, 70, 85), strict=True))
-SHARE_GOALS = {ours.NO_BUDGET.name: 90, ours.WORKERS_8.name: 90, ours.WORKERS_32.name: 80}
+SCORE_GOALS = dict(zip(D10, (23, 50, 77, 89), strict=True)) | dict(
+    zip(D20 + D40, (37, 69, 33, 62), strict=True)
+)
+GROUP_SLACK = 5
+SHARE_GOALS = {ours.NO_BUDGET.name: 90, ours.WORKERS_8.name: 90, ours.WORKERS_32.name: 85}
 
 
 def bbob_tables(frame: pd.DataFrame) -> Iterator[str]:
     yield scores.headline(frame, SCORE_GOALS)
     yield scores.shares(frame, THOUSAND, SHARE_GOALS)
+    yield scores.group_table(frame, MEDIUM[1:] + D20, GROUP_SLACK)
     yield from scores.cell_tables(frame)
 
 
@@ -37,7 +41,7 @@ BBOB = Experiment(
     "BBOB at D = 2 to 40; also with no budget, with parallel workers, and through each host",
     bbob.BBOB,
     {
-        ours.AUTO: ALL_CELLS | each(D20, 3) | each(D40, 2),
+        ours.AUTO: ALL_CELLS | each(D20, 5),
         ours.PAPER: each(D10, 5),
         ours.NO_BUDGET: each(SMALL, 15),
         ours.WORKERS_8: {THOUSAND: 15},
@@ -50,6 +54,9 @@ BBOB = Experiment(
         peers.ARRDE: ALL_CELLS,
         peers.RCMAES: ALL_CELLS,
         peers.LQ_CMA_ES: each(D5 + MEDIUM, 2) | each(SMALL + D2 + D5[:1], 5) | {D20[0]: 1},
+        local.SLSQP: each(D2 + D5 + MEDIUM + D20[:1] + D40[:1], 2) | {D10[-1]: 0, D20[1]: 1, D40[1]: 1},
+        local.L_BFGS_B: each(MEDIUM + D20[:1] + D40[:1], 1) | {D10[-1]: 0, D20[1]: 1, D40[1]: 0},
+        local.COBYQA: each([*SMALL, D20[0]], 1) | {MEDIUM[2]: 0, D20[1]: 0},
         peers.NGOPT: {D10[0]: 5, THOUSAND: 1, D2[0]: 2, D5[0]: 1, D20[0]: 1},
         peers.NEVERGRAD_CMA: each(SMALL, 2),
         peers.TWO_POINTS_DE: each(SMALL, 2),

@@ -3,7 +3,7 @@
 Instances differ in difficulty, so two optimizers are only ever compared on the same instances.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -75,6 +75,23 @@ def headline(frame: pd.DataFrame, floors: Mapping[Cell, float]) -> str:
         rows.append(row)
     note = f"Met: `{REFERENCE}` reaches the goal, if any, and no peer scores more on the same instances."
     return table("Against the closest peer", rows, note)
+
+
+def group_table(frame: pd.DataFrame, where: Collection[Cell], slack: int) -> str:
+    """Each group of functions beside the peer that leads us most there, on the same instances."""
+    rows = []
+    for key, cell in frame.groupby(["dimension", "budget"]):
+        if Cell(*key) not in where or REFERENCE not in set(cell.optimizer):
+            continue
+        peers = set(cell.optimizer[~cell.ours])
+        for group, members in GROUPS.items():
+            entries = standings(cell[cell.function.isin(members)])
+            if rivals := [entry for entry in entries if entry["Optimizer"] in peers]:
+                best = max(rivals, key=lambda entry: entry["Score"] - entry[SAME])
+                row = {"Problem": cell_name(*key), "Group": group, "Best peer": best["Optimizer"]}
+                row |= {"Its score": best["Score"], "Its instances": best["Instances"], SAME: best[SAME]}
+                rows.append(row | {"Met": verdict(best[SAME] >= best["Score"] - slack)})
+    return table("Each group against its best peer", rows, f"Met: we are at most {slack} points behind.")
 
 
 def shares(frame: pd.DataFrame, where: Cell, goals: Mapping[str, int]) -> str:

@@ -2,6 +2,8 @@
 
 import os
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -28,14 +30,14 @@ def plain(function: str, dimension: int, instance: int) -> Problem:
     return Problem(box(source.bounds.lb, source.bounds.ub), source, source.optimum.y)
 
 
-def noisy(function: str, dimension: int, instance: int) -> Problem:
-    """Multiply the error by exp(NOISE * N(0, 1)), the form of BBOB's own Gaussian noise."""
+def noisy(function: str, dimension: int, instance: int, deviation: float = NOISE) -> Problem:
+    """Multiply the error by exp(deviation * N(0, 1)), the form of BBOB's own Gaussian noise."""
     problem = plain(function, dimension, instance)
     rng = np.random.default_rng([int(function), dimension, instance])
 
     def evaluate(points: Any) -> np.ndarray:
         errors = np.asarray(problem.evaluate(points)) - problem.optimum
-        return problem.optimum + errors * rng.lognormal(0.0, NOISE, len(errors))
+        return problem.optimum + errors * rng.lognormal(0.0, deviation, len(errors))
 
     return replace(problem, evaluate=evaluate, truth=problem.evaluate)
 
@@ -53,12 +55,18 @@ def mixint(function: str, dimension: int, instance: int) -> Problem:
 
 def best_point(source: Any) -> np.ndarray:
     """COCO gives out an optimum only by writing it to a file in the working directory."""
+    with scratch_directory():
+        source._best_parameter("print")
+        return np.loadtxt("._bbob_problem_best_parameter.txt")
+
+
+@contextmanager
+def scratch_directory() -> Iterator[None]:
     home = os.getcwd()
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         try:
-            source._best_parameter("print")
-            return np.loadtxt("._bbob_problem_best_parameter.txt")
+            yield
         finally:
             os.chdir(home)
 

@@ -1,6 +1,9 @@
 """A tiny run of every command, through the command line."""
 
+import os
+import runpy
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -46,7 +49,7 @@ def test_an_experiment_stores_every_optimizer_and_reports(name, run, tmp_path):
     assert any(tmp_path.glob("plots/*.png")) == (experiment.plots is not None)
 
 
-@pytest.mark.parametrize(("name", "tables"), [("speed", 4), ("cost", 1)])
+@pytest.mark.parametrize(("name", "tables"), [("speed", 4), ("cost", 1), ("constraint-speed", 1)])
 def test_a_timing_command_prints_its_tables(name, tables, run):
     printed = run(f"{name} --repeats 1 --scale 0.0003").out
     assert printed.count("\n| --- ") == tables
@@ -113,3 +116,14 @@ def test_a_mistaken_command_is_refused_before_it_runs(line, message, run, capsys
     with pytest.raises(SystemExit):
         run(line)
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "command", [["benchmarks", "optuna-losses"], ["benchmarks.optuna_losses"]], ids=["now", "released"]
+)
+def test_a_study_runs_under_both_its_names(command, monkeypatch, capsys):
+    monkeypatch.setattr(os, "environ", os.environ.copy())
+    monkeypatch.setattr(sys, "argv", [*command, "--trials", "5", "--functions", "1", "--dimension", "2"])
+    with suppress(SystemExit):
+        runpy.run_module(command[0], run_name="__main__")
+    assert "| 30% fail |" in capsys.readouterr().out

@@ -76,8 +76,8 @@ def test_processes_with_one_seed_repeat_no_point_and_lose_no_result(address):
 
 
 def test_a_study_on_postgresql_outlives_killed_workers(postgres_url):
-    workers = pytest.importorskip("benchmarks.optuna_workers", reason="It needs the [bench] extra.")
-    from benchmarks.optuna_tasks import Task
+    workers = pytest.importorskip("benchmarks.studies.optuna_workers", reason="It needs the [bench] extra.")
+    from benchmarks.studies.optuna_tasks import Task
 
     study = workers.share(postgres_url, Task("1", 2, 1), trials=60, seed=1, workers=3, kills=2)
     counts = workers.audit(study)

@@ -1,0 +1,86 @@
+"""Several objectives."""
+
+from dataclasses import replace
+from functools import partial
+
+from benchmarks.experiment import Cell, Experiment, alike, cells, each, only_on
+from benchmarks.optimizers import fronts as solvers
+from benchmarks.report.fronts import volume_tables
+from benchmarks.report.wins import Duel, duel_tables
+from benchmarks.suites import fronts, yahpo
+
+WINS = 70
+PYMOO = (solvers.NSGA2, solvers.SMS_EMOA)
+SLOW = (solvers.OPTUNA_NSGA2, solvers.NEVERGRAD_DE, solvers.TPE)
+DOORS = (solvers.OPTUNA_DOOR, solvers.NEVERGRAD_DOOR, solvers.PYMOO_DOOR)
+SHORT, MEDIUM, LONG = ([Cell(dimension, budget) for dimension in (5, 10)] for budget in (100, 1000, 10_000))
+
+BIOBJ_PLAN = {
+    **{one: each(SHORT, 5) | each(MEDIUM, 2) | each(LONG, 1) for one in (solvers.AUTO, *PYMOO)},
+    **{one: each(SHORT, 2) | each(MEDIUM, 1) | each(LONG, 0) for one in SLOW},
+    solvers.TPE: each(SHORT, 2) | each(MEDIUM + LONG, 0) | {MEDIUM[0]: 1},
+    **alike(DOORS, SHORT, 1),
+}
+
+BIOBJ = Experiment(
+    "bbob-biobj",
+    "COCO's bbob-biobj at D = 5 and 10, on its instances 6 to 10, or 1 to 5 for tuning",
+    fronts.BIOBJ,
+    BIOBJ_PLAN,
+    partial(
+        volume_tables,
+        "Every 5th function is run; TPE at 1,000 has every 20th.",
+        wins=WINS,
+    ),
+    subsets=only_on(fronts.BIOBJ.functions[::5], BIOBJ_PLAN, SHORT + MEDIUM + LONG)
+    | only_on(fronts.BIOBJ.functions[::20], [solvers.TPE], MEDIUM),
+)
+
+THOUSAND, TEN_THOUSAND = cells(0, 1000, 10_000)
+PLAN = {
+    **{one: {THOUSAND: 2, TEN_THOUSAND: 1} for one in (solvers.AUTO, *PYMOO)},
+    **{one: {THOUSAND: 1, TEN_THOUSAND: 0} for one in SLOW},
+    **alike(DOORS, [THOUSAND], 0),
+}
+SUBSET = "Nevergrad runs every 4th problem, and TPE the first alone. At 10,000, we run every 2nd."
+
+
+def on_pymoo(suite: fronts.Suite, summary: str, note: str, **goal: int) -> Experiment:
+    subsets = (
+        only_on(suite.functions[::4], [solvers.NEVERGRAD_DE], [THOUSAND])
+        | only_on(suite.functions[:1], [solvers.TPE], [THOUSAND])
+        | only_on(suite.functions[::2], [solvers.AUTO], [TEN_THOUSAND])
+    )
+    tables = partial(volume_tables, f"{note} {SUBSET}", **goal)
+    return Experiment(suite.name, summary, suite, PLAN, tables, subsets=subsets)
+
+
+SHIFTED = on_pymoo(
+    fronts.SHIFTED,
+    "shifted ZDT, and DTLZ with three and five objectives, at D = 10",
+    "With five objectives, NSGA-III runs in the place of SMS-EMOA.",
+    wins=WINS,
+)
+
+CONSTRAINED = on_pymoo(
+    fronts.CONSTRAINED,
+    "BNH, OSY, TNK, the welded beam, the truss and MW1 to MW14",
+    "100 is the best stored run on each problem.",
+    known=False,
+)
+
+
+def trade_offs(use: str) -> Experiment:
+    pair, trials = [solvers.OPTUNA_DOOR, solvers.TPE], cells(0, 100)
+    note = "The larger hypervolume wins. Every 2nd task of LCBench is run, and every 8th of the others."
+    return Experiment(
+        "accuracy-cost",
+        "accuracy against time or memory on YAHPO Gym, against TPE",
+        fronts.trade_offs(use),
+        alike(pair, trials, 2),
+        partial(duel_tables, [Duel(*pair, {100: WINS})], note),
+        subsets=only_on(yahpo.tasks(use, lcbench=2, rbv2_xgboost=8, rbv2_rpart=8), pair, trials),
+    )
+
+
+EXPERIMENTS = (BIOBJ, SHIFTED, CONSTRAINED, replace(trade_offs("reporting"), tuning=trade_offs("tuning")))

@@ -1,0 +1,51 @@
+"""`Settings(noisy=True)`: its answers, the values that it reports, and its cost where there is no noise."""
+
+from dataclasses import replace
+from functools import partial
+
+from benchmarks.experiment import TUNING_INSTANCES, Experiment, alike, cells, only_on
+from benchmarks.optimizers import noise as solvers
+from benchmarks.optimizers import ours
+from benchmarks.report import noise as report
+from benchmarks.report.paired import Goal
+from benchmarks.suites import bbob, noise
+
+SHORT, LONG = cells(10, 1000, 10_000)
+RIVALS = (ours.AUTO, solvers.CMA_ES, solvers.LRA_CMA_ES, solvers.NGOPT)
+LEAD: Goal = ("we have 1.1 times this", lambda its, ours: ours >= 1.1 * its)
+HALF: Goal = ("we have half of this", lambda its, ours: ours >= 0.5 * its)
+
+
+def under(name: str) -> Experiment:
+    suite = noise.SUITES[name]
+    note = "The answer's true value counts. NGOpt runs every 2nd function, and at 10,000 every 12th."
+    return Experiment(
+        suite.name,
+        f"BBOB at D = 10 under strong {name} noise",
+        suite,
+        {one: {SHORT: 3, LONG: 1} for one in (solvers.NOISY, *RIVALS)} | {solvers.NGOPT: {SHORT: 1, LONG: 1}},
+        partial(report.score_tables, {rival.name: LEAD for rival in RIVALS}, note),
+        subsets=only_on(suite.functions[::2], [solvers.NGOPT], [SHORT])
+        | only_on(suite.functions[::12], [solvers.NGOPT], [LONG]),
+    )
+
+
+def bias(runs: int) -> Experiment:
+    return Experiment(
+        "noise-bias",
+        "how far the value reported under noise is from the truth",
+        noise.BIAS,
+        {solvers.NOISY_CLAIMING: {SHORT: runs}, solvers.CLAIMING: {SHORT: runs // 4}},
+        report.bias_tables,
+    )
+
+
+NO_NOISE = Experiment(
+    "no-noise",
+    "BBOB at D = 10 with noisy=True, though there is no noise",
+    bbob.BBOB,
+    alike([solvers.NOISY, ours.AUTO], [SHORT], 2),
+    partial(report.score_tables, {ours.AUTO.name: HALF}, ""),
+)
+
+EXPERIMENTS = (*map(under, noise.NOISES), replace(bias(100), tuning=bias(TUNING_INSTANCES)), NO_NOISE)

@@ -1,0 +1,16 @@
+"""Commands with flags of their own, which store no runs: `python -m benchmarks NAME --help`."""
+
+from collections.abc import Sequence
+from importlib import import_module
+
+STUDIES = {
+    "busy-workers": "how busy the workers of minimize stay when evaluation times vary tenfold",
+    "optuna-cost": "the sampler's time per trial, and to rebuild from a storage",
+    "optuna-losses": "the sampler against random search when trials fail or are pruned",
+    "optuna-workers": "processes share a study on a database while some are killed",
+    "overview": "draw the manual's picture of one search",
+}
+
+
+def run(name: str, argv: Sequence[str]) -> None:
+    import_module(f"{__name__}.{name.replace('-', '_')}").main(argv)
