@@ -42,10 +42,21 @@ def test_the_core_imports_only_numpy_and_itself():
         ("cube", {"options"}),
         ("models", set()),
         ("constraints", {"options", "cube", "batch", "models"}),
-        ("evolution", {"options", "cube", "batch", "ordering"}),
+        ("fronts", {"options", "batch", "ordering"}),
+        ("evolution", {"options", "cube", "batch", "ordering", "fronts"}),
         (
             "sources",
-            {"options", "cube", "batch", "ordering", "evolution", "situation", "models", "constraints"},
+            {
+                "options",
+                "cube",
+                "batch",
+                "ordering",
+                "evolution",
+                "situation",
+                "models",
+                "constraints",
+                "fronts",
+            },
         ),
     ],
 )

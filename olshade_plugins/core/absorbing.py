@@ -5,15 +5,20 @@ import numpy as np
 from . import batch
 from .batch import Results
 from .evolution.admission import admit, adopt
+from .evolution.front_contest import front_contest, paced
 from .evolution.run import ARRAY, advance, is_spent, new_run
-from .ordering import FAILED, gains, score, violation_of
+from .options.presets import Config
+from .ordering import FAILED, bounded, first_objective, gains, score, violation_of
 from .situation import ABSORBING, opening, random_stream, remaining_budget
 from .sources import table
+from .sources.fronts import table as front_table
 from .sources.population import PopulationSource
 from .sources.schedule import merit_window
 from .sources.source import News
 from .state import State, fresh_schedule
 from .types import Floats, Ints
+
+_COMPARED_AT_ONCE = 200  # Results with several objectives, each of which is compared with every other.
 
 
 def absorb(state: State, results: Results | None) -> None:
@@ -30,8 +35,10 @@ def absorb(state: State, results: Results | None) -> None:
         ValueError: The arrays' shapes do not fit each other or the space. Nothing is changed.
     """
     if results is not None and len(results.values):
-        _learn(state, batch.checked(results, state.axes.dimension))
-    run, config = state.run, state.config
+        results = batch.checked(results, state.axes.dimension, state.objectives)
+        for part in (results,) if state.objectives == 1 else batch.split(results, _COMPARED_AT_ONCE):
+            _learn(state, part)
+    run, config = state.run, _pace(state)
     advance(run, config, state.axes, state.asked)
     if state.deep_config and state.told >= (opening(state) or np.inf):
         state.config, state.deep_config = state.deep_config, None
@@ -44,17 +51,28 @@ def absorb(state: State, results: Results | None) -> None:
     state.trace.record(state.told, state.best_score, state.run)
 
 
+def _pace(state: State) -> Config:
+    """Give the settings that size the population. A front needs more members the better it is known."""
+    if state.objectives == 1:
+        return state.config
+    config = paced(state.config, state.axes.dimension, state.objectives, state.told)
+    state.run.initial_size = config.population_size
+    return config
+
+
 def _restart(state: State) -> None:
     number = state.run.number + 1
-    state.run = new_run(state.config, state.axes.dimension, number, state.asked, remaining_budget(state))
+    state.run = new_run(_pace(state), state.axes.dimension, number, state.asked, remaining_budget(state))
 
 
 def _learn(state: State, results: Results) -> None:
     rng, axes = random_stream(state, ABSORBING, state.told), state.axes
-    scores, points = score(results.values, batch.violations_of(results)), axes.clip(results.points)
+    several = state.objectives > 1
+    values = first_objective(results.values) if several else results.values
+    scores, points = score(values, batch.violations_of(results)), axes.clip(results.points)
     tickets = batch.blank_tickets(len(scores)) if results.tickets is None else results.tickets
     operators = tickets[:, batch.OPERATOR].astype(np.intp)
-    owners = table.owners(operators)
+    owners = front_table.owners(operators) if several else table.owners(operators)
     unused = np.isnan(points)
     if conditional := unused.any():
         points = np.where(unused, _stand_ins(state, tickets, owners, rng), points)
@@ -63,9 +81,16 @@ def _learn(state: State, results: Results) -> None:
     previous_best, best = state.best_score, scores.argmin()
     if improved := scores[best] < previous_best or not state.told:
         state.best_point, state.best_score = points[best].copy(), scores[best]
-    if owners[best] and scores[best] == state.best_score:
-        adopt(state.run, points[best], scores[best])
-    admit(state.run, state.config, points, scores, tickets, owners == 0, state.told, rng)
+    if state.front is not None and state.samples is not None:
+        vectors = np.where(scores[:, None] == FAILED, np.inf, bounded(results.values))
+        outcomes = vectors, violation_of(scores)
+        state.samples.record(seen, *outcomes, _constraint_columns(results), state.front)
+        state.front.add(points, *outcomes)
+        front_contest(state.run, _pace(state), points, *outcomes, tickets, owners == 0, state.told, rng)
+    else:
+        if owners[best] and scores[best] == state.best_score:
+            adopt(state.run, points[best], scores[best])
+        admit(state.run, state.config, points, scores, tickets, owners == 0, state.told, rng)
 
     state.told += len(scores)
     state.run.told += len(scores)
@@ -100,7 +125,7 @@ def _stand_ins(state: State, tickets: Floats, owners: Ints, rng: np.random.Gener
 def _teach_sources(state: State, news: News, owners: Ints) -> None:
     """Credit the source that found a new best, and show the results to all."""
     names, winner, gain = list(state.sources), None, 0.0
-    if state.best_score < news.previous_best:
+    if state.best_score < news.previous_best and state.objectives == 1:
         winner = names[owners[news.scores.argmin()]]
         gain = 0.0 if news.previous_best == FAILED else float(gains(news.previous_best, state.best_score))
     counts = np.bincount(owners, minlength=len(names)).tolist()

@@ -67,7 +67,8 @@ class Results:
 
     Attributes:
         points: An (n, D) array in the unit cube. NaN marks a coordinate that the objective did not use.
-        values: Their values, smaller being better. NaN and infinities rank last.
+        values: Their values, smaller being better: an (n, M) array if there are several objectives. A NaN or
+            an infinity in any objective is a failure, which ranks last.
         tickets: Their tickets, or None for points that the engine did not propose.
         violations: How infeasible each is, 0 being feasible and NaN a failure. By default, the sum of
             its positive `constraints`.
@@ -87,15 +88,15 @@ class Results:
     cut_short: Bools | None = None
 
 
-def checked(results: Results, dimension: int) -> Results:
+def checked(results: Results, dimension: int, objectives: int = 1) -> Results:
     """Give the results as plain arrays, with NaN for what is masked.
 
     Raises:
-        ValueError: The arrays' shapes do not fit each other or the space.
+        ValueError: The arrays' shapes do not fit each other, the space or the number of objectives.
     """
     count = len(results.values)
     shapes = {
-        "values": (count,),
+        "values": (count,) if objectives == 1 else (count, objectives),
         "points": (count, dimension),
         "tickets": (count, TICKET_SIZE),
         "violations": (count,),
@@ -110,10 +111,21 @@ def checked(results: Results, dimension: int) -> Results:
         if type(array) is not np.ndarray or array.dtype != float:
             array = np.ma.filled(np.ma.asarray(array).astype(float), np.nan)
         if array.shape != shape and not _fits(array.shape, shape):
+            if name == "values" and array.ndim in (1, 2):
+                check_objectives_unchanged(array[0].size, objectives)
             expected = str(shape).replace("None", "any")
             raise ValueError(f"Results.{name} has the shape {array.shape}: expected {expected}.")
         arrays[name] = array == 1.0 if name == "cut_short" else array
     return Results(**arrays)
+
+
+def check_objectives_unchanged(found: int, objectives: int) -> None:
+    """Refuse a result with another number of objectives than its search has."""
+    if found != objectives:
+        raise ValueError(
+            f"A result has {found} objective{'s' * (found != 1)}, but this search has {objectives}. "
+            "The number of objectives cannot change."
+        )
 
 
 def _fits(found: tuple[int, ...], shape: tuple[int | None, ...]) -> bool:
@@ -132,6 +144,19 @@ def widen(constraints: Floats, width: int) -> Floats:
     """Add columns of absent values, up to `width`."""
     missing = width - constraints.shape[1]
     return np.hstack([constraints, np.full((len(constraints), missing), ABSENT)]) if missing else constraints
+
+
+def split(results: Results, most: int) -> list[Results]:
+    """Cut results into parts of at most `most` rows. Learning curves are left out of several parts."""
+    if len(results.values) <= most:
+        return [results]
+    columns = {
+        name: array for name, array in vars(results).items() if array is not None and name != "reports"
+    }
+    return [
+        Results(**{name: array[first : first + most] for name, array in columns.items()})
+        for first in range(0, len(results.values), most)
+    ]
 
 
 def join(parts: Sequence[Results]) -> Results | None:

@@ -28,6 +28,16 @@ def score(values: Floats, violations: Floats | None = None) -> Scores:
     return scores
 
 
+def first_objective(values: Floats) -> Floats:
+    """Give the first of each row of values, or NaN if any of them is a failure."""
+    return np.where(np.isfinite(values).all(axis=1), values[:, 0], np.nan)
+
+
+def bounded(values: Floats) -> Floats:
+    """Cap values, so that the difference of any two is finite."""
+    return np.minimum(np.maximum(values, -_LARGEST), _LARGEST)
+
+
 def no_scores() -> Scores:
     """Give an empty array to collect scores in."""
     return np.empty(0, complex)

@@ -11,6 +11,8 @@ from .constraints.repair import Survey
 from .cube.axes import Axes
 from .cube.novelty import Novelty
 from .evolution.run import Run
+from .fronts.front import Front
+from .fronts.samples import Samples
 from .options import deep
 from .options.presets import Config
 from .ordering import FAILED
@@ -59,6 +61,10 @@ class Situation:
     polytope: Polytope | None = None
     """The linear constraints that every candidate is to meet."""
     survey: Survey = field(default_factory=Survey)
+    objectives: int = 1
+    front: Front | None = None
+    """With `samples`: what a search for several objectives has found. Its best is the first objective's."""
+    samples: Samples | None = None
 
     @cached_property
     def _generators(self) -> list[np.random.Generator]:

@@ -6,17 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from .batch import check_objectives_unchanged
 from .constraints import polytope
 from .cube.axes import Axes
+from .evolution.front_contest import paced
 from .evolution.run import new_run
+from .fronts.front import Front
+from .fronts.samples import Samples
 from .migration import upgrade
-from .options import deep, presets
+from .options import deep, limits, presets
 from .options.checks import whole_number
 from .options.settings import Settings
 from .ordering import value_of, violation_of
 from .plain import check_format, from_plain, stored_as, to_plain
 from .situation import Situation, remaining_budget
 from .sources import table
+from .sources.fronts import table as front_table
 from .sources.population import PopulationSource
 from .sources.schedule import Schedule
 from .sources.source import Source
@@ -24,6 +29,8 @@ from .trace import Trace
 from .types import Floats
 
 FORMAT = 2
+
+_GUIDING_FRONT = 500  # Points. Every batch is measured against them.
 
 
 def fresh_schedule() -> Schedule:
@@ -45,6 +52,9 @@ class State(Situation):
         best_value: Its value, which is infinite until a result has not failed.
         best_violation: Its violation: 0 if it is feasible, and infinite likewise.
         best_score: Both as one complex number: the violation, and the value as the imaginary part.
+        objectives: How many values a result has. With several, the best is that of the first.
+        front: With several objectives, up to 500 feasible and undominated results: `front.points`, in the
+            unit cube, and `front.values`. With one it is None.
     """
 
     sources: dict[str, Source] = field(default_factory=table.new_sources)
@@ -60,6 +70,7 @@ class State(Situation):
         seed: int | None = None,
         preset: str = "auto",
         settings: Settings | None = None,
+        objectives: int = 1,
     ) -> "State":
         """Begin a search.
 
@@ -69,6 +80,7 @@ class State(Situation):
             seed: A whole number from 0 that makes the search repeatable.
             preset: "auto", or "paper", which needs a budget.
             settings: Overrides of the preset.
+            objectives: How many values a result has, up to 10. "paper" takes only one.
 
         Raises:
             TypeError, ValueError: An argument is wrong, or the population is past the limit.
@@ -81,7 +93,9 @@ class State(Situation):
         deep_config = deep.resolve(config, settings, axes.dimension)
         opening = deep.opening(axes.dimension, budget, 0) if deep_config else None
         run = new_run(config, axes.dimension, 0, 0, opening or budget)
-        return cls(axes, config, seed, budget, run, np.full(axes.dimension, np.nan), deep_config=deep_config)
+        state = cls(axes, config, seed, budget, run, np.full(axes.dimension, np.nan), deep_config=deep_config)
+        set_objectives(state, objectives, preset)
+        return state
 
     @property
     def best_value(self) -> float:
@@ -98,9 +112,8 @@ class State(Situation):
         check_format("This search", data.get("format"), FORMAT)
         stored = upgrade(data["state"], data["format"])
         vars(self).update(vars(from_plain(State, stored | {"sources": {}})))
-        self.sources = {
-            kind.name: from_plain(kind, stored["sources"].get(kind.name, {})) for kind in table.SOURCES
-        }
+        kinds = table.SOURCES if self.objectives == 1 else front_table.SOURCES
+        self.sources = {kind.name: from_plain(kind, stored["sources"].get(kind.name, {})) for kind in kinds}
 
 
 def restore(data: dict[str, Any]) -> State:
@@ -108,6 +121,34 @@ def restore(data: dict[str, Any]) -> State:
     state = State.__new__(State)
     state.__setstate__(data)
     return state
+
+
+def check_objectives(objectives: int, preset: str) -> int:
+    """Return the number of objectives as an int, if it is within the limit and the preset takes it."""
+    limits.check_objectives(objectives := whole_number("objectives", objectives, 1))
+    if objectives > 1 and preset == "paper":
+        raise ValueError(f'preset="paper" has one objective, and there are {objectives}. Use preset="auto".')
+    return objectives
+
+
+def set_objectives(state: State, objectives: int, preset: str) -> None:
+    """Say how many objectives there are. Candidates may be out, but after a result the number is fixed.
+
+    Raises:
+        TypeError, ValueError: The search cannot take that number. Nothing is changed.
+    """
+    config, dimension = state.config, state.axes.dimension
+    if state.told or state.objectives > 1:
+        check_objectives_unchanged(objectives, state.objectives)
+    if (objectives := check_objectives(objectives, preset)) == state.objectives:
+        return
+    if max(config.population_size, config.final_population_size) > limits.FRONT_POPULATION:
+        raise ValueError(f"With several objectives, a population's limit is {limits.FRONT_POPULATION:,}.")
+    state.objectives, state.deep_config = objectives, None
+    state.front = Front.empty(dimension, objectives, _GUIDING_FRONT)
+    state.samples = Samples.empty(dimension, objectives)
+    state.sources = {kind.name: kind() for kind in front_table.SOURCES}
+    state.run = new_run(paced(config, dimension, objectives, 0), dimension, 0, 0, state.budget)
 
 
 def change_budget(state: State, budget: int | None) -> None:

@@ -23,11 +23,7 @@ def admit(
 
     `told` counts the results before these.
     """
-    operators = tickets[:, batch.OPERATOR]
-    foreign = (operators == batch.FOREIGN) | (operators == batch.START)
-    own = own & (
-        (tickets[:, batch.EPOCH] >= run.number) | foreign
-    )  # An earlier run's would undo the restart.
+    own = own & belongs(run, tickets)
     if not own.any():
         return
     places = run.population.places_of_parents(tickets)
@@ -37,9 +33,24 @@ def admit(
         return
     if placed.any():
         contest(run, config, places[placed], points[placed], scores[placed], tickets[placed], rng)
-    entering, unnumbered = own & ~placed, foreign & (tickets[:, batch.SERIAL] == 0)
-    names = np.where(unnumbered, -1.0 - told - np.arange(len(scores)), tickets[:, batch.SERIAL])
-    run.population.add(points[entering], scores[entering], names[entering])
+    entering = own & ~placed
+    run.population.add(points[entering], scores[entering], lineage_names(tickets, told)[entering])
+
+
+def belongs(run: Run, tickets: Floats) -> Bools:
+    """Mark the results that are foreign or of this run. An earlier run's would undo the restart."""
+    return (tickets[:, batch.EPOCH] >= run.number) | _is_foreign(tickets)
+
+
+def lineage_names(tickets: Floats, told: int) -> Floats:
+    """Name the lineages that results would found: by their serials, or below 0 if they have none."""
+    unnumbered = _is_foreign(tickets) & (tickets[:, batch.SERIAL] == 0)
+    return np.where(unnumbered, -1.0 - told - np.arange(len(tickets)), tickets[:, batch.SERIAL])
+
+
+def _is_foreign(tickets: Floats) -> Bools:
+    operators = tickets[:, batch.OPERATOR]
+    return (operators == batch.FOREIGN) | (operators == batch.START)
 
 
 def adopt(run: Run, point: Floats, score: Score) -> None:

@@ -16,9 +16,12 @@ from .run import Run
 
 
 def breed(
-    run: Run, config: Config, axes: Axes, parents: Ints, rng: np.random.Generator
+    run: Run, config: Config, axes: Axes, parents: Ints, rng: np.random.Generator, mates: Ints | None = None
 ) -> tuple[Floats, Floats]:
-    """Make a trial and its ticket for each of the `parents`, which index the sorted population."""
+    """Make a trial and its ticket for each of the `parents`, which index the sorted population.
+
+    `mates` has a row of other members, best first, for each of the first parents. Their donors come from it.
+    """
     population, count = run.population, len(parents)
     size = len(population)
     scale_factors, crossover_rates = run.memory.draw(count, rng)
@@ -29,6 +32,12 @@ def breed(
     top1, top2 = (max(1, math.ceil(share * size)) for share in (config.best1_share, config.best2_share))
     best = (best_draws * np.where(operators == 4, top2, top1)).astype(np.intp)
     donors = distinct_donors(parents, size, len(population.archive), rng)
+    if mates is not None:
+        rows, choices = np.arange(len(mates)), mates.shape[1]
+        best[rows] = mates[rows, best[rows] * choices // size]
+        nearby = distinct_donors(np.zeros_like(rows), choices + 1, 0, rng)
+        for donor, near in zip(donors, nearby, strict=True):
+            donor[rows] = mates[rows, near - 1]
 
     pool = np.concatenate([population.points, population.archive])
     own = pool.take(parents, axis=0)

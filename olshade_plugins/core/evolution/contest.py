@@ -30,7 +30,7 @@ def contest(
     improving = (trials < parents).nonzero()[0]
     run.idle = 0 if len(improving) else run.idle + len(trials)
     improving = improving[parents.take(improving) != FAILED]
-    _adapt(run, config, tickets.take(improving, axis=0), parents.take(improving), trials.take(improving))
+    adapt(run, config, tickets.take(improving, axis=0), parents.take(improving), trials.take(improving))
 
     if run.phase == "init":
         winners = (trials < parents).nonzero()[0]
@@ -51,7 +51,7 @@ def contest(
     population.trim_archive(0.0 if run.phase == "init" else config.archive_rate, rng)
 
 
-def _adapt(run: Run, config: Config, tickets: Floats, parents: Scores, trials: Scores) -> None:
+def adapt(run: Run, config: Config, tickets: Floats, parents: Scores, trials: Scores) -> None:
     """Update the memory and the odds from the trials that beat their parents."""
     successes = weights = gain = gains(parents, trials)
     if len(gain):

@@ -19,6 +19,8 @@ class Population:
     scores: Scores
     lineages: Floats
     archive: Floats
+    values: Floats | None = None
+    """With several objectives, each member's values. Its score then holds its rank among the members."""
 
     @classmethod
     def empty(cls, dimension: int) -> "Population":
@@ -61,6 +63,8 @@ class Population:
         self.points = self.points.take(order, axis=0)
         self.scores = self.scores.take(order)
         self.lineages = self.lineages.take(order)
+        if self.values is not None:
+            self.values = self.values.take(order, axis=0)
 
     def trim_archive(self, rate: float, rng: np.random.Generator) -> None:
         """Let random points leave an archive that is too large (eq. 36)."""

@@ -7,6 +7,11 @@ CATEGORIES = 100_000
 """Choices of one categorical variable."""
 POPULATION_CELLS = 20_000_000
 """Members times variables, also of one `ask`. With its archive and trials, such a run takes about 2 GB."""
+OBJECTIVES = 10
+FRONT = 1000
+"""Points of a front. Past it, the most crowded leave."""
+FRONT_POPULATION = 1000
+"""Members of a population with several objectives, where each is compared with every other."""
 REMEMBERED_POINTS = 250_000
 """Points remembered so as not to propose them again. The memory is emptied when full."""
 RESOLUTION = 1e-13
@@ -17,6 +22,12 @@ def check_variables(count: int) -> None:
     """Refuse a space with too many variables."""
     if count > VARIABLES:
         raise ValueError(f"The space has more variables than the limit of {VARIABLES:,}.")
+
+
+def check_objectives(count: int) -> None:
+    """Refuse too many objectives."""
+    if count > OBJECTIVES:
+        raise ValueError(f"There are {count:,} objectives, which is more than the limit of {OBJECTIVES}.")
 
 
 def check_categories(name: str, count: int) -> None:

@@ -1,0 +1,1 @@
+"""Several objectives: which results dominate which, how far each leads the others, and the front."""

@@ -1,0 +1,46 @@
+"""The results that models of several objectives are fitted to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..batch import widen
+from ..types import Floats
+from .front import Front
+
+_MOST, _KEPT = 1200, 900
+_MOST_NUMBERS = 1_000_000
+
+
+@dataclass(eq=False)
+class Samples:
+    """The latest results, oldest first, and earlier ones that are on the front."""
+
+    points: Floats
+    """As the objective saw them: snapped, with NaN where a variable went unused."""
+    values: Floats
+    """Infinite for a failure."""
+    violations: Floats
+    constraints: Floats
+
+    @classmethod
+    def empty(cls, dimension: int, objectives: int) -> "Samples":
+        """Start with no result."""
+        return cls(np.empty((0, dimension)), np.empty((0, objectives)), np.empty(0), np.empty((0, 0)))
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def record(
+        self, points: Floats, values: Floats, violations: Floats, constraints: Floats, front: Front
+    ) -> None:
+        """Make room, and add results as the last rows."""
+        kept: slice | Floats = slice(None)
+        if len(self) > _MOST:
+            on_front = np.isin(self.values.sum(axis=1), front.values.sum(axis=1))
+            kept = np.sort(on_front.argsort(kind="stable")[-_KEPT:])
+        width = max(constraints.shape[1], self.constraints.shape[1])
+        self.points = np.concatenate([self.points[kept], points])
+        self.values = np.concatenate([self.values[kept], values])
+        self.violations = np.concatenate([self.violations[kept], violations])
+        self.constraints = np.concatenate([widen(self.constraints[kept], width), widen(constraints, width)])
