@@ -65,6 +65,10 @@ class Situation:
     front: Front | None = None
     """With `samples`: what a search for several objectives has found. Its best is the first objective's."""
     samples: Samples | None = None
+    nominee: Floats | None = None
+    """Under noise, the point that a model of many results believes best."""
+    steady: bool = False
+    """Whether every point that was evaluated again has given the same value, although noise was announced."""
 
     @cached_property
     def _generators(self) -> list[np.random.Generator]:
