@@ -50,7 +50,7 @@ def generation_batch(state: State) -> Batch:
         # Workers that race each other each use only the first row of a batch of their own.
         order = rng.permutation(len(points))
         points, tickets = points[order], tickets[order]
-    return _hand_out(state, points, tickets, rng)
+    return _numbered(state, points, tickets) if source.repeats else _hand_out(state, points, tickets, rng)
 
 
 def _hand_out(state: State, points: Floats, tickets: Floats, rng: np.random.Generator) -> Batch:
@@ -62,6 +62,10 @@ def _hand_out(state: State, points: Floats, tickets: Floats, rng: np.random.Gene
             points = confine(state.polytope, points, state.axes, rng)
         if state.asked > state.told:
             points = set_apart(points, state.axes, rng)
+    return _numbered(state, points, tickets)
+
+
+def _numbered(state: State, points: Floats, tickets: Floats) -> Batch:
     tickets[:, batch.SERIAL] = np.arange(state.asked, state.asked + len(points))
     state.asked += len(points)
     state.informed = False

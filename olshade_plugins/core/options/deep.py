@@ -33,6 +33,7 @@ def resolve(config: Config, settings: Settings | None, dimension: int) -> Config
         step=False,
         shape=False,
         axis_moves=False,
+        quasi_newton=False,
         repair=False,
     )
     return presets.overlay(base, settings, dimension)

@@ -11,6 +11,7 @@ from .settings import Settings, given
 
 DEFAULT_BUDGET_PER_VARIABLE = 1000  # For the doors that must stop by themselves.
 
+_MODELS = ("screen", "step", "shape", "repair", "quasi_newton")
 _LEAST_SIZE, _LEAST_GENERATIONS = 8, 8
 _SIZE_PER_VARIABLE, _MOST_FIRST_SIZE, _MOST_DOUBLINGS = 2, 60, 20  # Without a budget.
 _RELEASE_LEVELS = {5: 15, 10: 25, 15: 40, 20: 50}  # What the authors' release uses, by dimension.
@@ -53,11 +54,12 @@ class Config:
     deep_run: bool = True
     repair: bool = True
     noisy: bool = False
+    quasi_newton: bool = True
 
     @cached_property
     def shares_turns(self) -> bool:
         """Whether anything but the bare population may propose."""
-        return self.screen or self.step or self.shape or self.axis_moves
+        return any((self.screen, self.step, self.shape, self.axis_moves, self.quasi_newton, self.noisy))
 
 
 def check_options(preset: str, settings: Settings | None) -> None:
@@ -97,7 +99,7 @@ def overlay(base: Config, settings: Settings | None, dimension: int) -> Config:
     if "population_per_variable" in chosen:
         chosen["population_size"] = max(4, round(chosen.pop("population_per_variable") * dimension))
     if "model" in chosen:
-        models = dict.fromkeys(("screen", "step", "shape", "repair"), model := chosen.pop("model"))
+        models = dict.fromkeys(_MODELS, model := chosen.pop("model"))
         chosen = models | chosen if model else chosen | models
     return replace(base, **chosen)
 
@@ -134,6 +136,7 @@ def _paper(dimension: int, size: int) -> Config:
         step=False,
         shape=False,
         axis_moves=False,
+        quasi_newton=False,
         deep_run=False,
         repair=False,
     )
