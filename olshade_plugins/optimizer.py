@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .coercion import as_values, as_violations
+from .coercion import as_constraints, as_values
 from .core.batch import blank_tickets
 from .core.options import limits
 from .core.options.checks import whole_number
 from .core.options.settings import Settings
 from .core.plain import check_format, stored_as
 from .core.types import Floats
+from .outcomes import Outcomes
 from .result import Result
 from .space import Bounds, Space
-from .space_driver import Portion, SpaceDriver
+from .space_driver import Portion, SpaceDriver, stored_key
 
-_FORMAT = 1
+_FORMAT = 2
 
 
 @stored_as("olshade_plugins")
@@ -79,7 +80,7 @@ class OLSHADE:
         settings: Settings | None = None,
         x0: Any = None,
     ) -> None:
-        self._campaign = SpaceDriver.start(
+        self._driver = SpaceDriver.start(
             Space(bounds), x0, budget=budget, seed=seed, preset=preset, settings=settings
         )
         self._identity = secrets.token_hex(8)  # Tells our candidates from another optimizer's.
@@ -87,7 +88,7 @@ class OLSHADE:
     @property
     def best(self) -> Result | None:
         """The best result told so far, or None before the first."""
-        return self._campaign.result()
+        return self._driver.result()
 
     def ask(self, n: int = 1) -> list[Candidate]:
         """Propose candidates.
@@ -98,11 +99,11 @@ class OLSHADE:
         Raises:
             TypeError, ValueError: `n` is no whole number from 0, or is past the limit.
         """
-        n, space = whole_number("n", n, 0), self._campaign.space
+        n, space = whole_number("n", n, 0), self._driver.space
         limits.check_cells("A request", n, len(space), "Ask for fewer at a time.")
         candidates: list[Candidate] = []
         while len(candidates) < n:
-            portion = self._campaign.take(n - len(candidates))
+            portion = self._driver.take(n - len(candidates))
             rows = zip(portion.numbers, portion.points, portion.tickets, strict=True)
             for x, row in zip(space.x_of(portion.numbers), rows, strict=True):
                 candidates.append(Candidate(x, portion.phase, self._identity, row))
@@ -118,7 +119,7 @@ class OLSHADE:
 
         Args:
             candidates: A list of `Candidate`s or of plain points within the bounds, or one `Candidate`.
-            values: One number for each. NaN and infinities mark failures, which rank last.
+            values: One number for each. NaN, infinities and masked values mark failures, which rank last.
             constraints: One number, or one row of numbers, for each. At most 0 is feasible.
 
         Raises:
@@ -129,29 +130,29 @@ class OLSHADE:
         checked = as_values("values", list(values) if isinstance(values, Iterator) else values, len(listed))
         if not listed:
             return
-        violations = None if constraints is None else as_violations("constraints", constraints, len(listed))
+        blocks = [] if constraints is None else [as_constraints("constraints", constraints, len(listed))]
         rows = [self._rows_of(candidate, index) for index, candidate in enumerate(listed)]
         numbers, points, tickets = (np.array(column) for column in zip(*rows, strict=True))
-        self._campaign.tell(Portion(numbers, points, tickets, ""), checked, violations)
+        self._driver.tell(Portion(numbers, points, tickets, ""), Outcomes(checked, blocks))
 
     def _rows_of(self, candidate: Any, index: int) -> tuple[Floats, Floats, Floats]:
         if isinstance(candidate, Candidate):
             if candidate._origin == self._identity:
                 return candidate._rows
             candidate = candidate.x
-        space = self._campaign.space
+        space = self._driver.space
         numbers = space.numbers_of(candidate, f"candidates[{index}]")
         return numbers, space.to_cube(numbers[None])[0], blank_tickets(1)[0]
 
     def __getstate__(self) -> dict[str, Any]:
         return {
             "format": _FORMAT,
-            "variables": self._campaign.space.variables,
-            "campaign": self._campaign.to_plain(),
+            "variables": self._driver.space.variables,
+            stored_key(_FORMAT): self._driver.to_plain(),
             "identity": self._identity,
         }
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This optimizer", data.get("format"), _FORMAT)
-        self._campaign = SpaceDriver.from_plain(Space(data["variables"]), data["campaign"])
+        self._driver = SpaceDriver.from_plain(Space(data["variables"]), data[stored_key(data["format"])])
         self._identity = data["identity"]

@@ -7,11 +7,12 @@ import numpy as np
 
 from .core import Results, State
 from .core.batch import blank_tickets
-from .core.ordering import score
+from .core.ordering import score, violation_of
 from .core.plain import from_plain, to_plain
 from .core.trace import history
-from .core.types import Floats, Score
+from .core.types import Floats, Score, Scores
 from .driver import Driver
+from .outcomes import Columns, Outcomes, summed_violations
 from .result import Result
 from .space import Space
 
@@ -48,15 +49,21 @@ class SpaceDriver:
         self.queue: list[Portion] = []
         self.told = 0
         self.best: _Best | None = None
+        self._columns = Columns()
+
+    @property
+    def state(self) -> State:
+        """The search's state. It lacks the results told since its last batch."""
+        return self.driver.state
 
     @classmethod
     def start(cls, space: Space, x0: Any, **options: Any) -> "SpaceDriver":
         """Begin with the options of `State.start`, and with `x0` as the first candidate if it is given."""
-        campaign = cls(space, Driver(State.start(space.axes, **options)))
+        made = cls(space, Driver(State.start(space.axes, **options)))
         if x0 is not None:
             numbers = space.numbers_of(x0, "x0")[None]
-            campaign.queue.append(Portion(numbers, space.to_cube(numbers), blank_tickets(1), "init"))
-        return campaign
+            made.queue.append(Portion(numbers, space.to_cube(numbers), blank_tickets(1), "init"))
+        return made
 
     def take(self, most: int | None) -> Portion:
         """Give at least one candidate, and at most `most` or the rest of a batch."""
@@ -68,25 +75,30 @@ class SpaceDriver:
         batch = self.driver.take(most)
         return Portion(self.space.to_numbers(batch.points), batch.points, batch.tickets, batch.phase)
 
-    def tell(self, portion: Portion, values: Floats, violations: Floats | None) -> None:
-        """Take one result for each of the portion's candidates."""
+    def tell(self, portion: Portion, outcomes: Outcomes) -> Scores:
+        """Take one outcome for each of the portion's candidates, and give their scores."""
+        values, violations = outcomes.values, outcomes.violations
+        constraints = self._columns.arrange(outcomes.constraints)
+        if violations is None and constraints is not None:
+            violations = summed_violations(constraints)
         scores = score(values, violations)
         best = scores.argmin()
         if self.best is None or scores[best] < self.best.score:
             self.best = _Best(portion.numbers[best].copy(), float(values[best]), scores[best])
-        self.driver.tell(Results(portion.points, values, portion.tickets, violations))
+        self.driver.tell(Results(portion.points, values, portion.tickets, violations, constraints))
         self.told += len(values)
+        return scores
 
     def result(self, message: str = "The search is still running.") -> Result | None:
         """Report the best result, or None before the first."""
         if self.best is None:
             return None
-        state, best = self.driver.state, self.best
+        state, best = self.state, self.best
         failed_alone = not np.isfinite(best.value)
         return Result(
             x=self.space.x_of(best.numbers[None].copy())[0],
             fun=best.value,
-            violation=0.0 if failed_alone else float(best.score.real),
+            violation=0.0 if failed_alone else float(violation_of(best.score)),
             nfev=self.told,
             phase=state.run.phase,
             message=message,
@@ -100,12 +112,19 @@ class SpaceDriver:
             "queue": [to_plain(portion) for portion in (*unfinished, *self.queue)],
             "told": self.told,
             "best": to_plain(self.best),
+            "columns": [list(columns) for columns in self._columns.places],
         }
 
     @classmethod
     def from_plain(cls, space: Space, data: dict[str, Any]) -> "SpaceDriver":
         """Go on from what `to_plain` gave."""
-        campaign = cls(space, Driver.from_plain(data["driver"]))
-        campaign.queue = [from_plain(Portion, portion) for portion in data["queue"]]
-        campaign.told, campaign.best = data["told"], from_plain(_Best | None, data["best"])
-        return campaign
+        made = cls(space, Driver.from_plain(data["driver"]))
+        made.queue = [from_plain(Portion, portion) for portion in data["queue"]]
+        made.told, made.best = data["told"], from_plain(_Best | None, data["best"])
+        made._columns = Columns(data.get("columns", ()))  # Format 1 kept no single constraint.
+        return made
+
+
+def stored_key(format: int) -> str:
+    """Name the entry that holds a `SpaceDriver` in a checkpoint or pickle of this format."""
+    return "campaign" if format == 1 else "space_driver"

@@ -4,6 +4,7 @@ import pickle
 from pathlib import Path
 
 from olshade_plugins import OLSHADE, Categorical, Float, Integer, Settings, minimize
+from olshade_plugins.solve.checkpoint import FORMAT
 
 FOLDER = Path(__file__).parent / "fixtures"
 BOUNDS = [(-5, 5), Float(0.01, 10, log=True), Integer(0, 9), Categorical([0, 1, 2])]
@@ -19,11 +20,11 @@ def main():
     for _ in range(200):
         (candidate,) = optimizer.ask()
         optimizer.tell(candidate, objective(candidate.x))
-    (FOLDER / "optimizer-1.pickle").write_bytes(
+    (FOLDER / f"optimizer-{optimizer.__getstate__()['format']}.pickle").write_bytes(
         pickle.dumps((optimizer, optimizer.ask(2), optimizer.best), 4)
     )
 
-    checkpoint = FOLDER / "checkpoint-1.npz"
+    checkpoint = FOLDER / f"checkpoint-{FORMAT}.npz"
     checkpoint.unlink(missing_ok=True)
     minimize(objective, BOUNDS, **OPTIONS, checkpoint=checkpoint, callback=lambda result: result.nfev == 200)
 

@@ -24,5 +24,5 @@ def test_a_stored_checkpoint_of_format_1_resumes(tmp_path):
 
 
 def test_an_optimizer_of_a_newer_format_is_refused():
-    with pytest.raises(ValueError, match=r"format 2.*Upgrade"):
-        OLSHADE.__new__(OLSHADE).__setstate__(OLSHADE(BOUNDS).__getstate__() | {"format": 2})
+    with pytest.raises(ValueError, match=r"format 3.*Upgrade"):
+        OLSHADE.__new__(OLSHADE).__setstate__(OLSHADE(BOUNDS).__getstate__() | {"format": 3})

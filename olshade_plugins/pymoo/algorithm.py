@@ -5,6 +5,7 @@ import inspect
 import math
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -16,21 +17,20 @@ from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from ..coercion import as_values
-from ..core.options import presets
+from ..core.options import limits, presets
 from ..core.options.checks import whole_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE
 from ..core.options.settings import Settings
-from ..core.ordering import score
 from ..core.plain import check_format
-from ..core.state import change_budget
 from ..core.types import Floats, Scores
-from ..space_driver import SpaceDriver
+from ..space_driver import SpaceDriver, stored_key
+from . import permutations
 from .encoding import Encoding
+from .evaluated import outcomes_of
 from .exchange import Exchange
 from .termination import Pace, counts_generations, evaluation_limit
 
-_FORMAT = 1
+_FORMAT = 2
 _HOST_OPTIONS = sorted(set(inspect.signature(Algorithm.__init__).parameters) - {"self", "kwargs"})
 _LEAST_DEFAULT_BUDGET = 10_000
 # A steady generation has the size of pymoo's own algorithms, or less to fit this many into the budget.
@@ -62,8 +62,8 @@ class OLSHADECS(Algorithm):
 
     Raises:
         TypeError, ValueError: An argument is wrong or unknown. From `setup`: the problem has several
-            objectives or unusable bounds, or is past a limit. From `tell`: an individual has no `F`, or
-            was not asked for and is out of bounds.
+            objectives or unusable bounds, is over permutations, or is past a limit. From `tell`: an
+            individual has no `F`, or was not asked for and is out of bounds.
     """
 
     termination: Any
@@ -93,11 +93,13 @@ class OLSHADECS(Algorithm):
         self._check_options()
         self._exchange: Exchange | None = None
         self._stored: dict[str, Any] | None = None
-        """A copy's exchange as plain data. It stays so until needed: `save_history` makes many copies."""
+        """A copy's exchange as plain data. It stays so until it is needed."""
         self._best = Population.empty()
         self._scores: Scores = np.empty(0, dtype=complex)
         self._prepaid = 0
         """How many individuals of `sampling` came evaluated."""
+        self._permutes = False
+        """Whether X must be a permutation."""
 
     def setup(self, problem: Any, **kwargs: Any) -> "OLSHADECS":
         """Prepare for `problem`, with the options of pymoo's `minimize`."""
@@ -124,6 +126,8 @@ class OLSHADECS(Algorithm):
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         self._check_options()  # `minimize` writes its keywords over the attributes.
         presets.resolve(self.preset, self.settings, Encoding(problem).space.axes.dimension)
+        if permutations.are_declared(problem, self.sampling):
+            self._expect_permutations()
         if self._plan()[0] is None and self.preset == "paper" and not self._has_begun():
             raise ValueError(
                 'preset="paper" schedules its phases by the budget. '
@@ -137,16 +141,25 @@ class OLSHADECS(Algorithm):
 
     def _infill(self) -> Population:
         exchange, (budget, size) = self._live(), self._plan()
-        state = exchange.campaign.driver.state
-        if state.budget != (total := None if budget is None else budget + self._prepaid):
-            change_budget(state, total)
+        exchange.pace(None if budget is None else min(budget + self._prepaid, limits.BUDGET))
         most = size
         if budget is not None and (left := budget - self.evaluator.n_eval) > 0:
             # If all that is left is out already, it may be lost: an empty generation would never end.
             unclaimed = left - exchange.outstanding()
             most = min(size or left, unclaimed if unclaimed > 0 else left)
-        repair = self.repair and partial(self.repair, self.problem, random_state=self.random_state)
-        return exchange.ask(most, size is not None, repair)
+        return exchange.ask(most, size is not None, self.repair and self._repaired)
+
+    def _repaired(self, individuals: Population) -> Population:
+        repair = partial(self.repair, self.problem, random_state=self.random_state)
+        with suppress(TypeError, ValueError):  # A plain function need not take the algorithm.
+            inspect.signature(repair).bind(individuals, algorithm=self)
+            repair = partial(repair, algorithm=self)
+        return permutations.repaired(repair, individuals) if self._permutes else repair(individuals)
+
+    def _expect_permutations(self) -> None:
+        if self.repair is None:
+            raise ValueError(permutations.REFUSAL)
+        self._permutes = True
 
     def _set_optimum(self) -> None:
         self.pop, self.opt = self._best.copy(), self._best[:1].copy()
@@ -192,7 +205,7 @@ class OLSHADECS(Algorithm):
         if size is not None:
             pace = Pace((self.n_iter or 1) - 1, self.evaluator.n_eval, size)
             limit = evaluation_limit(self.termination, pace)
-        return None if limit == math.inf else max(1, int(limit)), size
+        return None if limit > limits.BUDGET else max(1, int(limit)), size
 
     def _sample(self) -> Population:
         """Make the first generation from `sampling`, cut to the budget."""
@@ -203,11 +216,13 @@ class OLSHADECS(Algorithm):
         elif not callable(sampling):
             rows = sampling if isinstance(sampling[0], Mapping) else np.atleast_2d(sampling)
             sampling = Population([Individual(X=copy.copy(x)) for x in rows])
-        count = size or exchange.campaign.driver.state.run.start_size
+        count = size or exchange.driver.state.run.start_size
         start = Initialization(sampling, repair=self.repair)
         individuals = start.do(self.problem, count, algorithm=self, random_state=self.random_state)
         numbers = exchange.encoding.encode(individuals)
         exchange.encoding.check_bounds("sampling", numbers)
+        if getattr(self.problem, "vars", None) is None and permutations.are_sampled(numbers):
+            self._expect_permutations()
 
         wanted, skips = set(self.evaluator.evaluate_values_of), self.evaluator.skip_already_evaluated
         due = np.array([not (skips and wanted <= each.evaluated) for each in individuals])
@@ -219,34 +234,45 @@ class OLSHADECS(Algorithm):
 
     def _learn(self, individuals: Population) -> None:
         exchange = self._live()
-        values = as_values("The told individuals' F", [each.F for each in individuals], len(individuals))
-        violations = _violations(individuals, self.problem) if self.problem.has_constraints() else None
-        exchange.tell(individuals, values, violations)
+        scores = exchange.tell(individuals, outcomes_of(individuals, self.problem))
         # An outside evaluator does not count here, and then no limit on evaluations would be reached.
-        self.evaluator.n_eval = max(self.evaluator.n_eval, exchange.campaign.told - self._prepaid)
+        self.evaluator.n_eval = max(self.evaluator.n_eval, exchange.driver.told - self._prepaid)
 
-        scores = np.concatenate([self._scores, score(values, violations)])
-        kept = scores.argsort(kind="stable")[: exchange.campaign.driver.state.run.initial_size]
+        scores = np.concatenate([self._scores, scores])
+        kept = scores.argsort(kind="stable")[: exchange.driver.state.run.initial_size]
         self._best = np.concatenate([self._best, individuals]).view(Population)[kept]
         self._scores = scores[kept]
 
     def _history(self) -> Floats | None:
         """Give the rows that `plot` draws, or None before the first result."""
-        result = self._live().campaign.result() if self._has_begun() else None
+        result = self._live().driver.result() if self._has_begun() else None
         return None if result is None else result._history
 
     def __getstate__(self) -> dict[str, Any]:
-        stored = self._stored if self._exchange is None else self._exchange.to_plain()
-        return {"format": _FORMAT, "attributes": {**vars(self), "_exchange": None, "_stored": stored}}
+        return self._with(self._stored if self._exchange is None else self._exchange.to_plain())
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This algorithm", data.get("format"), _FORMAT)
         self.__dict__.update(data["attributes"])
+        if data["format"] == 1:
+            self._permutes = False
+            if self._stored is not None:
+                self._stored = {"space_driver": self._stored[stored_key(1)], "out": self._stored["out"]}
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> "OLSHADECS":
+        twin = memo[id(self)] = type(self).__new__(type(self))
+        if self.history is not None or self._exchange is None:
+            twin.__setstate__(copy.deepcopy(self.__getstate__(), memo))
+            return twin
+        # pymoo takes `history` away while it makes a snapshot. There may be one for each evaluation, so
+        # snapshots share what a run does not change: options, evaluated individuals and the journal.
+        bookmark = self._exchange.bookmark()
+        shared = bookmark, self.settings, self.sampling, self.repair, self.output, self._scores
+        memo.update((id(each), each) for each in shared)
+        memo.update((id(each), each.copy()) for each in (self._best, self.pop, self.opt, self.off))
+        memo[id(self.problem)] = copy.copy(self.problem)
+        twin.__setstate__(copy.deepcopy(self._with(bookmark), memo))
+        return twin
 
-def _violations(individuals: Population, problem: Any) -> Floats:
-    for each in individuals:
-        # pymoo would call an individual without its constraint values feasible.
-        if (problem.n_ieq_constr and not np.size(each.G)) or (problem.n_eq_constr and not np.size(each.H)):
-            raise ValueError("A told individual lacks its G or H: evaluate the constraints too.")
-    return as_values("The told individuals' CV", [each.CV for each in individuals], len(individuals))
+    def _with(self, stored: dict[str, Any] | None) -> dict[str, Any]:
+        return {"format": _FORMAT, "attributes": {**vars(self), "_exchange": None, "_stored": stored}}

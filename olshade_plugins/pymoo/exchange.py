@@ -9,22 +9,33 @@ from pymoo.core.population import Population
 
 from ..core.batch import TICKET_SIZE
 from ..core.options import limits
-from ..core.types import Floats
+from ..core.state import change_budget
+from ..core.types import Floats, Scores
+from ..outcomes import Outcomes
 from ..space_driver import Portion, SpaceDriver
 from .encoding import Encoding
+from .journal import Journal, replay
 
 
 class Exchange:
-    """A campaign and its candidates that are out.
+    """A driver and its candidates that are out.
 
     A result is matched by its `X`, so it may come back in a copy of its individual, or in a new one.
     """
 
-    def __init__(self, encoding: Encoding, campaign: SpaceDriver) -> None:
+    def __init__(self, encoding: Encoding, driver: SpaceDriver) -> None:
         self.encoding = encoding
-        self.campaign = campaign
+        self.driver = driver
         self._out: dict[bytes, list[Floats]] = {}
         """For each X that is out, one row for each time: its ticket, then its point in the cube."""
+        self._journal: Journal | None = None
+
+    def pace(self, budget: int | None) -> None:
+        """Pace the search by this budget from now on."""
+        if self.driver.state.budget != budget:
+            change_budget(self.driver.state, budget)
+            if self._journal:
+                self._journal.paced(budget)
 
     def outstanding(self) -> int:
         """Count the candidates that were handed out and have not come back."""
@@ -32,11 +43,11 @@ class Exchange:
 
     def ask(self, most: int | None, fill: bool, repair: Callable[[Any], Any] | None) -> Population:
         """Hand out the engine's batch, cut at `most`, or with `fill` exactly `most` individuals."""
-        portions = [self.campaign.take(most)]
+        portions = [self._take(most)]
         if fill and most:
             limits.check_cells("A generation", most, len(self.encoding.space), "Lower n_offsprings.")
             while most := most - len(portions[-1]):
-                portions.append(self.campaign.take(most))
+                portions.append(self._take(most))
         individuals = Population(
             [
                 Individual(X=x, phase=part.phase)
@@ -56,8 +67,8 @@ class Exchange:
             self._out.setdefault(key, []).append(row)
         return individuals
 
-    def tell(self, individuals: Population, values: Floats, violations: Floats | None) -> None:
-        """Take results, of candidates or of any points within the bounds."""
+    def tell(self, individuals: Population, outcomes: Outcomes) -> Scores:
+        """Take results, of candidates or of any points within the bounds, and give their scores."""
         numbers, space = self.encoding.encode(individuals), self.encoding.space
         keys = _keys(numbers)
         if foreign := [index for index, key in enumerate(keys) if key not in self._out]:
@@ -71,20 +82,38 @@ class Exchange:
             else:
                 rows[index, TICKET_SIZE:] = space.to_cube(numbers[index, None])
         portion = Portion(numbers, rows[:, TICKET_SIZE:].copy(), rows[:, :TICKET_SIZE].copy(), "")
-        self.campaign.tell(portion, values, violations)
+        if self._journal:
+            self._journal.told(portion, outcomes)
+        return self.driver.tell(portion, outcomes)
 
     def to_plain(self) -> dict[str, Any]:
         """Copy all but the encoding into plain data."""
-        out = [(key, row.copy()) for key, rows in self._out.items() for row in rows]
-        return {"campaign": self.campaign.to_plain(), "out": out}
+        return {"space_driver": self.driver.to_plain(), "out": self._rows_out()}
+
+    def bookmark(self) -> dict[str, Any]:
+        """Give what `to_plain` does, but with a place in a journal for the driver, which costs no copy."""
+        self._journal = self._journal or Journal(self.driver)
+        return {"bookmark": self._journal.bookmark(), "out": self._rows_out()}
 
     @classmethod
     def from_plain(cls, encoding: Encoding, data: dict[str, Any]) -> "Exchange":
-        """Go on from what `to_plain` gave."""
-        exchange = cls(encoding, SpaceDriver.from_plain(encoding.space, data["campaign"]))
+        """Go on from what `to_plain` or `bookmark` gave."""
+        if "bookmark" in data:
+            exchange = cls(encoding, replay(encoding.space, data["bookmark"]))
+        else:
+            exchange = cls(encoding, SpaceDriver.from_plain(encoding.space, data["space_driver"]))
         for key, row in data["out"]:
             exchange._out.setdefault(key, []).append(row)
         return exchange
+
+    def _take(self, most: int | None) -> Portion:
+        portion = self.driver.take(most)
+        if self._journal:
+            self._journal.took(most)
+        return portion
+
+    def _rows_out(self) -> list[tuple[bytes, Floats]]:
+        return [(key, row.copy()) for key, rows in self._out.items() for row in rows]
 
 
 def _keys(numbers: Floats) -> list[bytes]:

@@ -14,6 +14,8 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 from pymoo.termination.robust import RobustTermination
 
+from ..core.options import limits
+
 _BLIND_TO_GENERATIONS = (
     MaximumFunctionCallTermination,
     MinimumFunctionValueTermination,
@@ -44,8 +46,8 @@ def evaluation_limit(termination: Any, pace: Pace | None = None) -> float:
     if isinstance(termination, RobustTermination):
         delay = (termination.history.size - 1) * pace.size if pace else 0
         return evaluation_limit(termination.termination, pace) + delay
-    limits = [evaluation_limit(part, pace) for part in _parts(termination) or ()]
-    return (max if isinstance(termination, TerminateIfAll) else min)(limits, default=math.inf)
+    totals = [evaluation_limit(part, pace) for part in _parts(termination) or ()]
+    return (max if isinstance(termination, TerminateIfAll) else min)(totals, default=math.inf)
 
 
 def counts_generations(termination: Any) -> bool:
@@ -66,7 +68,7 @@ def _parts(termination: Any) -> Sequence[Any] | None:
 
 
 def _limit(name: str, given: float | None) -> float:
-    if given is None or given == math.inf:
+    if given is None or given > limits.BUDGET:  # Such as sys.maxsize, which stands for no limit.
         return math.inf
     if not given >= 1:
         raise ValueError(f"The termination's {name} is {given!r}: it must be at least 1.")

@@ -2,22 +2,28 @@
 
 import json
 import os
-import tempfile
+import secrets
+import stat
 import time
+import warnings
 import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..core.plain import check_format
 from ..space import Space
-from ..space_driver import Portion, SpaceDriver
+from ..space_driver import Portion, SpaceDriver, stored_key
 from ..variables import Categorical, Variable
+from .fingerprint import UNKNOWN, fingerprint
 
-FORMAT = 1
+FORMAT = 2
 _KIND = "olshade-plugins checkpoint"
 _SHARE_OF_TIME = 0.05
+_WRITTEN_IN_FORMAT_1 = str | int | float | None  # Of any other choice, it holds only the type.
 
 
 class Checkpoint:
@@ -27,7 +33,8 @@ class Checkpoint:
         """`options` are what must match, beside the bounds, for a stored search to be this one."""
         self._path = Path(path)
         self._space = space
-        self._problem = json.loads(json.dumps({"bounds": list(map(_describe, space.variables)), **options}))
+        self._options = options
+        self._problem = self._describe(fingerprint)
         self._due = 0.0
 
     def load(self) -> SpaceDriver | None:
@@ -47,38 +54,83 @@ class Checkpoint:
         except Exception as error:  # Damage shows as any of a dozen errors of zipfile, zlib, json and NumPy.
             raise ValueError(f"{name} is truncated, damaged or no checkpoint ({error}). {advice}") from error
         check_format(name, header.get("format"), FORMAT)
+        problem = self._describe(_choice_in_format_1) if header["format"] == 1 else self._problem
         try:
-            differing = [key for key, value in self._problem.items() if header["problem"][key] != value]
+            differing = [key for key, value in problem.items() if header["problem"][key] != value]
             if not differing:
-                return SpaceDriver.from_plain(self._space, _with_arrays(header["campaign"], arrays))
+                stored = _with_arrays(header[stored_key(header["format"])], arrays)
+                driver = SpaceDriver.from_plain(self._space, stored)
         except (KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"{name} is damaged ({error!r}). {advice}") from error
-        raise ValueError(f"{name} is from another problem: it differs in {' and '.join(differing)}. {advice}")
+        if differing:
+            raise ValueError(
+                f"{name} is from another problem: it differs in {' and '.join(differing)}. {advice}"
+            )
+        if unsure := self._unsure(header["format"]):
+            warnings.warn(
+                f"{name} knows some choices of {', '.join(unsure)} only by their type, so it cannot show "
+                "that they are the same. If you changed them, its results are wrong: give another path.",
+                stacklevel=3,
+            )
+        return driver
 
     def is_due(self) -> bool:
         """Whether enough time has passed for writing to stay a small share of it."""
         return time.monotonic() >= self._due
 
-    def save(self, campaign: SpaceDriver, unfinished: tuple[Portion, ...] = ()) -> None:
+    def save(self, driver: SpaceDriver, unfinished: tuple[Portion, ...] = ()) -> None:
         """Replace the file in one step, so that a crash leaves either the old one or the new."""
         began = time.monotonic()
         arrays: dict[str, Any] = {}
-        stored = _without_arrays(campaign.to_plain(unfinished), arrays)
-        header = {"kind": _KIND, "format": FORMAT, "problem": self._problem, "campaign": stored}
+        stored = _without_arrays(driver.to_plain(unfinished), arrays)
+        header = {"kind": _KIND, "format": FORMAT, "problem": self._problem, stored_key(FORMAT): stored}
         arrays["header"] = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
         target = self._path.resolve()
         if not target.parent.is_dir():
             raise FileNotFoundError(f"The checkpoint's folder {target.parent} does not exist.")
-        descriptor, temporary = tempfile.mkstemp(dir=target.parent, prefix=f".{target.name}.")
-        try:
-            with os.fdopen(descriptor, "wb") as file:
-                np.savez(file, **arrays)
-                file.flush()
-                os.fsync(file.fileno())
-            os.replace(temporary, target)
-        finally:
-            Path(temporary).unlink(missing_ok=True)
+        with _replacing(target) as file:
+            np.savez(file, **arrays)
         self._due = began + (time.monotonic() - began) / _SHARE_OF_TIME
+
+    def _describe(self, describe_choice: Callable[[Any], str]) -> dict[str, Any]:
+        bounds = [_describe_variable(variable, describe_choice) for variable in self._space.variables]
+        return json.loads(json.dumps({"bounds": bounds, **self._options}))
+
+    def _unsure(self, format: int) -> list[str]:
+        """Name the variables with a choice of which a file of this format holds only the type."""
+        pairs = zip(self._space.variables, self._problem["bounds"], strict=True)
+        return [
+            f"bounds[{index}]"
+            for index, (variable, (_, *fingerprints)) in enumerate(pairs)
+            if isinstance(variable, Categorical)
+            and (
+                any(not isinstance(choice, _WRITTEN_IN_FORMAT_1) for choice in variable.choices)
+                if format == 1
+                else any(each.startswith(UNKNOWN) for each in fingerprints)
+            )
+        ]
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    """Open a new file that takes the target's place, permissions and owners once it is written."""
+    temporary = target.with_name(f".{target.name}.{secrets.token_hex(4)}")
+    old = target.stat() if target.exists() else None
+    mode = 0o600 if old else 0o666
+    try:
+        with open(temporary, "xb", opener=lambda path, flags: os.open(path, flags, mode)) as file:
+            if old:
+                for user in (-1, old.st_uid):  # The group alone needs no privilege.
+                    with suppress(OSError, AttributeError):  # Windows has no owners of this kind.
+                        os.chown(temporary, user, old.st_gid)
+                with suppress(OSError):  # Some file systems have no permissions.
+                    temporary.chmod(stat.S_IMODE(old.st_mode))
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, target)
+    finally:
+        temporary.unlink(missing_ok=True)
 
 
 def _read(archive: zipfile.ZipFile, entry: str) -> Any:
@@ -88,15 +140,14 @@ def _read(archive: zipfile.ZipFile, entry: str) -> Any:
     return array
 
 
-def _describe(variable: Variable) -> list[Any]:
+def _describe_variable(variable: Variable, describe_choice: Callable[[Any], str]) -> list[Any]:
     if isinstance(variable, Categorical):
-        # Another object's repr may hold its address, which changes from run to run.
-        simple = str | int | float | None
-        return [
-            "Categorical",
-            *(str(c) if isinstance(c, simple) else type(c).__name__ for c in variable.choices),
-        ]
+        return ["Categorical", *map(describe_choice, variable.choices)]
     return [type(variable).__name__, variable.low, variable.high, bool(variable.log)]
+
+
+def _choice_in_format_1(choice: Any) -> str:
+    return str(choice) if isinstance(choice, _WRITTEN_IN_FORMAT_1) else type(choice).__name__
 
 
 def _without_arrays(data: Any, arrays: dict[str, Any]) -> Any:

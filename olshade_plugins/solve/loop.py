@@ -2,46 +2,56 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import CancelledError, Future
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ..core.types import Floats
+from ..core.ordering import violation_of
+from ..outcomes import Outcomes
 from ..result import Result
 from ..space_driver import Portion, SpaceDriver
 from .checkpoint import Checkpoint
+from .deaths import Deaths
 from .evaluation import Objective
+from .processes import WorkerDied
+from .workers import Closed, Workers
 
 
 @dataclass(eq=False)
 class Loop:
     """One call of `minimize`."""
 
-    campaign: SpaceDriver
+    driver: SpaceDriver
     objective: Objective
     budget: int | None
     target: float | None
     callback: Callable[[Result], Any] | None
     checkpoint: Checkpoint | None
     bar: Any = None
+    deaths: Deaths = field(default_factory=Deaths)
     _stopped: bool = False
+    _failure: BaseException | None = None
+    """What a job or its submission raised. It passes through once the other jobs are collected."""
+    _cut_off: Closed | CancelledError | None = None
+    """Why the user's executor does no more for us."""
+    _jobs: dict[Future[Any], Portion] = field(default_factory=dict)
     _out: list[Portion] = field(default_factory=list)
     """Candidates taken and not yet told."""
     _consistent: bool = True
-    """False while the campaign is changing: after a Ctrl-C there, it must not be saved."""
+    """False while the driver is changing: after a Ctrl-C there, it must not be saved."""
 
     def reason_to_stop(self) -> str | None:
         """Say why no more should be evaluated, if so."""
-        best = self.campaign.best
-        if self.target is not None and best is not None and not best.score.real and best.value <= self.target:
+        best = self.driver.best
+        if self.target is not None and best and not violation_of(best.score) and best.value <= self.target:
             return "The target value was reached."
         if self._stopped:
             return "The callback asked to stop."
-        if self.budget is not None and self.campaign.told >= self.budget:
+        if self.budget is not None and self.driver.told >= self.budget:
             return f"The budget of {self.budget:,} evaluations was spent."
-        return None
+        return None if self._cut_off is None else str(self._cut_off)
 
     def run_here(self) -> None:
         """Evaluate in this thread."""
@@ -49,84 +59,110 @@ class Loop:
         while not self.reason_to_stop():
             if self.objective.vectorized or watched:
                 portion = self._take(None if self.objective.vectorized else 1)
-                self._tell(portion, *self.objective(self.campaign.space.x_of(portion.numbers)))
+                self._tell(portion, self.objective(self.driver.space.x_of(portion.numbers)))
                 self._report()
             else:
                 self._evaluate_in_turn(self._take(None))
 
-    def run_on(self, submit: Callable[[Any], Future[Any]], capacity: int) -> None:
-        """Keep `capacity` jobs running. After a stop or a failed job, those under way are still collected."""
-        jobs: dict[Future[Any], Portion] = {}
-        failure: BaseException | None = None
+    def run_on(self, workers: Workers) -> None:
+        """Keep the workers busy. After a stop or a failed job, those under way are still collected."""
         try:
             while True:
-                while len(jobs) < capacity and not failure and self._room() and not self.reason_to_stop():
-                    size = len(self.campaign.driver.state.run.population) if self.objective.vectorized else 0
-                    portion = self._take(max(1, size // capacity))
-                    jobs[submit(self.campaign.space.x_of(portion.numbers))] = portion
-                if not jobs:
+                while len(self._jobs) < workers.capacity and self._may_submit():
+                    size = len(self.driver.state.run.population) if self.objective.vectorized else 0
+                    self._submit(workers, self._take(max(1, size // workers.capacity)))
+                if not self._jobs:
                     break
-                done, _ = wait(jobs, return_when=FIRST_COMPLETED)
-                for job in [job for job in jobs if job in done]:
-                    portion = jobs.pop(job)
-                    if error := job.exception():
-                        failure = failure or error
-                    else:
-                        self._tell(portion, *job.result())
+                workers.wait(self._jobs)
+                for job in [job for job in self._jobs if job.done()]:
+                    self._collect(workers, job, self._jobs.pop(job))
                 self._report()
         finally:
-            for job in jobs:
+            for job in self._jobs:
                 job.cancel()
-        if failure:
-            raise failure
+        if self._failure is not None:
+            raise self._failure
+        if self._cut_off is not None and not self.driver.told:
+            raise self._cut_off
+        self.deaths.check()
 
     def save(self) -> None:
         """Write the checkpoint, if there is one."""
         if self.checkpoint and self._consistent:
-            self.checkpoint.save(self.campaign, tuple(self._out))
+            self.checkpoint.save(self.driver, tuple(self._out))
+
+    def _may_submit(self) -> bool:
+        halted = self._failure is not None or self.deaths.too_many() or self.reason_to_stop()
+        return not halted and self._room() > 0
+
+    def _submit(self, workers: Workers, portion: Portion) -> None:
+        try:
+            self._jobs[workers.submit(self.driver.space.x_of(portion.numbers))] = portion
+        except Closed as error:
+            self._cut_off = self._cut_off or error
+        except Exception as error:
+            self._failure = self._failure or error
+
+    def _collect(self, workers: Workers, job: Future[Any], portion: Portion) -> None:
+        if job.cancelled():
+            self._cut_off = self._cut_off or CancelledError("The executor cancelled a job.")
+        elif (error := job.exception()) is None:
+            self.deaths.record(None)
+            self._tell(portion, job.result())
+        elif not isinstance(error, WorkerDied):
+            self._failure = self._failure or error
+        elif len(portion) == 1:
+            self.deaths.record(str(error))
+            self._tell(portion, Outcomes(np.array([np.nan])))
+        else:  # Halve a vectorized job until the point that kills stands alone.
+            halves, place = (
+                [portion[: len(portion) // 2], portion[len(portion) // 2 :]],
+                self._out.index(portion),
+            )
+            self._out[place : place + 1] = halves
+            for half in halves:
+                self._submit(workers, half)
 
     def _evaluate_in_turn(self, portion: Portion) -> None:
         """Evaluate a batch point by point and tell it once, which is quicker when nobody is watching."""
         values: list[float] = []
         target = -math.inf if self.target is None else self.target
         try:
-            for x in self.campaign.space.x_of(portion.numbers):
+            for x in self.driver.space.x_of(portion.numbers):
                 values.append(self.objective.value(x))
                 if -math.inf < values[-1] <= target:
                     break
         finally:
             self._out.clear()
             if values:
-                self.campaign.tell(portion[: len(values)], np.array(values), None)
+                self.driver.tell(portion[: len(values)], Outcomes(np.array(values)))
 
     def _room(self) -> float:
-        return (
-            math.inf if self.budget is None else self.budget - self.campaign.told - sum(map(len, self._out))
-        )
+        return math.inf if self.budget is None else self.budget - self.driver.told - sum(map(len, self._out))
 
     def _take(self, most: int | None) -> Portion:
         size = min(most or math.inf, self._room())
         self._consistent = False
-        self._out.append(self.campaign.take(None if size == math.inf else int(size)))
+        self._out.append(self.driver.take(None if size == math.inf else int(size)))
         self._consistent = True
         return self._out[-1]
 
-    def _tell(self, portion: Portion, values: Floats, violations: Floats | None) -> None:
+    def _tell(self, portion: Portion, outcomes: Outcomes) -> None:
         self._consistent = False
-        self.campaign.tell(portion, values, violations)
+        self.driver.tell(portion, outcomes)
         self._out.remove(portion)
         self._consistent = True
 
     def _report(self) -> None:
-        campaign = self.campaign
+        driver = self.driver
         if self.checkpoint and self.checkpoint.is_due():
             self.save()
-        if self.bar is not None and campaign.best:
-            self.bar.set_description_str(campaign.driver.state.run.phase, refresh=False)
-            infeasible = " (infeasible)" if 0.0 < campaign.best.score.real < math.inf else ""
-            self.bar.set_postfix_str(f"best={campaign.best.value:.6g}{infeasible}", refresh=False)
-            self.bar.update(campaign.told - self.bar.n)
-        if self.callback and not self._stopped and (result := campaign.result()):
+        if self.bar is not None and driver.best:
+            self.bar.set_description_str(driver.state.run.phase, refresh=False)
+            infeasible = " (infeasible)" if 0.0 < violation_of(driver.best.score) < math.inf else ""
+            self.bar.set_postfix_str(f"best={driver.best.value:.6g}{infeasible}", refresh=False)
+            self.bar.update(driver.told - self.bar.n)
+        if self.callback and not self._stopped and (result := driver.result()):
             try:
                 self._stopped = bool(self.callback(result))
             except StopIteration:

@@ -17,7 +17,7 @@ from ..space_driver import SpaceDriver
 from .checkpoint import Checkpoint
 from .evaluation import Function, Objective
 from .loop import Loop
-from .workers import open_workers
+from .workers import Map, open_workers
 
 
 def minimize(
@@ -33,7 +33,7 @@ def minimize(
     vectorized: bool = False,
     target: float | None = None,
     callback: Callable[[Result], Any] | None = None,
-    workers: int | Executor = 1,
+    workers: int | Executor | Map = 1,
     max_pending: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
@@ -45,7 +45,8 @@ def minimize(
     ([1.0, 2.0], 200)
 
     Args:
-        fun: Takes a point, an array, and returns a number. NaN and infinities are failures, which rank last.
+        fun: Takes a point, an array, and returns a number. NaN, infinities and masked values are failures,
+            which rank last.
         bounds: For each variable a (low, high) pair, `Float`, `Integer` or `Categorical`.
         budget: How many evaluations to spend. Without one, the search runs until `target` or `callback`
             stops it; with neither of those, the budget is 1,000 per variable.
@@ -59,7 +60,9 @@ def minimize(
         target: Stop at a feasible value this low.
         callback: Called with the `Result` so far whenever results come in. It stops the search by
             returning True or raising `StopIteration`.
-        workers: A number of processes (-1 for one per core), or any `concurrent.futures.Executor`.
+        workers: A number of processes (-1 for one per core), any `concurrent.futures.Executor`, or a
+            function like `map`. With a number, an evaluation whose process dies is a failure. If an
+            executor is closed or cancels a job, the result so far is returned.
         max_pending: How many jobs to keep submitted. By default, as many as there are workers.
         checkpoint: A file that is kept up to date, and resumed from if it exists. `budget` counts the
             evaluations in it too, and may be raised.
@@ -71,6 +74,7 @@ def minimize(
     Raises:
         TypeError, ValueError: An argument is wrong or past a limit, `fun` returns no number, or the
             checkpoint is damaged or from another problem.
+        BrokenProcessPool: Every evaluation kills its process.
         BaseException: Whatever `fun` raises, and `KeyboardInterrupt`, pass through. The exception's
             `olshade_result` attribute holds the `Result` so far, or None if there is none.
     """
@@ -82,7 +86,7 @@ def minimize(
         raise TypeError(f"callback is {callback!r}: it must be a function.")
     target = None if target is None else real_number("target", target)
     max_pending = None if max_pending is None else whole_number("max_pending", max_pending, 1)
-    campaign = SpaceDriver.start(space, x0, budget=budget, seed=seed, preset=preset, settings=settings)
+    driver = SpaceDriver.start(space, x0, budget=budget, seed=seed, preset=preset, settings=settings)
 
     file = None
     if checkpoint is not None:
@@ -93,25 +97,25 @@ def minimize(
             "constraints": len(objective.constraints),
         }
         file = Checkpoint(checkpoint, space, options)
-        campaign = file.load() or campaign
-        if campaign.driver.state.budget != budget:
-            change_budget(campaign.driver.state, budget)
+        driver = file.load() or driver
+        if driver.state.budget != budget:
+            change_budget(driver.state, budget)
 
-    loop = Loop(campaign, objective, budget, target, callback, file)
+    loop = Loop(driver, objective, budget, target, callback, file)
     with ExitStack() as stack:
         pool = None if workers == 1 else stack.enter_context(open_workers(workers, objective, max_pending))
         if progress:
             tqdm = require("tqdm.auto", "progress=True", "progress").tqdm
-            loop.bar = stack.enter_context(tqdm(total=budget, initial=campaign.told, unit="eval"))
+            loop.bar = stack.enter_context(tqdm(total=budget, initial=driver.told, unit="eval"))
         loop.save()  # A path that cannot be written shows now, before anything is spent.
         try:
-            loop.run_on(*pool) if pool else loop.run_here()
+            loop.run_on(pool) if pool else loop.run_here()
         except BaseException as error:
-            _attach(error, campaign.result(f"The search was interrupted by {type(error).__name__}."))
+            _attach(error, driver.result(f"The search was interrupted by {type(error).__name__}."))
             raise
         finally:
             loop.save()
-    return cast(Result, campaign.result(cast(str, loop.reason_to_stop())))
+    return cast(Result, driver.result(f"{loop.reason_to_stop()}{loop.deaths.remark()}"))
 
 
 def _attach(error: Any, result: Result | None) -> None:

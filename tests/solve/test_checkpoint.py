@@ -64,8 +64,8 @@ def test_points_that_were_with_the_workers_are_evaluated_after_a_resume(path):
 def test_a_killed_process_leaves_a_checkpoint_that_resumes(path):
     # Each evaluation outlasts twenty writes, as a costly one would, so that each is saved.
     code = f"""
-import itertools, os, olshade_plugins, olshade_plugins.checkpoint
-olshade_plugins.checkpoint._SHARE_OF_TIME = 1e9
+import itertools, os, olshade_plugins, olshade_plugins.solve.checkpoint
+olshade_plugins.solve.checkpoint._SHARE_OF_TIME = 1e9
 count = itertools.count()
 def f(x):
     return os.kill(os.getpid(), 9) if next(count) == 25 else x @ x
@@ -123,9 +123,9 @@ def test_a_checkpoint_holds_no_pickle_and_a_newer_format_is_refused(path):
     run(path, 30)
     with np.load(path, allow_pickle=False) as archive:
         arrays = dict(archive)
-    header = json.loads(arrays["header"].tobytes()) | {"format": 2}
+    header = json.loads(arrays["header"].tobytes()) | {"format": 3}
     np.savez(path, **arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
-    with pytest.raises(ValueError, match=r"format 2.*Upgrade"):
+    with pytest.raises(ValueError, match=r"format 3.*Upgrade"):
         run(path)
 
 

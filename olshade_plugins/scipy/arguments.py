@@ -1,0 +1,123 @@
+"""SciPy's forms of bounds, constraints and options, as arguments of our `minimize`."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..coercion import as_numbers
+from ..core.options import limits
+from ..core.options.checks import one_of, whole_number
+from ..core.types import Floats
+from ..extras import require
+from ..solve.evaluation import Limited
+from ..space import Space
+from ..variables import Float, Integer
+
+optimize = require("scipy.optimize", "scipy_method", "all")
+
+CAPS = ("maxfev", "maxfun")
+
+
+def space_of(bounds: Any, count: int, integrality: Any) -> Space:
+    """Read the bounds of `count` variables, of which `integrality` marks the whole ones."""
+    space = Space(_pairs(bounds, count))
+    if integrality is None:
+        return space
+    marks = as_numbers("integrality", integrality)
+    if marks.shape not in ((), (1,), (len(space),)):
+        raise ValueError(f"integrality has the shape {marks.shape}, and there are {len(space)} variables.")
+    variables = list(space.variables)
+    for index in np.flatnonzero(np.broadcast_to(marks, len(space))).tolist():
+        if isinstance(variable := variables[index], Float):
+            low, high = math.ceil(variable.low), math.floor(variable.high)
+            if low > high:
+                raise ValueError(f"integrality marks variable {index}, and bounds[{index}] holds no integer.")
+            variables[index] = Integer(low, high, log=variable.log)
+    return Space(variables)
+
+
+def capped(budget: int | None, options: Mapping[str, Any]) -> int | None:
+    """Give the least of the budget and SciPy's caps on evaluations. A cap past our limit is none."""
+    caps = [
+        whole_number(name, cap, 1)
+        for name in CAPS
+        if (cap := options.get(name)) is not None and not (np.isreal(cap) and cap > limits.BUDGET)
+    ]
+    if budget is not None:
+        caps.append(whole_number("budget", budget, 1, limits.BUDGET))
+    return min(caps, default=None)
+
+
+def seed_of(seed: Any, rng: Any) -> Any:
+    """Give a whole number as it is, and draw one from a generator."""
+    if seed is not None and rng is not None:
+        raise TypeError("seed and rng are two names for one option: give only one.")
+    source = seed if rng is None else rng
+    if isinstance(source, np.random.RandomState):
+        return int.from_bytes(source.bytes(8), "little")
+    if isinstance(
+        source, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | list | np.ndarray
+    ):
+        return int(np.random.default_rng(source).integers(2**63))
+    return source
+
+
+def limited(constraint: Any, count: int, tolerance: float) -> Limited:
+    """Translate one of SciPy's constraints on `count` variables."""
+    function: Any
+    if isinstance(constraint, Mapping):
+        kind = str(constraint.get("type")).lower()
+        one_of("A constraint's type", kind, ("eq", "ineq"))
+        function, args = constraint.get("fun"), constraint.get("args", ())
+        lower, upper = 0.0, 0.0 if kind == "eq" else np.inf
+    elif isinstance(constraint, optimize.LinearConstraint):
+        if constraint.A.shape[1] != count:
+            raise ValueError(f"A LinearConstraint has {constraint.A.shape[1]} columns for {count} variables.")
+        function, args, lower, upper = constraint.A.dot, (), constraint.lb, constraint.ub
+    elif isinstance(constraint, optimize.NonlinearConstraint):
+        function, args, lower, upper = constraint.fun, (), constraint.lb, constraint.ub
+    else:
+        raise TypeError(
+            f"A constraint is {constraint!r}: it must be a dict, LinearConstraint or NonlinearConstraint."
+        )
+    if not callable(function):
+        raise TypeError(f"A constraint's fun is {function!r}: it must be a function.")
+    if np.any(getattr(constraint, "keep_feasible", False)):
+        warn("OLSHADE-CS ignores a constraint's keep_feasible: it evaluates infeasible points too.")
+    low, high = as_numbers("A constraint's lb", lower), as_numbers("A constraint's ub", upper)
+    if not np.all(low <= high):
+        raise ValueError(f"A constraint has the limits {lower} and {upper}: lb must not exceed ub.")
+    slack = np.where(low == high, tolerance, 0.0)
+    return Limited(partial(call, function, tuple(args)), low - slack, high + slack)
+
+
+def call(function: Callable[..., Any], args: tuple[Any, ...], x: Floats) -> Any:
+    """Call a function as SciPy does. Unlike a lambda, a `partial` of this can be pickled."""
+    return function(x, *args)
+
+
+def warn(message: str) -> None:
+    """Warn the caller of `scipy.optimize.minimize`."""
+    warnings.warn(message, optimize.OptimizeWarning, stacklevel=4)
+
+
+def _pairs(bounds: Any, count: int) -> Any:
+    if bounds is None:
+        raise ValueError("OLSHADE-CS searches a box: pass finite bounds for every variable.")
+    if isinstance(bounds, optimize.Bounds):
+        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).tolist()
+    if isinstance(bounds, Mapping | str) or not isinstance(bounds, Iterable):
+        return bounds  # `Space` says what is wrong.
+    pairs = [_with_scalar_ends(pair) for pair in islice(bounds, limits.VARIABLES + 1)]
+    return pairs * count if len(pairs) == 1 else pairs
+
+
+def _with_scalar_ends(pair: Any) -> Any:
+    if isinstance(pair, str) or not isinstance(pair, Sequence | np.ndarray):
+        return pair
+    return [end.item() if type(end) is np.ndarray and end.size == 1 else end for end in pair]
