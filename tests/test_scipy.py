@@ -9,6 +9,7 @@ from scipy.optimize import (
     NonlinearConstraint,
     OptimizeResult,
     OptimizeWarning,
+    basinhopping,
     minimize,
 )
 
@@ -176,3 +177,33 @@ def test_bad_input_is_refused_before_any_evaluation(arguments, message):
     with pytest.raises((TypeError, ValueError), match=message):
         solve(recording(seen), **arguments)
     assert not seen
+
+
+@pytest.mark.parametrize("bounds", [[(-5, 5)], [(np.array([-5.0]), np.array([5.0]))] * 2])
+@pytest.mark.parametrize("workers", [None, map, lambda function, rows: [function(row) for row in rows]])
+def test_scipys_other_forms_of_bounds_and_workers_give_the_same_run(bounds, workers):
+    result = solve(bounds=bounds, options={"budget": 8, "workers": workers, "max_pending": 1})
+    assert result.x.tolist() == solve(options={"budget": 8}).x.tolist()
+
+
+def test_maxfev_integrality_rng_and_disp_work(capsys):
+    options = {"maxfev": 12, "integrality": [True, False], "disp": True, "seed": None}
+    runs = [solve(x0=[0.6, 0], options=options | {"rng": np.random.default_rng(3)}) for _ in range(2)]
+    assert runs[0].x.tolist() == runs[1].x.tolist()
+    assert runs[0].nfev == 12 and runs[0].x[0].is_integer()
+    assert "Function evaluations: 12" in capsys.readouterr().out
+
+
+def test_basinhopping_hops_with_it():
+    local = {"method": scipy_method, "bounds": BOX, "options": {"maxfev": 30, "seed": 1}}
+    result = basinhopping(bowl, [4, 4], niter=1, minimizer_kwargs=local, seed=1)
+    assert result.nfev == 60 and result.fun < 0.1
+
+
+def test_lmfit_fits_with_it_within_max_nfev():
+    lmfit = pytest.importorskip("lmfit")
+    parameters = lmfit.create_params(slope={"value": 9, "min": 0, "max": 10})
+    minimizer = lmfit.Minimizer(lambda p: (p["slope"].value - 3) * np.arange(4.0), parameters)
+    result = minimizer.scalar_minimize(method=scipy_method, max_nfev=50, options={"seed": 1})
+    assert not result.aborted and result.nfev <= 50
+    assert result.params["slope"].value == pytest.approx(3, abs=0.01)

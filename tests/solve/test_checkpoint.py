@@ -3,7 +3,11 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -132,3 +136,42 @@ def test_a_checkpoint_holds_no_pickle_and_a_newer_format_is_refused(path):
 def test_a_path_that_cannot_be_written_shows_before_any_evaluation(path):
     with pytest.raises(FileNotFoundError, match="does not exist"):
         run(path / "missing" / "search.npz", fail_at=0)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        np.int64,
+        lambda n: "1" if n == 1 else 1,
+        lambda n: (n, {"depth": {n}}),
+        lambda n: np.full(2000, n),
+        lambda n: SimpleNamespace(size=n),
+        lambda n: partial(np.round, decimals=n),
+        lambda n: lambda x: x * n,
+        lambda n: [len, np.sin, np.cos][n],
+    ],
+)
+def test_choices_of_any_type_must_have_the_same_content(path, make):
+    def run_with(n):
+        return minimize(lambda x: x[1], [Categorical([make(n), None]), (0, 1)], 2, checkpoint=path)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert run_with(1).fun == run_with(1).fun
+    with pytest.raises(ValueError, match="differs in bounds"):
+        run_with(2)
+
+
+def test_choices_that_cannot_be_compared_give_a_warning(path):
+    bounds = [Categorical([threading.Lock(), None])]
+    minimize(lambda x: 0, bounds, 2, checkpoint=path)
+    with pytest.warns(UserWarning, match=r"bounds\[0\] only by their type"):
+        minimize(lambda x: 0, bounds, 2, checkpoint=path)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="There are no such modes.")
+def test_rewriting_a_checkpoint_keeps_its_permissions(path):
+    run(path, 2)
+    path.chmod(0o660)
+    run(path, 4)
+    assert path.stat().st_mode & 0o777 == 0o660
