@@ -11,6 +11,7 @@ from nevergrad.parametrization.container import Container
 
 from ..core import Axes
 from ..core.types import Floats
+from . import host
 from .leaves import Numbers, Options
 
 Path = tuple[Any, ...]
@@ -88,11 +89,11 @@ def _walk(
         if isinstance(node, ng.p.Choice):
             yield indices, Options(node.indices), True, conditions
         else:
-            yield indices, Numbers(node.indices), node._ref is not None, conditions
+            yield indices, Numbers(node.indices), host.is_unordered(node), conditions
         for option, child in enumerate(node.choices):
             yield from _walk(child, (*path, "choices", option), (*conditions, (indices, option)))
     elif isinstance(node, Container):
-        for key in sorted(node._content):
+        for key in host.keys_of(node):
             yield from _walk(node[key], (*path, key), conditions)
     elif isinstance(node, ng.p.Data):
         if node.dimension:

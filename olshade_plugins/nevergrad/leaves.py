@@ -7,12 +7,14 @@ where a `Log` is logarithmic, unless a bound warps or wraps it: then we search t
 from typing import Any
 
 import numpy as np
-from nevergrad.parametrization import _datalayers as layers
 
 from ..core.options import limits
 from ..core.types import Floats
+from . import host
+from .host import layers
 
 _START_SIGMAS = 3.0
+_WARPING = "arctan", "tanh", "gaussian"
 _INSET = 1e-9  # A warping bound reaches its ends only at infinity.
 _MOST_LEVELS = 2**40  # A wider integer is searched as a float, and Nevergrad rounds it.
 
@@ -29,7 +31,7 @@ class Numbers:
     """
 
     def __init__(self, array: Any) -> None:
-        self._shape = array._value.shape
+        self._shape = host.raw_data(array).shape
         self._base, self._operations, low, high = _search_layer(array)
         start = self._coordinates(array)
         with np.errstate(over="ignore"):
@@ -56,7 +58,7 @@ class Numbers:
                 coordinates = np.clip(
                     _undo(self._operations, coordinates + self._integers_from), *self._limits
                 )
-        array._layers[self._base]._layered_set_value(coordinates.copy())
+        host.set_layer_output(array, self._base, coordinates.copy())
 
     def read(self, array: Any) -> Floats:
         """Give a candidate's coordinates, or its levels."""
@@ -65,7 +67,7 @@ class Numbers:
         return self._coordinates(array).ravel()
 
     def _coordinates(self, array: Any) -> Floats:
-        return np.asarray(array._layers[self._base]._layered_get_value(), dtype=float)
+        return host.layer_output(array, self._base)
 
     def _cut_into_levels(self) -> None:
         ends = np.sort([_apply(self._operations, limit) for limit in self._limits], axis=0)
@@ -83,12 +85,12 @@ class Options:
     """The weights of a `Choice`, as one level for each repetition. Its attributes are those of `Numbers`."""
 
     def __init__(self, array: Any) -> None:
-        repetitions, arity = array._value.shape
+        repetitions, arity = host.raw_data(array).shape
         limits.check_categories("A Choice", arity)
         self.levels = np.full(repetitions, float(arity))
         self.low = self.first = self.log_start = np.zeros(repetitions)
         self.high = self.last = np.ones(repetitions)
-        self.informative = bool(np.ptp(array._value, axis=1).any())
+        self.informative = bool(np.ptp(host.raw_data(array), axis=1).any())
 
     def write(self, array: Any, numbers: Floats) -> None:
         """Make a child choose the given options."""
@@ -103,21 +105,17 @@ class Options:
 def _search_layer(array: Any) -> tuple[int, list[Any], Floats, Floats]:
     """Find the layer whose output is searched, the operations above it, and that output's limits."""
     base, operations = 0, list[Any]()
-    everywhere = np.full(array._value.shape, np.inf)
+    everywhere = np.full(host.raw_data(array).shape, np.inf)
     low, high = -everywhere, everywhere
-    for index, layer in enumerate(array._layers):
+    for index, layer in enumerate(host.layers_of(array)):
         if isinstance(layer, layers.ForwardableOperation):
             operations.append(layer)
-        elif isinstance(layer, layers.Modulo) or getattr(layer, "_method", "") in (
-            "arctan",
-            "tanh",
-            "gaussian",
-        ):
+        elif isinstance(layer, layers.Modulo) or host.bounding_method(layer) in _WARPING:
             lower, upper = (bound + np.zeros(everywhere.shape) for bound in layer.bounds)
             inset = _INSET * (upper - lower)
             base, operations, low, high = index, [], lower + inset, upper - inset
         elif isinstance(layer, layers.BoundLayer):
-            start = array._layers[base]._layered_get_value()
+            start = host.layer_output(array, base)
             with np.errstate(all="ignore"):
                 rising = _apply(operations, start + 1e-6 * (1 + np.abs(start))) >= _apply(operations, start)
                 for bound, is_lower in zip(layer.bounds, (rising, ~rising), strict=True):

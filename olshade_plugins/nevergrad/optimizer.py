@@ -6,10 +6,9 @@ from typing import Any
 
 import nevergrad as ng
 import numpy as np
-from nevergrad.optimization.base import ConfiguredOptimizer, Optimizer
-from nevergrad.parametrization.utils import float_penalty
+from nevergrad.optimization.base import ConfiguredOptimizer
 
-from ..coercion import as_values, as_violations
+from ..coercion import as_values
 from ..core import Results, State
 from ..core.options import presets
 from ..core.options.settings import Settings
@@ -18,15 +17,17 @@ from ..core.state import change_budget
 from ..core.trace import history
 from ..core.types import Floats
 from ..driver import Driver
+from . import host, migration
+from .constraints import Constraints
 from .layout import Layout
 
-_FORMAT = 1
+_FORMAT = 2
 _CLIPPED_LOSS = 5e20  # What a chain or a portfolio passes on in place of NaN and infinity.
 _UNEVALUATED = 1e300  # A rejected candidate's value: among equal violations it ranks last.
-_ONE_OBJECTIVE = "OLSHADE-CS has a single objective: tell it one loss per candidate."
+_CLIPPED_MEAN = 1e10  # Where Nevergrad clips the losses of a point that it averages.
 
 
-class OLSHADEOptimizer(Optimizer):
+class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
     """The optimizer that the registered names and `ParametrizedOLSHADE` make.
 
     Seed it through `parametrization.random_state`, at any time before the first ask or tell.
@@ -59,19 +60,22 @@ class OLSHADEOptimizer(Optimizer):
         self._options = (config or ParametrizedOLSHADE()).config()
         super().__init__(parametrization, presets.check_budget(budget, self._options["preset"]), num_workers)
         presets.resolve(**self._options, dimension=self._layout.axes.dimension)
-        self._penalize_cheap_violations = True  # So that we hear of rejected candidates.
         self._rejected = 0
         self._driver: Driver | None = None
         self._out: dict[str, tuple[Floats, Floats]] = {}
         """The point and ticket of each candidate that is out, by its uid."""
         self._start_is_due = self._layout.start_is_informative
+        self._columns: dict[str, int] = {}
+        """Each constraint's column in the results, by its name."""
+        self._best: tuple[float, Any] | None = None
+        """The least loss of a feasible candidate, and that candidate."""
 
     def ask(self) -> Any:
         """Give a new candidate, without waiting for any result."""
         # The budget counts our own asks. Rejections, and results from elsewhere in a chain, come on top.
         total = None
         if self.budget is not None:
-            extra = self._rejected + self.num_tell + len(self._asked) - self.num_ask
+            extra = self._rejected + self.num_tell + self._count_awaited() - self.num_ask
             total = max(1, int(self.budget) + extra)
         if (state := self._started().state).budget != total:
             change_budget(state, total)
@@ -84,7 +88,7 @@ class OLSHADEOptimizer(Optimizer):
 
         Args:
             candidate: A child of the parametrization.
-            loss: One number. NaN and infinities of either sign are failures, which rank last.
+            loss: One number. NaN, a masked value and either infinity are failures, which rank last.
             constraint_violation: A number or several. The candidate is feasible if all are at most 0.
             penalty_style: Nevergrad's penalty. The search ranks by violation first, and does not use it.
 
@@ -94,22 +98,37 @@ class OLSHADEOptimizer(Optimizer):
         """
         if not isinstance(candidate, ng.p.Parameter):
             raise TypeError(f"candidate is {candidate!r}: it must come from ask, or from spawn_child.")
-        if candidate._losses is not None and candidate._losses.size > 1:
-            raise ValueError(_ONE_OBJECTIVE)
+        host.check_one_loss(candidate)
         value = float(loss if isinstance(loss, float) else as_values("loss", loss, 1)[0])
-        violation = 0.0
-        if constraint_violation is not None:
-            violation = as_violations("constraint_violation", constraint_violation, 1)[0]
+        if not math.isfinite(value) or value == _CLIPPED_LOSS:
+            value = math.nan
+        constraints = Constraints.of(candidate, constraint_violation)
         proposed, ticket = self._out.get(candidate.uid, (None, None))
-        # Nevergrad would recommend a loss of minus infinity.
-        super().tell(
-            candidate, math.inf if value == -math.inf else value, constraint_violation, penalty_style
-        )
+        # Any positive violation keeps a candidate out of Nevergrad's archive, which a NaN would not.
+        super().tell(candidate, value, 1.0 if constraints.violation else None, penalty_style)
 
+        if not math.isnan(value):
+            candidate.loss = value  # Nevergrad has clipped it.
+            if not constraints.violation and (self._best is None or value <= self._best[0]):
+                self._best = value, candidate
         if proposed is None:
-            violation += _cheap_violation(candidate)
             self._start_is_due = self._start_is_due and not self._is_start(candidate)
-        self._learn(candidate, proposed, ticket, math.nan if value == _CLIPPED_LOSS else value, violation)
+        self._learn(candidate, proposed, ticket, value, constraints)
+
+    def recommend(self) -> Any:
+        """Give the best feasible candidate that was evaluated, or Nevergrad's choice if there is none.
+
+        For a function that is declared noisy, Nevergrad's pessimistic choice stands unless it is clipped.
+        """
+        chosen = super().recommend()
+        if self._best is None:
+            return chosen
+        noisy = not self.parametrization.function.deterministic
+        if noisy and chosen.loss is not None and abs(chosen.loss) < _CLIPPED_MEAN:
+            return chosen
+        loss, best = self._best
+        best.loss = loss  # A repeated tell may have changed it.
+        return best
 
     @cached_property
     def _layout(self) -> Layout:
@@ -118,13 +137,13 @@ class OLSHADEOptimizer(Optimizer):
     def _started(self) -> Driver:
         """Give the driver, which is made on first use: users seed after they have made the optimizer."""
         if self._driver is None:
-            seed = int(self._rng.randint(2**63, dtype=np.uint64))
+            seed = self._draw_seed()
             self._driver = Driver(
                 State.start(self._layout.axes, budget=self.budget, seed=seed, **self._options)
             )
         return self._driver
 
-    def _internal_ask_candidate(self) -> Any:
+    def _propose(self) -> Any:
         if self._start_is_due:
             self._start_is_due = False
             start = self.parametrization.spawn_child()
@@ -135,24 +154,20 @@ class OLSHADEOptimizer(Optimizer):
         self._out[candidate.uid] = batch.points[0], batch.tickets
         return candidate
 
-    def _internal_tell_candidate(self, candidate: Any, loss: float) -> None:
+    def _settle(self, candidate: Any) -> None:
         """Learn from a candidate that a cheap constraint rejected. Evaluated ones are left to `tell`."""
         out = self._out.pop(candidate.uid, None)
-        if out is not None and candidate.loss is None and (violation := _cheap_violation(candidate)):
+        if out is not None and candidate.loss is None and (broken := Constraints.of(candidate)).violation:
             self._rejected += 1
-            self._learn(candidate, *out, _UNEVALUATED, violation)
+            self._learn(candidate, *out, _UNEVALUATED, broken)
 
     def _learn(
-        self, candidate: Any, proposed: Floats | None, ticket: Floats | None, value: float, violation: float
+        self, candidate: Any, proposed: Floats | None, ticket: Floats | None, value: float, known: Constraints
     ) -> None:
         point = self._layout.point_of(candidate, proposed)
-        violations = np.array([violation]) if violation else None
-        self._started().tell(Results(point[None], np.array([value]), ticket, violations))
-
-    def _num_objectives_set_callback(self) -> None:
-        if self.num_objectives > 1:
-            self._num_objectives = 0
-            raise ValueError(_ONE_OBJECTIVE)
+        violations = np.array([known.violation]) if known.violation else None
+        results = Results(point[None], np.array([value]), ticket, violations, known.row(self._columns))
+        self._started().tell(results)
 
     def _is_start(self, candidate: Any) -> bool:
         start = self.parametrization
@@ -162,10 +177,7 @@ class OLSHADEOptimizer(Optimizer):
         """Give the rows that `plot` draws, or None before the first result."""
         if self._driver is None or not self.num_tell:
             return None
-        copied = Driver.from_plain(self._driver.to_plain())
-        copied.take()  # Ends the present batch, so that the next take absorbs the results held back.
-        copied.take()
-        state = copied.state
+        state = _settled(self._driver)
         return history(state.trace, state.told, state.best_score, state.run)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -178,6 +190,10 @@ class OLSHADEOptimizer(Optimizer):
         self.__dict__.update(data["attributes"])
         stored = data["attributes"]["_driver"]
         self._driver = stored and Driver.from_plain(stored)
+        if data["format"] == 1:
+            self._columns, self._best = {}, migration.best_in_archive(self, _CLIPPED_LOSS)
+            if self._best is None and self._driver:
+                self._best = migration.best_in_search(_settled(self._driver), self._layout)
 
 
 class ParametrizedOLSHADE(ConfiguredOptimizer):
@@ -204,9 +220,9 @@ class ParametrizedOLSHADE(ConfiguredOptimizer):
         super().__init__(OLSHADEOptimizer, {"preset": preset, "settings": settings}, as_config=True)
 
 
-def _cheap_violation(candidate: Any) -> float:
-    """Sum how far a candidate and its parts break their cheap constraints. A plain False counts as 1."""
-    parts = [part for _, part in ng.p.helpers.flatten(candidate)]
-    return float(
-        sum(float_penalty(check(part.value)) for part in parts for check in part._constraint_checkers)
-    )
+def _settled(driver: Driver) -> State:
+    """Give a copy of the search that has absorbed every result."""
+    copied = Driver.from_plain(driver.to_plain())
+    copied.take()  # Ends the present batch, so that the next take absorbs the results held back.
+    copied.take()
+    return copied.state

@@ -6,8 +6,9 @@ from optuna.study import Study
 from ..core import trace
 from ..core.types import Floats
 from .follower import Follower
+from .host import StoredStudy, inner_sampler
+from .observation import direction_sign
 from .sampler import OLSHADESampler
-from .trials import direction_sign
 
 
 def study_history(study: Study) -> Floats:
@@ -18,18 +19,19 @@ def study_history(study: Study) -> Floats:
     Raises:
         ValueError: The study's sampler is not ours, so the budget and settings of the search are unknown.
     """
-    sampler = getattr(study.sampler, "_base_sampler", study.sampler)  # PartialFixedSampler wraps one.
+    sampler = inner_sampler(study)
     if not isinstance(sampler, OLSHADESampler):
         raise ValueError(
             f"The study's sampler is a {type(sampler).__name__}. "
             "Load the study with sampler=OLSHADESampler(...) and the arguments that it was run with."
         )
-    sign, trials = direction_sign(study), study.get_trials(deepcopy=False)
-    follower = Follower(sampler._options, study.study_name, trials[0].datetime_start if trials else None)
-    follower.catch_up(study, len(trials))
+    sign, stored = direction_sign(study), StoredStudy(study)
+    stop = 1 + max((trial.number for trial in stored.trials()), default=-1)
+    follower = Follower(sampler._options, stored, study.study_name, sign, None)
+    follower.catch_up(stored, stop)
     if follower.replay is None:
         return np.empty((0, len(trace.COLUMNS)))
-    follower.replay.open_batch(len(trials))
+    follower.replay.open_batch(stop)
     state = follower.replay.state
     rows = trace.history(state.trace, state.told, state.best_score, state.run)
     rows[:, trace.COLUMNS.index("value")] *= sign

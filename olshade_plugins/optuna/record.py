@@ -6,9 +6,10 @@ from typing import Any
 from ..core import batch
 from ..core.plain import check_format
 from ..core.trace import PHASES
+from .positions import Positions, is_packed
 
 KEY = "olshade"
-FORMAT = 1
+FORMAT = 2  # Format 1 differs only in having no packed positions.
 MOST_GAPS = 32
 
 _LARGEST = 1e300
@@ -34,7 +35,7 @@ class Record:
     number: int
     phase: str
     ticket: list[float]
-    positions: dict[str, float] = field(default_factory=dict)
+    positions: Positions = field(default_factory=dict)
     """Where in the unit cube each discrete parameter was, before rounding."""
     opening: Opening | None = None
 
@@ -62,7 +63,7 @@ def from_json(data: Any, number: int) -> Record | None:
     Raises:
         ValueError: A newer release wrote it.
     """
-    if not isinstance(data, dict) or type(data.get("format")) is not int or data["format"] < FORMAT:
+    if not isinstance(data, dict) or type(data.get("format")) is not int or data["format"] < 1:
         return None
     check_format(f"The sampler's record on trial {number}", data["format"], FORMAT)
     ticket, positions, opened = data.get("ticket"), data.get("positions", {}), data.get("batch")
@@ -71,8 +72,7 @@ def from_json(data: Any, number: int) -> Record | None:
         and data.get("phase") in PHASES
         and isinstance(ticket, list)
         and _is_ticket(ticket, number)
-        and isinstance(positions, dict)
-        and all(_is_real(position, 0.0, 1.0) for position in positions.values())
+        and (is_packed(positions) or _is_by_name(positions))
         and (opened is None or _is_opening(opened, number))
     ):
         return None
@@ -90,6 +90,10 @@ def _is_ticket(ticket: list[Any], number: int) -> bool:
         and 0.0 <= ticket[batch.SCALE_FACTOR] <= 1.0
         and 0.0 <= ticket[batch.CROSSOVER_RATE] <= 1.0
     )
+
+
+def _is_by_name(positions: Any) -> bool:
+    return isinstance(positions, dict) and all(_is_real(entry, 0.0, 1.0) for entry in positions.values())
 
 
 def _is_opening(data: Any, number: int) -> bool:

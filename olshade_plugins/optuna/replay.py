@@ -9,13 +9,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ..core import Batch, State, absorb, search
-from ..core.cube.novelty import fingerprints
+from .backlog import Backlog
 from .layout import Layout
-from .record import MOST_GAPS, Opening, Record
-from .trials import Observation
+from .observation import Observation
+from .record import Opening, Record
 
 
 class Replay:
@@ -24,7 +22,7 @@ class Replay:
     def __init__(self, layout: Layout, state: State) -> None:
         self.layout = layout
         self.state = state
-        self._unabsorbed: dict[int, Observation] = {}
+        self._backlog = Backlog(layout)
         self._opening = Opening(first=-1, size=0, after=-1, gaps=[])
         self._informed = False
         self._batch: Batch | None = None
@@ -36,13 +34,13 @@ class Replay:
             # Workers that did not see each other open batches that overlap. Only the first one counts.
             if opening and (opening.first >= present.first + present.size or opening.after == present.first):
                 self._enter(opening)
-            self._unabsorbed[trial.number] = trial
+            self._backlog.put(trial)
 
     def open_batch(self, number: int) -> None:
         """Absorb the finished trials before trial `number`, and begin a batch there."""
         self._enter(Opening(number, 0, self._opening.first, []))
-        gaps = _runs(sorted(earlier for earlier in self._unabsorbed if earlier < number))
-        self._opening = replace(self._opening, size=len(self._present_batch().points), gaps=gaps[-MOST_GAPS:])
+        size = len(self._present_batch().points)
+        self._opening = replace(self._opening, size=size, gaps=self._backlog.gaps(number))
 
     def propose(self, number: int) -> tuple[dict[str, Any], Record]:
         """Give the values for trial `number`, and the record to store with it."""
@@ -55,18 +53,10 @@ class Replay:
             if not row or not self._is_repeat(values):
                 return values, record
         # The trial asks after its batch has gone, or another trial has its point: it gets one of its own.
-        return self._take(self._make_batch(number, False, list(self._unabsorbed.values())), 0, number)
+        return self._take(self._make_batch(number, False, None), 0, number)
 
     def _enter(self, opening: Opening) -> None:
-        due = [
-            trial
-            for number, trial in sorted(self._unabsorbed.items())
-            if trial.finished
-            and number < opening.first
-            and not any(start <= number < stop for start, stop in opening.gaps)
-        ]
-        for trial in due:
-            del self._unabsorbed[trial.number]
+        due = self._backlog.take_due(opening)
         # These two are as proposing the last batch would have left them, whether or not it was done here.
         self.state.asked, self.state.informed = opening.first, False
         absorb(self.state, self.layout.results_of(due) if due else None)
@@ -75,17 +65,13 @@ class Replay:
     def _present_batch(self) -> Batch:
         if self._batch is None:
             first = self._opening.first
-            awaited = [trial for trial in self._unabsorbed.values() if trial.number < first]
-            self._batch = self._make_batch(first, self._informed, awaited)
+            self._batch = self._make_batch(first, self._informed, first)
         return self._batch
 
-    def _make_batch(self, first: int, informed: bool, awaited: list[Observation]) -> Batch:
+    def _make_batch(self, first: int, informed: bool, awaited_below: int | None) -> Batch:
         state = self.state
-        state.asked, state.informed, state.novelty.awaited = first, informed, set()
-        if awaited and state.config.avoid_repeats:
-            points = self.layout.results_of(awaited).points
-            whole = ~np.isnan(points).any(axis=1)
-            state.novelty.awaited.update(fingerprints(points[whole], state.axes))
+        state.asked, state.informed = first, informed
+        state.novelty.awaited = self._backlog.awaited(awaited_below) if state.config.avoid_repeats else set()
         return next(search(state))
 
     def _take(self, batch: Batch, row: int, number: int) -> tuple[dict[str, Any], Record]:
@@ -95,16 +81,4 @@ class Replay:
         return self.layout.values_of(point), record
 
     def _is_repeat(self, values: dict[str, Any]) -> bool:
-        trials = self._unabsorbed.values()
-        return self.state.config.avoid_repeats and any(trial.params == values for trial in trials)
-
-
-def _runs(numbers: list[int]) -> list[list[int]]:
-    """Write sorted numbers as [start, stop) runs."""
-    runs: list[list[int]] = []
-    for number in numbers:
-        if runs and runs[-1][1] == number:
-            runs[-1][1] += 1
-        else:
-            runs.append([number, number + 1])
-    return runs
+        return self.state.config.avoid_repeats and self._backlog.holds(values)

@@ -1,15 +1,10 @@
 """The sampler: Optuna's calls, passed on to the follower of the study that makes them."""
 
-import math
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from optuna.distributions import BaseDistribution
 from optuna.samplers import BaseSampler
-from optuna.storages import BaseStorage
 from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState
 
@@ -17,12 +12,12 @@ from ..core.options import presets
 from ..core.options.checks import whole_number
 from ..core.options.settings import Settings, given
 from ..core.plain import check_format
-from . import record
-from .follower import Follower, Options
-from .trials import CONSTRAINTS_KEY, direction_sign, stored_trial
+from . import constraints, record
+from .follower import Options
+from .followers import Followers
+from .host import StoredStudy
 
-_PICKLE_FORMAT = 1
-_MOST_STUDIES = 16  # Followed at once on one storage. One that drops out is read again when it returns.
+_PICKLE_FORMAT = 2  # Format 1 holds the same arguments.
 
 
 class OLSHADESampler(BaseSampler):
@@ -43,8 +38,8 @@ class OLSHADESampler(BaseSampler):
         seed: A whole number from 0 that makes a sequential study repeatable. Workers may share it.
         preset: "auto", or "paper", which needs a budget.
         settings: Overrides of the preset.
-        constraints_func: Gives a finished trial's constraint values, at most 0 being feasible. From
-            Optuna 5, `trial.set_constraint` does the same without it.
+        constraints_func: Gives the constraint values of a complete or pruned trial, at most 0 being
+            feasible. From Optuna 5, `trial.set_constraint` does the same without it.
 
     Raises:
         TypeError, ValueError: An argument is wrong. While sampling, ValueError means that the study has
@@ -66,29 +61,28 @@ class OLSHADESampler(BaseSampler):
         seed = None if seed is None else whole_number("seed", seed, 0)
         self._options = Options(presets.check_budget(budget, preset), seed, preset, settings)
         self._constraints_func = constraints_func
-        self._lock = threading.Lock()
-        self._followers: WeakKeyDictionary[BaseStorage, dict[tuple[int, str], Follower]] = WeakKeyDictionary()
+        self._followers = Followers(self._options)
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
-        """Give every parameter that the study has used, conditional ones too. Optuna calls this."""
-        with self._following(study) as follower:
-            follower.catch_up(study, trial.number)
+        """Give the searched parameters that the objective has asked this sampler for. Optuna calls this."""
+        with self._followers.lend(study, trial) as (follower, stored):
+            follower.catch_up(stored, trial.number)
             return follower.search_space()
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
         """Give a value for each name of `search_space`, and store the trial's record. Optuna calls this."""
-        with self._following(study) as follower:
-            values, made = follower.propose(study, trial.number, search_space)
-            study._storage.set_trial_system_attr(trial._trial_id, record.KEY, record.to_json(made))
+        with self._followers.lend(study, trial) as (follower, stored):
+            values, made = follower.propose(stored, trial.number, search_space)
+            stored.write(trial, record.KEY, record.to_json(made))
         return values
 
     def sample_independent(
         self, study: Study, trial: FrozenTrial, param_name: str, param_distribution: BaseDistribution
     ) -> Any:
-        """Give a value for a name that is new, or whose range has changed. Optuna calls this."""
-        with self._following(study) as follower:
+        """Give a value for a name that `sample_relative` did not serve. Optuna calls this."""
+        with self._followers.lend(study, trial) as (follower, _):
             return follower.value(trial.number, param_name, param_distribution)
 
     def after_trial(
@@ -96,17 +90,16 @@ class OLSHADESampler(BaseSampler):
     ) -> None:
         """Store what `constraints_func` gives for a complete or pruned trial. Optuna calls this.
 
-        Raises:
-            ValueError: A constraint value is NaN.
+        A NaN or masked value is stored as infinity, which makes the trial a failure. So does an exception
+        from the function, which is passed on: Optuna has by then decided that the trial is complete.
         """
         if self._constraints_func is None or state not in (TrialState.COMPLETE, TrialState.PRUNED):
             return
-        constraints = [float(value) for value in self._constraints_func(trial)]
-        if any(map(math.isnan, constraints)):
-            raise ValueError(
-                f"constraints_func gave {constraints} for trial {trial.number}: none may be NaN."
-            )
-        study._storage.set_trial_system_attr(trial._trial_id, CONSTRAINTS_KEY, constraints)
+        stored = [constraints.FAILURE]
+        try:
+            stored = constraints.to_stored(self._constraints_func(trial))
+        finally:
+            StoredStudy(study).write(trial, constraints.KEY, stored)
 
     def reseed_rng(self) -> None:
         """Do nothing: every draw depends on the trial's number, so threads differ as it is."""
@@ -122,22 +115,3 @@ class OLSHADESampler(BaseSampler):
         if arguments["settings"] is not None:
             arguments["settings"] = Settings(**arguments["settings"])
         OLSHADESampler.__init__(self, **arguments)
-
-    @contextmanager
-    def _following(self, study: Study) -> Iterator[Follower]:
-        """Lend out the study's follower. An exception may leave it half updated, so then it is not kept."""
-        direction_sign(study)
-        # A study that was deleted and made again can have the old name and id, but not the old start.
-        began = stored_trial(study, 0).datetime_start
-        with self._lock:
-            followers, key = (
-                self._followers.setdefault(study._storage, {}),
-                (study._study_id, study.study_name),
-            )
-            follower = followers.pop(key, None)
-            if follower is None or follower.began != began:
-                follower = Follower(self._options, study.study_name, began)
-            yield follower
-            followers[key] = follower
-            if len(followers) > _MOST_STUDIES:
-                del followers[next(iter(followers))]

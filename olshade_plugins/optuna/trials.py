@@ -1,109 +1,77 @@
 """Reading a study's trials from its storage, each finished one only once."""
 
-import math
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from itertools import islice
 
-from optuna.distributions import BaseDistribution
-from optuna.study import Study, StudyDirection
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import FrozenTrial
 
-from . import record
-from .record import Record
-
-CONSTRAINTS_KEY = "constraints"
+from .host import StoredStudy, by_number, trial_id
+from .observation import Observation, observe
+from .record import foreign_ticket
 
 _MOST_SINGLE_READS = 3  # On a database each costs queries, and listing the whole study is cheaper.
-
-
-@dataclass(frozen=True, slots=True)
-class Observation:
-    """What the search needs of a trial."""
-
-    number: int
-    finished: bool
-    params: dict[str, Any]
-    distributions: dict[str, BaseDistribution]
-    value: float
-    """Smaller is better. It is NaN unless the trial is complete."""
-    violation: float
-    ticket: list[float]
-    record: Record | None
+_MOST_POLLS = 1024  # More open trials than this are looked at in turns, so that a trial's cost is bounded.
 
 
 class TrialLog:
     """The trials that have been read, in number order. It keeps no hold on the storage."""
 
-    def __init__(self) -> None:
-        self.trials: list[Observation] = []
+    def __init__(self, sign: float) -> None:
+        self.trials: dict[int, Observation] = {}
+        self._sign = sign
+        self._ids: list[int | None] = []
+        """One for each number that has been passed. It is None if the trial was deleted."""
         self._unfinished: dict[int, FrozenTrial] = {}
 
-    def read(self, study: Study, stop: int) -> list[Observation]:
+    def contradicts(self, trial: FrozenTrial) -> bool:
+        """Say whether the trial's number was another's, as happens when trials have been deleted."""
+        return trial.number < len(self._ids) and self._ids[trial.number] != trial_id(trial)
+
+    def keep_outnumbered(self, study: StoredStudy, newest: FrozenTrial) -> list[Observation]:
+        """Read the older results with higher numbers than `newest`. Call it before `read`.
+
+        A database numbers a trial by counting, so after a deletion new trials take these results' numbers.
+        They become outside results from before trial 0.
+        """
+        older = [t for t in study.trials() if t.number >= newest.number and trial_id(t) < trial_id(newest)]
+        for number, trial in enumerate(older, -len(older)):
+            if (seen := observe(trial, self._sign)).finished:
+                self.trials[number] = replace(seen, number=number, ticket=foreign_ticket(0), record=None)
+        return list(self.trials.values())
+
+    def read(self, study: StoredStudy, stop: int) -> list[Observation]:
         """Catch up with the trials numbered below `stop`, and give those that are new or have changed."""
-        # The storage is asked, not the study, because Hyperband's study shows a single bracket.
-        storage, study_id = study._storage, study._study_id
-        numbers = [*self._unfinished, *range(len(self.trials), stop)]
-        listed = storage.get_all_trials(study_id, deepcopy=False) if len(numbers) > _MOST_SINGLE_READS else []
-        sign = direction_sign(study)
+        unfinished, unread = self._unfinished, range(len(self._ids), stop)
+        polled = list(islice(unfinished, _MOST_POLLS))
+        if len(polled) < len(unfinished):
+            for number in polled:
+                unfinished[number] = unfinished.pop(number)
+        find = _finder(study) if len(polled) + len(unread) > _MOST_SINGLE_READS else study.trial
+        changed = {number: trial for number in polled if (trial := find(number)) is not unfinished[number]}
+        for number in unread:
+            trial = changed[number] = find(number)
+            self._ids.append(None if trial is None else trial_id(trial))
         news = []
-        for number in numbers:
-            if number < len(listed) and listed[number].number == number:
-                trial = listed[number]
-            else:
-                trial = stored_trial(study, number)
-            finished = trial.state.is_finished()
-            if finished:
-                self._unfinished.pop(number, None)
-            elif self._unfinished.get(number) is trial:
-                continue
-            else:
-                self._unfinished[number] = trial
-            news.append(_observe(trial, finished, sign))
-            self.trials[number : number + 1] = news[-1:]
+        for number, trial in sorted(changed.items()):
+            unfinished.pop(number, None)
+            if trial is not None:
+                self.trials[number] = seen = observe(trial, self._sign)
+                news.append(seen)
+                if not seen.finished:
+                    unfinished[number] = trial
         return news
 
 
-def stored_trial(study: Study, number: int) -> FrozenTrial:
-    """Read one trial. It is the storage's own object, and must not be changed."""
-    storage = study._storage
-    return storage.get_trial(storage.get_trial_id_from_study_id_trial_number(study._study_id, number))
+def _finder(study: StoredStudy) -> Callable[[int], FrozenTrial | None]:
+    """List the study once, and give a function that looks a number up."""
+    listed = study.trials()
+    index = cache(lambda: by_number(listed))
 
+    def find(number: int) -> FrozenTrial | None:
+        if number < len(listed) and listed[number].number == number:
+            return listed[number]
+        return index().get(number) or study.trial(number)
 
-def direction_sign(study: Study) -> float:
-    """Give the factor that turns the study's values into ones to minimise.
-
-    Raises:
-        ValueError: The study has several objectives.
-    """
-    if len(study.directions) > 1:
-        raise ValueError(
-            f"The study has {len(study.directions)} objectives, and OLSHADESampler optimises one. "
-            "Combine them, or turn all but one into constraints."
-        )
-    return -1.0 if study.directions[0] == StudyDirection.MAXIMIZE else 1.0
-
-
-def _observe(trial: FrozenTrial, finished: bool, sign: float) -> Observation:
-    own = record.from_json(trial.system_attrs.get(record.KEY), trial.number)
-    # Enqueued values replace the proposed ones, so the ticket no longer says how the point was made.
-    proposed = own is not None and not trial.system_attrs.get("fixed_params")
-    ticket = own.ticket if own and proposed else record.foreign_ticket(trial.number)
-    value, violation = math.nan, 0.0
-    if trial.state == TrialState.COMPLETE and trial.value is not None:
-        value, violation = sign * trial.value, _violation(trial)
-    params, distributions = trial.params, trial.distributions
-    if not finished:  # Another thread may be adding to them.
-        params, distributions = dict(params), dict(distributions)
-    return Observation(trial.number, finished, params, distributions, value, violation, ticket, own)
-
-
-def _violation(trial: FrozenTrial) -> float:
-    """Sum the positive constraint values. Unreadable ones give NaN, which ranks the trial last."""
-    try:
-        if hasattr(FrozenTrial, "constraints"):
-            values = list(trial.constraints.values())
-        else:  # Optuna 4
-            values = trial.system_attrs.get(CONSTRAINTS_KEY) or []
-        return math.fsum(value for value in values if not value <= 0.0)
-    except (TypeError, OverflowError):
-        return math.nan
+    return find

@@ -113,7 +113,7 @@ def test_a_batch_that_claims_to_be_endless_does_not_stop_the_learning(source):
 
 def test_a_newer_format_is_refused_each_time():
     study = new_study()
-    study.add_trial(optuna.trial.create_trial(value=1.0, system_attrs={"olshade": {"format": 2}}))
+    study.add_trial(optuna.trial.create_trial(value=1.0, system_attrs={"olshade": {"format": 999}}))
     for _ in range(2):
-        with pytest.raises(ValueError, match=r"trial 0 has format 2.*Upgrade"):
+        with pytest.raises(ValueError, match=r"trial 0 has format 999.*Upgrade"):
             study.optimize(sphere, 1)

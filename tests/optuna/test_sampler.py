@@ -171,7 +171,7 @@ def test_a_pickle_holds_only_the_arguments_and_names_only_the_public_path():
 def test_a_pickle_of_a_newer_format_is_refused():
     sampler = OLSHADESampler()
     with pytest.raises(ValueError, match="Upgrade"):
-        sampler.__setstate__(sampler.__getstate__() | {"format": 2})
+        sampler.__setstate__(sampler.__getstate__() | {"format": 999})
 
 
 def test_the_history_ends_at_the_best_value_in_the_studys_direction():

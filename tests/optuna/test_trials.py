@@ -254,15 +254,9 @@ def test_constraints_func_is_called_for_complete_and_pruned_trials_only():
     assert [trial.system_attrs.get("constraints") for trial in study.trials] == [[1.0], [1.0], None]
 
 
-def test_a_nan_from_constraints_func_is_refused():
-    study = optuna.create_study(sampler=OLSHADESampler(constraints_func=lambda trial: [math.nan]))
-    with pytest.raises(ValueError, match="NaN"):
-        study.optimize(sphere, 1)
-
-
 @pytest.mark.parametrize(
     ("constraints", "feasible"),
-    [(None, True), ([0.0], True), ([-9, 1e-9], False), (["a"], False), (7, False)],
+    [([], True), (None, False), ([0.0], True), ([-9, 1e-9], False), (["a"], False), (7, False)],
 )
 def test_a_trial_is_feasible_unless_its_constraints_say_otherwise(constraints, feasible):
     study = new_study()

@@ -1,0 +1,124 @@
+"""All that needs Nevergrad's private names. Importing this checks that the installed release has them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import nevergrad as ng
+import numpy as np
+from nevergrad.optimization.base import Optimizer
+
+from ..core.types import Floats
+
+
+def check_release() -> None:
+    """Look for each private name, since a hook or a flag that Nevergrad has renamed would fail silently.
+
+    Raises:
+        ImportError: One is missing.
+    """
+    array = ng.p.Array(shape=(1,))
+    layer_classes = "AngleOp BoundLayer Exponent ForwardableOperation Modulo Operation"
+    hooks = "_internal_ask_candidate _internal_tell_candidate _num_objectives_set_callback"
+    for owner, names in (
+        (lambda: ng.parametrization, "_datalayers"),
+        (lambda: ng.parametrization._datalayers, layer_classes),
+        (lambda: ng.parametrization._datalayers.Bound(0.0, 1.0), "_method"),
+        (lambda: array, "_value _layers _layered_get_value _layered_set_value _losses _constraint_checkers"),
+        (ng.p.Dict, "_content"),
+        (lambda: ng.p.TransitionChoice(2), "_ref"),
+        (lambda: Optimizer(array), f"{hooks} _asked _num_objectives _penalize_cheap_violations _rng"),
+    ):
+        found = owner()
+        for name in names.split():
+            if not hasattr(found, name):
+                raise ImportError(
+                    f"OLSHADE-CS needs {getattr(found, '__name__', type(found).__name__)}.{name}, which "
+                    f"Nevergrad {ng.__version__} lacks. Upgrade olshade-plugins, or install Nevergrad 1.0.12."
+                )
+
+
+check_release()
+layers = ng.parametrization._datalayers
+
+
+class SingleObjectiveOptimizer(Optimizer):
+    """Nevergrad's base class, with its hooks and private attributes under names of our own."""
+
+    def __init__(self, parametrization: Any, budget: int | None, num_workers: int) -> None:
+        super().__init__(parametrization, budget, num_workers)
+        self._penalize_cheap_violations = True  # So that we hear of rejected candidates.
+
+    def _propose(self) -> Any:
+        """Make a candidate, which a cheap constraint may yet reject."""
+        raise NotImplementedError
+
+    def _settle(self, candidate: Any) -> None:
+        """Take note that a candidate was told, or was rejected, in which case its loss is None."""
+        raise NotImplementedError
+
+    def _count_awaited(self) -> int:
+        return len(self._asked)
+
+    def _draw_seed(self) -> int:
+        return int(self._rng.randint(2**63, dtype=np.uint64))
+
+    def _internal_ask_candidate(self) -> Any:
+        return self._propose()
+
+    def _internal_tell_candidate(self, candidate: Any, loss: float) -> None:
+        self._settle(candidate)
+
+    def _num_objectives_set_callback(self) -> None:
+        if (count := self.num_objectives) > 1:
+            self._num_objectives = 0
+        _check_objectives(count)
+
+
+def check_one_loss(candidate: Any) -> None:
+    """Refuse a candidate for which a chain or a portfolio was told several losses."""
+    _check_objectives(0 if candidate._losses is None else candidate._losses.size)
+
+
+def _check_objectives(count: int) -> None:
+    if count > 1:
+        raise ValueError("OLSHADE-CS has a single objective: tell it one loss per candidate.")
+
+
+def keys_of(container: Any) -> list[Any]:
+    """Give a container's keys, in the order of its coordinates."""
+    return sorted(container._content)
+
+
+def cheap_constraints_of(parameter: Any) -> list[Callable[[Any], Any]]:
+    """Give the functions registered on a parameter itself."""
+    return list(parameter._constraint_checkers)
+
+
+def is_unordered(transition_choice: Any) -> bool:
+    """Say whether it was made with `ordered=False`."""
+    return transition_choice._ref is not None
+
+
+def raw_data(array: Any) -> Floats:
+    """Give the data beneath an array's layers."""
+    return np.asarray(array._value)
+
+
+def layers_of(array: Any) -> list[Any]:
+    """Give an array's layers, beginning with the array itself."""
+    return list(array._layers)
+
+
+def bounding_method(layer: Any) -> str:
+    """Give how a layer enforces bounds, or nothing if it is no bound."""
+    return str(getattr(layer, "_method", ""))
+
+
+def layer_output(array: Any, index: int) -> Floats:
+    """Give what comes out of one of an array's layers."""
+    return np.asarray(array._layers[index]._layered_get_value(), dtype=float)
+
+
+def set_layer_output(array: Any, index: int, output: Floats) -> None:
+    """Change an array so that a layer gives `output`."""
+    array._layers[index]._layered_set_value(output)

@@ -1,0 +1,87 @@
+"""One trial, reduced to what the search needs."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from optuna.distributions import BaseDistribution
+from optuna.study import Study, StudyDirection
+from optuna.trial import FrozenTrial, TrialState
+
+from ..core.types import Floats
+from . import constraints, record
+from .distributions import is_searchable
+from .record import Record
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """A trial as it was when it was read. Values are signed so that smaller is better."""
+
+    number: int
+    finished: bool
+    params: dict[str, Any]
+    distributions: dict[str, BaseDistribution]
+    """Those that can be searched. Another is refused only if a trial asks us for it."""
+    value: float
+    """NaN unless the trial is complete."""
+    violation: float
+    constraints: dict[str, float]
+    reports: Floats | None
+    """Rows of (step, value), sorted, if the trial is complete or pruned and has reported."""
+    pruned: bool
+    ticket: list[float]
+    record: Record | None
+
+
+def observe(trial: FrozenTrial, sign: float) -> Observation:
+    """Read a trial of a study whose `direction_sign` is `sign`."""
+    state = trial.state
+    finished, complete, pruned = state.is_finished(), state == TrialState.COMPLETE, state == TrialState.PRUNED
+    own = record.from_json(trial.system_attrs.get(record.KEY), trial.number)
+    # Enqueued values replace the proposed ones, so the ticket no longer says how the point was made.
+    proposed = own is not None and not trial.system_attrs.get("fixed_params")
+    named = constraints.of_trial(trial) if finished else {}
+    params, distributions = trial.params, trial.distributions
+    if not finished:  # Another thread may be adding to them.
+        params, distributions = dict(params), dict(distributions)
+    if not all(map(is_searchable, distributions.values())):
+        distributions = {name: entry for name, entry in distributions.items() if is_searchable(entry)}
+    return Observation(
+        number=trial.number,
+        finished=finished,
+        params=params,
+        distributions=distributions,
+        value=sign * trial.value if complete and trial.value is not None else math.nan,
+        violation=constraints.violation(named) if complete else 0.0,
+        constraints=named,
+        reports=_reports(trial.intermediate_values, sign) if complete or pruned else None,
+        pruned=pruned,
+        ticket=own.ticket if own and proposed else record.foreign_ticket(trial.number),
+        record=own,
+    )
+
+
+def direction_sign(study: Study) -> float:
+    """Give the factor that turns the study's values into ones to minimise.
+
+    Raises:
+        ValueError: The study has several objectives.
+    """
+    if len(study.directions) > 1:
+        raise ValueError(
+            f"The study has {len(study.directions)} objectives, and OLSHADESampler optimises one. "
+            "Combine them, or turn all but one into constraints."
+        )
+    return -1.0 if study.directions[0] == StudyDirection.MAXIMIZE else 1.0
+
+
+def _reports(reported: dict[int, float], sign: float) -> Floats | None:
+    if not reported:
+        return None
+    try:
+        steps, values = np.array([list(reported), list(reported.values())], dtype=float)
+    except (TypeError, ValueError, OverflowError):  # Optuna does not check those of an added trial.
+        return None
+    return np.column_stack([steps, sign * values])[steps.argsort()]
