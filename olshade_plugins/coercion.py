@@ -47,11 +47,6 @@ def as_constraints(name: str, given: Any, count: int) -> Floats:
     return values.reshape(count, values.size // count)
 
 
-def as_violations(name: str, given: Any, count: int) -> Floats:
-    """Sum each point's positive constraint values, from one number or one row per point."""
-    return np.maximum(as_constraints(name, given, count), 0.0).sum(axis=1)
-
-
 def _unmasked(given: Any) -> Any:
     """Put NaN for masked entries at any depth. NumPy's conversions would read the data under the mask."""
     if type(given) in _PLAIN:

@@ -17,6 +17,7 @@ def check_release() -> None:
         ImportError: One is missing.
     """
     array = ng.p.Array(shape=(1,))
+    array.random_state = np.random.RandomState(0)  # Or Nevergrad would draw from NumPy's global state.
     layer_classes = "AngleOp BoundLayer Exponent ForwardableOperation Modulo Operation"
     hooks = "_internal_ask_candidate _internal_tell_candidate _num_objectives_set_callback"
     for owner, names in (
@@ -25,16 +26,18 @@ def check_release() -> None:
         (lambda: ng.parametrization._datalayers.Bound(0.0, 1.0), "_method"),
         (lambda: array, "_value _layers _layered_get_value _layered_set_value _losses _constraint_checkers"),
         (ng.p.Dict, "_content"),
-        (lambda: ng.p.TransitionChoice(2), "_ref"),
         (lambda: Optimizer(array), f"{hooks} _asked _num_objectives _penalize_cheap_violations _rng"),
     ):
-        found = owner()
-        for name in names.split():
-            if not hasattr(found, name):
-                raise ImportError(
-                    f"OLSHADE-CS needs {getattr(found, '__name__', type(found).__name__)}.{name}, which "
-                    f"Nevergrad {ng.__version__} lacks. Upgrade olshade-plugins, or install Nevergrad 1.0.12."
-                )
+        _require(owner(), names.split())
+
+
+def _require(owner: Any, names: list[str]) -> None:
+    for name in names:
+        if not hasattr(owner, name):
+            raise ImportError(
+                f"OLSHADE-CS needs {getattr(owner, '__name__', type(owner).__name__)}.{name}, which "
+                f"Nevergrad {ng.__version__} lacks. Upgrade olshade-plugins, or install Nevergrad 1.0.12."
+            )
 
 
 check_release()
@@ -96,6 +99,7 @@ def cheap_constraints_of(parameter: Any) -> list[Callable[[Any], Any]]:
 
 def is_unordered(transition_choice: Any) -> bool:
     """Say whether it was made with `ordered=False`."""
+    _require(transition_choice, ["_ref"])  # Making one at import would draw from NumPy's global state.
     return transition_choice._ref is not None
 
 

@@ -18,7 +18,8 @@ FAILURE = math.inf  # Stored in place of NaN, which `study.best_trial` would tak
 def to_stored(given: Any) -> list[float]:
     """Turn what `constraints_func` gave, one number or several, into what is stored under `KEY`."""
     values: list[float] = []
-    for entry in given if isinstance(given, Iterable) and getattr(given, "ndim", 1) else [given]:
+    dimensions = getattr(given, "ndim", 1)
+    for entry in given if isinstance(given, Iterable) and dimensions else [given]:
         if isinstance(entry, np.ndarray | list | tuple):
             values += as_numbers("The result of constraints_func", entry).ravel().tolist()
         else:
