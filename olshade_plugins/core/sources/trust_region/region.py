@@ -1,34 +1,36 @@
-"""A trust region round a good point, in which a quadratic model is minimised.
+"""A trust region round a good point: its candidates, and what it learns from their results.
 
-Each batch is the model's minimum and a few probes round it, which keep the model informed in every
-direction. The region's metric follows the model's Hessian, so a long narrow valley comes to look round.
+Each batch is the models' minimum and a few probes round it, which keep them informed in every direction.
+Results are judged by their merit: the value, plus a price for each constraint's violation.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ... import batch
 from ...cube.axes import Axes
-from ...ordering import FAILED, no_scores, value_of, violation_of
+from ...ordering import FAILED, no_scores, value_of
 from ...types import Floats, Score, Scores
-from . import quadratic
 
 STEP, PROBE = 8, 9
+UNEVALUATED = 1e300  # The value of a point that a constraint kept from being evaluated.
+FIRST_RADIUS = 0.16  # For each axis.
 
 _MOST_POINTS = 400  # This bounds the cost of a fit.
 _POINTS_PER_TERM = 1.5
-_OUTLIER = 1e5  # A value this many times the typical one would swamp the fit.
-_FIRST_RADIUS = 0.16  # For each axis.
+_AXES_PER_PROBE = 5
 _PROBE_RADIUS = 0.35  # Of the region's.
-_METRIC_RATE, _LAGGING_METRIC_RATE = 0.2, 0.13
-_METRIC_CLIP = math.log(25.0)  # How far from the median one fit's curvatures are believed.
-_MOST_PER_AXIS = 1000  # Results. A region that needs more is crawling, and keeps the others waiting.
-_ACCURACY_RATE = 0.02
-_HOPELESS = 30.0  # Give up when this many times the promised gain would not reach the best score.
-
-_Wall = tuple[Floats, float] | None
+_ACCURACY_RATE, _CLOSE = 0.02, 0.5
+_HELPFUL, _SUCCESSFUL = 0.1, 0.35  # Shares of the promised gain.
+_SHRINKING, _SHRINKING_ON_SUCCESS, _SHRINKING_WITHOUT_MODEL = 0.84, 0.55, 0.97
+_WALLED_SHRINKING, _WALLED_SHRINKING_ON_SUCCESS = 0.7, 0.3
+_GROWTH, _GROWTH_ON_SUCCESS = 1.5, 1.9  # Times the step's length.
+_HALVING_LAG_OF_ACCURACY, _HALVING_LAG_OF_SHRINKING, _HALVING_LAG_OF_GROWTH = 10, 20, 100
+_MOST_SHRINKING_ON_MOVE, _RADIUS_PER_MOVE = 0.3, 0.5
+_ROUGH_ACCURACY, _ACCURACY_PER_DECADE = 0.2, 0.05
+_LEAST_RADIUS = 1e-20
 
 
 @dataclass(eq=False)
@@ -43,17 +45,26 @@ class Region:
     inverse_metric: Floats
     points: Floats
     scores: Scores
-    """With `points`, the finite results that the model is fitted to."""
+    """With `points` and `constraints`, the results that the models are fitted to."""
     step: Floats
     gradient: Floats
     hessian: Floats
-    """With `step` and `gradient`, the last fit, in the region's coordinates."""
+    """With `step` and `gradient`, the objective's last fit, in the region's coordinates."""
     accuracy: float
-    """How often the model's recent predictions were within half of the true change."""
+    """How often the models' recent predictions were within half of the true change."""
     lag: float = 0.0
     """How many other candidates went out while the last step was away."""
     stale: bool = True
     told: int = 0
+    constraints: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    violations: Floats = field(default_factory=lambda: np.empty(0))
+    """The centre's violation of each constraint."""
+    prices: Floats = field(default_factory=lambda: np.empty(0))
+    """What a unit of each constraint's violation adds to the merit."""
+    promised: float | None = None
+    """The change of merit that the step promises, if it was planned along walls."""
+    found: Score = FAILED
+    """The best score that it has held or found. Beside a wall, the centre may be a worse one."""
 
 
 def new_region(epoch: int, centre: Floats, score: Score, accuracy: float, axes: Axes) -> Region:
@@ -63,7 +74,7 @@ def new_region(epoch: int, centre: Floats, score: Score, accuracy: float, axes: 
         epoch=epoch,
         centre=axes.snap(centre),
         score=score,
-        radius=_FIRST_RADIUS * math.sqrt(count),
+        radius=FIRST_RADIUS * math.sqrt(count),
         metric=np.eye(count),
         inverse_metric=np.eye(count),
         points=np.empty((0, axes.dimension)),
@@ -72,13 +83,25 @@ def new_region(epoch: int, centre: Floats, score: Score, accuracy: float, axes: 
         gradient=np.zeros(count),
         hessian=np.zeros((count, count)),
         accuracy=accuracy,
+        found=score,
     )
 
 
-def propose(region: Region, with_step: bool, axes: Axes, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Give probes round the model's minimum, with their tickets. The first may be the minimum itself."""
+def rescale(region: Region, scale: Floats, axes: Axes) -> None:
+    """Give the region a length on each axis."""
+    typical = math.exp(np.log(scale[axes.ordered]).mean())
+    region.metric, region.inverse_metric = (
+        np.diag((scale[axes.ordered] / typical) ** power) for power in (1, -1)
+    )
+    region.radius = typical * math.sqrt(len(axes.ordered))
+
+
+def candidates(
+    region: Region, with_step: bool, axes: Axes, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Give probes round the models' minimum, with their tickets. The first may be the minimum itself."""
     dimension = len(region.step)
-    count = dimension + 2 if region.score == FAILED else _batch_size(dimension)
+    count = dimension + 2 if region.score == FAILED else batch_size(dimension)
     noise = rng.standard_normal((count, dimension)) * (_PROBE_RADIUS * region.radius / math.sqrt(dimension))
     tickets = batch.blank_tickets(count, PROBE, region.epoch)
     if with_step and region.step.any():
@@ -86,169 +109,130 @@ def propose(region: Region, with_step: bool, axes: Axes, rng: np.random.Generato
     points = np.empty((count, axes.dimension))
     points[:] = region.centre
     points[:, axes.ordered] += (region.step + noise) @ region.metric.T
-    points = axes.snap(axes.clip(points))
+    return axes.snap(axes.clip(points)), tickets
+
+
+def write_predictions(region: Region, points: Floats, tickets: Floats, axes: Axes) -> None:
+    """Note on the tickets what the models expect. Along walls, they only speak for the step."""
     if region.score != FAILED:
-        tickets[:, batch.BASELINE] = value_of(region.score)
-        tickets[:, batch.PREDICTED] = _predict(region, _steps(region, points, axes))
-    return points, tickets
+        tickets[:, batch.BASELINE] = centre_merit(region)
+        if region.promised is None:
+            tickets[:, batch.PREDICTED] = predict(region, steps_to(region, points, axes))
+        else:
+            tickets[:, batch.PREDICTED] = region.promised * (tickets[:, batch.OPERATOR] == STEP)
 
 
-def remember(region: Region, points: Floats, scores: Scores, axes: Axes) -> None:
-    """Offer results from any operator to the model."""
-    usable, kept = scores != FAILED, 3 * _sample_size(len(region.step))
-    region.points = np.concatenate([region.points, axes.snap(points[usable][-kept:])])[-kept:]
-    region.scores = np.concatenate([region.scores, scores[usable][-kept:]])[-kept:]
+def remember(region: Region, points: Floats, scores: Scores, constraints: Floats, axes: Axes) -> None:
+    """Offer results from any source to the models."""
+    kept, width = 3 * sample_size(len(region.step)), max(constraints.shape[1], region.constraints.shape[1])
+    if len(region.constraints) != len(region.scores):
+        region.constraints = np.empty((len(region.scores), 0))
+    both = [batch.widen(region.constraints, width), batch.widen(constraints[-kept:], width)]
+    region.constraints = np.concatenate(both)[-kept:]
+    region.points = np.concatenate([region.points, axes.snap(points[-kept:])])[-kept:]
+    region.scores = np.concatenate([region.scores, scores[-kept:]])[-kept:]
     region.stale = True
 
 
-def learn(region: Region, points: Floats, scores: Scores, tickets: Floats, asked: int, axes: Axes) -> None:
-    """Judge the model by its own candidates' results, then resize the region and move it to the best."""
+def merits(region: Region, scores: Scores, constraints: Floats) -> Floats:
+    """Judge results. Violating a constraint that has no price yet is as bad as a failure."""
+    values = value_of(scores)
+    if not constraints.shape[1]:
+        return values
+    if value_of(region.score) == UNEVALUATED:  # Only feasibility can guide it.
+        values = np.where(scores == FAILED, np.inf, 0.0)
+    prices = np.append(region.prices, np.full(constraints.shape[1], np.inf))[: constraints.shape[1]]
+    with np.errstate(all="ignore"):
+        return values + np.where(constraints > 0.0, constraints * prices, 0.0).sum(axis=1)
+
+
+def centre_merit(region: Region) -> float:
+    """Give the centre's merit, at most `UNEVALUATED`."""
+    return min(float(merits(region, np.array([region.score]), region.violations[None])[0]), UNEVALUATED)
+
+
+def learn(
+    region: Region,
+    points: Floats,
+    scores: Scores,
+    constraints: Floats,
+    tickets: Floats,
+    asked: int,
+    axes: Axes,
+) -> None:
+    """Judge the models by their own candidates' results, then resize the region and move it to the best."""
     region.told += len(scores)
-    region.lag = max(0.0, asked - float(tickets[:, batch.SERIAL].min()) - _batch_size(len(region.step)))
-    for point, score, ticket in zip(points, scores, tickets.tolist(), strict=True):
-        predicted, change = ticket[batch.PREDICTED], value_of(score) - ticket[batch.BASELINE]
-        comparable = score != FAILED and violation_of(score) <= violation_of(region.score)
+    region.lag = max(0.0, asked - float(tickets[:, batch.SERIAL].min()) - batch_size(len(region.step)))
+    judged, present = merits(region, scores, constraints), centre_merit(region)
+    walled, priced = region.promised is not None, present < UNEVALUATED
+    rate = (
+        _ACCURACY_RATE
+        / (1.0 + region.lag / _HALVING_LAG_OF_ACCURACY)
+        * (batch_size(len(region.step)) if walled else 1)
+    )
+    for point, score, merit, ticket in zip(points, scores, judged.tolist(), tickets.tolist(), strict=True):
+        predicted, change = ticket[batch.PREDICTED], merit - ticket[batch.BASELINE]
         if predicted and score != FAILED:
-            close = comparable and abs(change - predicted) < 0.5 * abs(change)
-            region.accuracy += _ACCURACY_RATE / (1.0 + region.lag / 10) * (close - region.accuracy)
+            region.accuracy += rate * ((abs(change - predicted) < _CLOSE * abs(change)) - region.accuracy)
         # A late step may have been overtaken, and still have kept its promise.
-        helped = score < region.score or (comparable and change < 0.1 * predicted < 0.0)
+        helped = (merit < present if priced else score < region.score) or change < _HELPFUL * predicted < 0.0
         if predicted and ticket[batch.OPERATOR] == STEP:
-            step = _steps(region, point, axes)
+            step = steps_to(region, point, axes)
             reach = math.sqrt(step @ step) / region.radius
-            if not helped:
-                _resize(region, 0.84)
-            else:
-                _resize(
-                    region, max(0.55, 1.9 * reach) if change < 0.35 * predicted else max(0.84, 1.5 * reach)
-                )
-        elif not predicted and not helped:  # There was no model to step on.
-            _resize(region, 0.97)
-    best = scores.argmin()
-    if scores[best] < region.score:
+            _resize(region, _verdict(helped, change < _SUCCESSFUL * predicted, reach, walled))
+        elif not (predicted or helped or (walled and region.promised)):
+            _resize(region, _SHRINKING_WITHOUT_MODEL)
+
+    region.found = min(region.found, scores.min())
+    best = judged.argmin() if priced else scores.argmin()
+    if judged[best] < present if priced else scores[best] < region.score:
         region.centre, region.score = axes.snap(points[best].copy()), scores[best]
+        region.violations = np.maximum(constraints[best], 0.0)
 
 
 def move(region: Region, centre: Floats, score: Score, axes: Axes) -> None:
     """Take up a better point that another source found, at the scale of the way there."""
-    step = _steps(region, centre, axes)
-    radius = max(0.3 * region.radius, 0.5 * math.sqrt(step @ step), 1e-20)
-    if region.accuracy < 0.2 and radius < region.radius:  # What was rough may be smooth at a finer scale.
-        region.accuracy += 0.05 * math.log10(region.radius / radius)
-    region.centre, region.score, region.radius = axes.snap(centre), score, radius
-
-
-def refit(region: Region, best: Score, axes: Axes) -> bool:
-    """Fit the model and find its minimum. Return whether the region still promises anything.
-
-    A fit that fails leaves no step, and the region only probes.
-    """
-    dimension = len(region.step)
-    if region.told > _MOST_PER_AXIS * dimension:
-        return False
-    region.stale = False
-    region.radius = min(region.radius, 0.3 * math.sqrt(dimension) * float((axes.high - axes.low).max()))
-    region.step, region.gradient, region.hessian = np.zeros(dimension), np.zeros(dimension), 0 * region.metric
-    steps, scores = _nearest(region, axes)
-    values = value_of(scores) - value_of(region.score)
-    if len(values) < 3:
-        return region.radius > 1e-13
-    scale = float(np.abs(values).max())
-    with np.errstate(all="ignore"):
-        try:
-            wall = quadratic.fit_wall(steps, violation_of(scores), region.radius)
-            _solve(region, steps, values / scale, scale, wall, axes)
-        except np.linalg.LinAlgError:
-            region.accuracy *= 0.8
-            region.radius *= 0.5
-    promise = max(float(np.abs(values[: 2 * dimension + 1]).max()), -float(_predict(region, region.step)))
-    behind = (
-        value_of(region.score) - value_of(best) if violation_of(region.score) == violation_of(best) else 0.0
+    step = steps_to(region, centre, axes)
+    radius = max(
+        _MOST_SHRINKING_ON_MOVE * region.radius, _RADIUS_PER_MOVE * math.sqrt(step @ step), _LEAST_RADIUS
     )
-    return region.radius > 1e-13 and promise > max(1e-13 * abs(value_of(region.score)), behind / _HOPELESS)
+    if region.accuracy < _ROUGH_ACCURACY and radius < region.radius:  # It may be smooth at a finer scale.
+        region.accuracy += _ACCURACY_PER_DECADE * math.log10(region.radius / radius)
+    region.centre, region.score, region.found, region.radius = axes.snap(centre), score, score, radius
 
 
-def _resize(region: Region, factor: float) -> None:
-    """Steps that were under way together share one verdict on the radius."""
-    region.radius = max(1e-20, region.radius * factor ** (1 / (1 + region.lag / (20 if factor < 1 else 100))))
-
-
-def _nearest(region: Region, axes: Axes) -> tuple[Floats, Scores]:
-    """Give the steps to the results nearest the centre, in order, and their scores. Forget distant ones."""
-    steps, size = _steps(region, region.points, axes), _sample_size(len(region.step))
-    distances = (steps * steps).sum(axis=1)
-    if len(axes.unordered):  # Under another category the landscape may be another one.
-        distances[(region.points[:, axes.unordered] != region.centre[axes.unordered]).any(axis=1)] = np.inf
-    order = distances.argsort(kind="stable")[: 2 * size]
-    region.points, region.scores = region.points.take(order, axis=0), region.scores.take(order)
-    order = order[:size][distances[order[:size]] < np.inf]
-    if region.score == FAILED or not len(order):
-        return steps[:0], region.scores[:0]
-    scores = region.scores[: len(order)]
-    sizes = np.abs(value_of(scores) - value_of(region.score))
-    sane = sizes / _OUTLIER <= (np.sort(sizes)[len(sizes) // 2] or np.inf)
-    return steps.take(order[sane], axis=0), scores[sane]
-
-
-def _solve(region: Region, steps: Floats, values: Floats, scale: float, wall: _Wall, axes: Axes) -> None:
-    """Fit values that were divided by `scale`, find the step, and bend the metric towards the Hessian."""
-    gradient, hessian = quadratic.fit(steps, values, region.metric)
-    if not np.isfinite(scale * (np.abs(hessian).sum() + np.abs(gradient).sum()) * 1e10):
-        raise np.linalg.LinAlgError("The fit overflowed.")
-    curvatures, directions = np.linalg.eigh(hessian)
-    step = quadratic.ball_minimum(gradient, curvatures, directions, region.radius)
-    step = _step(region, step, (gradient, hessian), wall, axes)
-
-    logs = np.log(np.abs(curvatures) + 1e-300)
-    logs = np.minimum(np.maximum(logs - np.sort(logs)[len(logs) // 2], -_METRIC_CLIP), _METRIC_CLIP)
-    rate = _LAGGING_METRIC_RATE if region.lag else _METRIC_RATE
-    if np.abs(region.metric).max() * np.abs(region.inverse_metric).max() > 1e9:  # As narrow as floats allow.
-        rate = 0.0
-    stretch = np.exp(-0.5 * rate * (logs - logs.sum() / len(logs)))
-    region.metric = region.metric @ (directions * stretch)
-    region.inverse_metric = (directions / stretch).T @ region.inverse_metric
-    region.step = step @ directions / stretch
-    region.gradient = scale * (gradient @ directions) * stretch
-    region.hessian = np.diag(scale * curvatures * stretch**2)
-
-
-def _step(region: Region, step: Floats, model: tuple[Floats, Floats], wall: _Wall, axes: Axes) -> Floats:
-    """Hold to each bound, integer or wall that the free `step` breaks, and step again on the rest."""
-    fixed, walled, point = np.zeros(len(step), dtype=bool), False, region.centre.copy()
-    for _ in range(4):
-        point[axes.ordered] = region.centre[axes.ordered] + region.metric @ step
-        allowed = axes.snap(axes.clip(point))
-        broken = (allowed != point)[axes.ordered] & ~fixed
-        crossed = wall is not None and not walled and float(wall[0] @ step) > wall[1]
-        if not (crossed or broken.any()):
-            break
-        fixed, walled = fixed | broken, walled or crossed
-        if fixed.all():
-            step = _steps(region, allowed, axes)
-            break
-        normals, levels = region.metric[fixed], (allowed - region.centre)[axes.ordered][fixed]
-        if wall is not None and walled:
-            normals, levels = np.vstack([normals, wall[0]]), np.append(levels, wall[1])
-        step = quadratic.minimum_on_planes(*model, region.radius, normals, levels)
-    if not np.isfinite(step).all():
-        raise np.linalg.LinAlgError("The wall lies along a bound.")
-    return step
-
-
-def _steps(region: Region, points: Floats, axes: Axes) -> Floats:
+def steps_to(region: Region, points: Floats, axes: Axes) -> Floats:
     """Express points in the region's coordinates."""
     offsets = points - region.centre
     return (offsets[..., axes.ordered] if len(axes.unordered) else offsets) @ region.inverse_metric.T
 
 
-def _predict(region: Region, steps: Floats) -> Floats:
+def predict(region: Region, steps: Floats) -> Floats:
+    """Predict the change of the objective."""
     return ((region.gradient + 0.5 * steps @ region.hessian) * steps).sum(axis=-1)
 
 
-def _batch_size(dimension: int) -> int:
+def batch_size(dimension: int) -> int:
     """Count a step and its probes."""
-    return 1 + max(1, round(dimension / 5))
+    return 1 + max(1, round(dimension / _AXES_PER_PROBE))
 
 
-def _sample_size(dimension: int) -> int:
+def sample_size(dimension: int) -> int:
+    """Count the results that a fit uses."""
     return min(_MOST_POINTS, int(_POINTS_PER_TERM * (dimension + 1) * (dimension + 2) / 2) + 2)
+
+
+def _verdict(helped: bool, successful: bool, reach: float, walled: bool) -> float:
+    """Say by what factor the radius should change, after a step of `reach` radii."""
+    if helped and successful:
+        return max(
+            _WALLED_SHRINKING_ON_SUCCESS if walled else _SHRINKING_ON_SUCCESS, _GROWTH_ON_SUCCESS * reach
+        )
+    least = _WALLED_SHRINKING if walled else _SHRINKING
+    return max(least, _GROWTH * reach) if helped else least
+
+
+def _resize(region: Region, factor: float) -> None:
+    """Steps that were under way together share one verdict on the radius."""
+    halving = _HALVING_LAG_OF_SHRINKING if factor < 1 else _HALVING_LAG_OF_GROWTH
+    region.radius = max(_LEAST_RADIUS, region.radius * factor ** (1 / (1 + region.lag / halving)))

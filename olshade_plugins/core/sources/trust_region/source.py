@@ -5,12 +5,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import batch
-from ...ordering import FAILED
+from ...constraints.polytope import confine
+from ...ordering import FAILED, violation_of
 from ...situation import RESTARTING, Situation, random_stream
 from ...types import Bools, Floats
 from ..screen.choosing import is_screening
 from ..source import News, Source
-from .region import PROBE, STEP, Region, learn, move, new_region, propose, refit, remember
+from .fitting import refit
+from .region import (
+    FIRST_RADIUS,
+    PROBE,
+    STEP,
+    UNEVALUATED,
+    Region,
+    candidates,
+    centre_merit,
+    learn,
+    merits,
+    move,
+    new_region,
+    remember,
+    rescale,
+    write_predictions,
+)
 
 _MOST_AXES = 100  # With more, the model is not worth its cost.
 _FIRST_ACCURACY, _FIRST_ACCURACY_IF_MIXED = 0.5, 0.15
@@ -20,6 +37,10 @@ _LEADING_WEIGHT, _LEADING_WEIGHT_BESIDE_SCREEN = 20.0, 2.0
 _EXPLORING_WEIGHT, _UNTRUSTED_SHARE = 0.2, 0.3
 _COSTLY_RESULTS, _COSTLY_AXES = 20_000, 20  # At each, the exploring weight has halved.
 _REFINING = 8  # How many times smaller than a fresh region is one that refines another source's find.
+_WALLED_WEIGHT, _WALLED_HALVING_PER_AXIS = 6.0, 300
+_WIDENING_ROUND_GUESS = (
+    1000.0  # The most times its own scale at which a restart looks round the user's start.
+)
 
 
 @dataclass(eq=False)
@@ -30,6 +51,8 @@ class TrustRegionSource(Source):
     operators = (STEP, PROBE)
 
     region: Region | None = None
+    guessed: int = -1
+    """When the last start that it took up became known."""
 
     def weight(self, situation: Situation) -> float:
         """It leads while its model predicts well at the best point. Elsewhere it fades, for its cost."""
@@ -41,7 +64,13 @@ class TrustRegionSource(Source):
             1.0 + (situation.axes.dimension / _COSTLY_AXES) ** 2
         )
         weight = _EXPLORING_WEIGHT * (_UNTRUSTED_SHARE + (1.0 - _UNTRUSTED_SHARE) * trust) / cost
-        if self.region.score == situation.best_score:
+        if situation.constrained and not is_screening(situation):  # It alone follows walls exactly.
+            weight += (
+                _WALLED_WEIGHT
+                * trust**3
+                / (1.0 + situation.told / (_WALLED_HALVING_PER_AXIS * situation.axes.dimension)) ** 2
+            )
+        if self.region.found == situation.best_score:
             weight += (
                 _LEADING_WEIGHT_BESIDE_SCREEN if is_screening(situation) else _LEADING_WEIGHT
             ) * trust**3
@@ -55,37 +84,75 @@ class TrustRegionSource(Source):
         if self.region is None:
             accuracy = _FIRST_ACCURACY_IF_MIXED if len(axes.discrete) else _FIRST_ACCURACY
             self.region = new_region(0, situation.best_point, best, accuracy, axes)
+            self.region.violations = np.maximum(news.constraints[news.scores.argmin()], 0.0)
+        if situation.guess is not None and situation.guess.told > self.guessed:
+            self._take_up_guess(situation, self.region)
         if own.any():
             epochs = news.tickets[:, batch.EPOCH]
             if (newest := int(epochs[own].max())) > self.region.epoch:  # Another worker has moved on.
                 self.region = _restart(situation, newest, self.region.accuracy)
             own = own & (epochs == self.region.epoch)
             if own.any():
-                learn(
-                    self.region, news.points[own], news.scores[own], news.tickets[own], situation.asked, axes
-                )
-        region = self.region
-        if best != news.previous_best and region.score != best:  # Another source found it: go and refine it.
-            if region.score == news.previous_best:
-                move(region, situation.best_point, best, axes)
-            else:
-                self.region = new_region(region.epoch + 1, situation.best_point, best, region.accuracy, axes)
-                self.region.radius /= _REFINING
-        remember(self.region, news.points, news.scores, axes)
+                results = news.points[own], news.scores[own], news.constraints[own], news.tickets[own]
+                learn(self.region, *results, situation.asked, axes)
+        if best != news.previous_best and self.region.found != best:
+            self._follow_new_best(situation, news, self.region)
+        remember(self.region, news.points, news.scores, news.constraints, axes)
 
     def prepare(self, situation: Situation) -> None:
         region, best = self.region, situation.best_score
-        if region is not None and region.stale and not refit(region, best, situation.axes):
-            if region.score == best and region.accuracy > _POLISHING_ACCURACY:
+        if region is not None and region.stale and not refit(region, situation):
+            if region.found == best and region.accuracy > _POLISHING_ACCURACY:
                 situation.polished = best
             self.region = _restart(situation, region.epoch + 1, region.accuracy)
 
     def propose(self, situation: Situation, rng: np.random.Generator) -> tuple[Floats, Floats]:
         assert self.region is not None
-        return propose(self.region, situation.informed, situation.axes, rng)
+        points, tickets = candidates(self.region, situation.informed, situation.axes, rng)
+        if situation.polytope is not None:
+            points = confine(situation.polytope, points, situation.axes, rng)
+        write_predictions(self.region, points, tickets, situation.axes)
+        return points, tickets
+
+    def _take_up_guess(self, situation: Situation, old: Region) -> None:
+        """Move to the user's start, at its own scale, keeping the results that found that scale."""
+        assert situation.guess is not None
+        guess, axes = situation.guess, situation.axes
+        self.guessed, self.region = (
+            guess.told,
+            new_region(old.epoch + 1, guess.point, guess.score, old.accuracy, axes),
+        )
+        rescale(self.region, guess.scale, axes)
+        remember(self.region, old.points, old.scores, old.constraints, axes)
+        self.region.found = min(guess.score, situation.best_score)
+
+    def _follow_new_best(self, situation: Situation, news: News, region: Region) -> None:
+        """Go and refine what another source found, unless the region is on its way to something better."""
+        best, axes = situation.best_score, situation.axes
+        row = [int(news.scores.argmin())]
+        rival = min(merits(region, news.scores[row], news.constraints[row])[0], UNEVALUATED)
+        if violation_of(region.score) and centre_merit(region) < rival:
+            return
+        if region.found == news.previous_best:
+            move(region, situation.best_point, best, axes)
+        else:
+            self.region = region = new_region(
+                region.epoch + 1, situation.best_point, best, region.accuracy, axes
+            )
+            region.radius /= _REFINING
+        region.violations = np.maximum(news.constraints[row[0]], 0.0)
 
 
 def _restart(situation: Situation, epoch: int, accuracy: float) -> Region:
-    """Look for another basin, from a random place."""
-    centre = random_stream(situation, RESTARTING, 2 * epoch).random(situation.axes.dimension)
-    return new_region(epoch, centre, FAILED, accuracy, situation.axes)
+    """Look for another basin: from a random place, or every other time from one round the user's start."""
+    axes, guess, rng = situation.axes, situation.guess, random_stream(situation, RESTARTING, 2 * epoch)
+    centre = rng.random(axes.dimension)
+    if guess is None or epoch % 2:
+        return new_region(epoch, centre, FAILED, accuracy, axes)
+    scale = np.minimum(guess.scale * _WIDENING_ROUND_GUESS ** rng.random(), FIRST_RADIUS)
+    centre = np.where(
+        scale < FIRST_RADIUS, guess.point + 2.0 * scale * rng.standard_normal(axes.dimension), centre
+    )
+    region = new_region(epoch, axes.clip(centre), FAILED, accuracy, axes)
+    rescale(region, scale, axes)
+    return region

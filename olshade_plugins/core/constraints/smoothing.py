@@ -1,0 +1,119 @@
+"""Finding the smooth function behind what a user's constraint returns, so that it can be modelled.
+
+Values may be missing, clipped at 0, a yes or a no, or the size of an equality's error without its sign.
+Each time, the answer is the function that agrees with them and that the regression finds least surprising.
+"""
+
+import numpy as np
+
+from ..models.projection import multipliers
+from ..models.regression import Regression
+from ..types import Bools, Floats, Ints
+
+_SOFTNESS = 1e-10
+_FOLDED_BELOW = 0.1  # A folded column has no value further below 0 than this share of its largest.
+_ALREADY_FLAT = 0.03  # A column that a plane misses by less than this share is not folded.
+_UNFOLDING_GAIN = 0.35  # Signs are believed if they cut the plane's error to this share.
+_UNFOLDING_ROWS_PER_AXIS, _SIGN_PASSES = 4, 6
+
+
+def smooth_columns(regression: Regression, columns: Floats) -> tuple[Floats, Ints, Bools]:
+    """Give smooth columns that must be at most 0, the column behind each, and which columns are flags.
+
+    A column that does not vary gives none, and one that has lost its sign gives two.
+    """
+    known = np.isfinite(columns)
+    low, high = np.where(known, columns, np.inf).min(axis=0), np.where(known, columns, -np.inf).max(axis=0)
+    varying, lowest = low < high, columns == low
+    flags = varying & (low <= 0.0) & (high > 0.0) & (lowest | (columns == high) | ~known).all(axis=0)
+    clipped = (low == 0.0) & (lowest.sum(axis=0) > 1)
+    foldable = varying & ~flags & (low >= -_FOLDED_BELOW * high) & (low < high - low)
+    smooth, origins, mirrored = columns.copy(), np.flatnonzero(varying), []
+    for index in np.flatnonzero(varying & (flags | clipped | foldable | ~known.all(axis=0))):
+        column, rows = columns[:, index], known[:, index]
+        if flags[index]:
+            smooth[:, index] = _behind_flag(regression, column, rows)
+        elif (
+            foldable[index]
+            and (signed := _unfolded(regression, column - min(low[index], 0.0), rows)) is not None
+        ):
+            smooth[:, index] = filled(regression, signed, rows)
+            mirrored.append(index)
+        elif clipped[index]:
+            smooth[:, index] = _unclipped(regression, column, rows)
+        else:
+            smooth[:, index] = filled(regression, column, rows)
+    return (
+        np.hstack([smooth[:, origins], -smooth[:, mirrored]]),
+        np.append(origins, mirrored).astype(np.intp),
+        flags,
+    )
+
+
+def filled(regression: Regression, column: Floats, known: Bools) -> Floats:
+    """Put predictions where a column is not known."""
+    if known.all():
+        return column
+    kernel, base = regression.kernel[:, known], column[known][0]
+    return np.where(known, column, base + kernel @ np.linalg.solve(kernel[known], column[known] - base))
+
+
+def dividing_plane(offsets: Floats, positive: Bools) -> Floats | None:
+    """Give the heights of the offsets over a plane with the `positive` ones above it, if there is one."""
+    features = np.column_stack([offsets, np.ones(len(offsets))])
+    heights = features @ _widest_margin(features, positive)
+    return heights if ((heights > 0.0) == positive).all() else None
+
+
+def _widest_margin(features: Floats, positive: Bools) -> Floats:
+    lengths = np.sqrt((features * features).sum(axis=1))
+    normals = features * (np.where(positive, -1.0, 1.0) / lengths)[:, None]
+    return -multipliers(normals, 1.0 / lengths, _SOFTNESS) @ normals
+
+
+def _behind_flag(regression: Regression, column: Floats, known: Bools) -> Floats:
+    features = np.linalg.cholesky(regression.kernel)
+    return features @ _widest_margin(features[known], column[known] > 0.0)
+
+
+def _unclipped(regression: Regression, column: Floats, known: Bools) -> Floats:
+    """Fit the positive values, and then hold to 0 the worst of the clipped ones that the fit puts above."""
+    held = known & (column > 0.0)
+    for _ in range(regression.offsets.shape[1] + 2):
+        smooth = filled(regression, column, held)
+        excess = np.where(known & ~held, smooth, 0.0)
+        if excess.max() <= 0.0:
+            break
+        held |= excess > 0.5 * excess.max()
+    return smooth
+
+
+def _unfolded(regression: Regression, sizes: Floats, known: Bools) -> Floats | None:
+    """Give signs to sizes, if that makes the nearest of them far more like a plane."""
+    dimension = regression.offsets.shape[1]
+    rows = np.flatnonzero(known)[: _UNFOLDING_ROWS_PER_AXIS * (dimension + 1)]
+    if len(rows) < 2 * dimension + 3:
+        return None
+    features = np.column_stack([regression.offsets, np.ones(len(sizes))])
+    lengths = np.sqrt((features[rows] ** 2).sum(axis=1))
+    near, heights = features[rows] / lengths[:, None], sizes[rows] / lengths / sizes[rows].max(initial=1e-300)
+    inverse = np.linalg.pinv(near)
+    error = np.linalg.norm(near @ (inverse @ heights) - heights)
+    if error <= _ALREADY_FLAT * np.linalg.norm(heights):
+        return None
+    # A plane's square is a quadratic, whose axes and slope are guesses at its normal. So is each point.
+    squared = filled(regression, (sizes / sizes[rows].max()) ** 2, known)
+    fit = regression.weights(squared - squared[0])
+    steepest = np.linalg.eigh(regression.hessian(fit))[1][:, -1]
+    steepest *= np.sign(steepest @ regression.gradient(fit)) or 1.0
+    along = near[:, :-1] @ steepest
+    guesses = np.column_stack([along, along + heights[0] * near[:, -1], near @ inverse - 0.5 / len(rows)])
+    for _ in range(_SIGN_PASSES):
+        signed = np.where(guesses < 0.0, -1.0, 1.0) * heights[:, None]
+        guesses = near @ (inverse @ signed)
+    errors = np.linalg.norm(guesses - signed, axis=0)
+    if errors.min() > _UNFOLDING_GAIN * error:
+        return None
+    signs = np.where(features @ (inverse @ signed[:, errors.argmin()]) < 0.0, -1.0, 1.0)
+    trusted = np.isin(np.arange(len(sizes)), rows)
+    return np.where(filled(regression, signs * sizes, trusted) < 0.0, -1.0, 1.0) * sizes

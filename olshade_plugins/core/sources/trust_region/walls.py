@@ -1,0 +1,103 @@
+"""What stands in the way of a region's step: modelled constraints, failures, known constraints, bounds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...constraints.model import fit_constraints
+from ...constraints.smoothing import dividing_plane
+from ...cube.axes import Axes
+from ...models.regression import Regression
+from ...ordering import FAILED
+from ...situation import Situation
+from ...types import Floats, Scores
+from .region import Region
+from .stepping import Plan, Rows, Subproblem, base_price, plan_step
+
+_REACH = 4.0  # Radii. A wall that is further off is left out.
+_FLAG_PRICE = 1e3  # Times the objective's range, for a violation that says nothing of its depth.
+_ROWS_PER_AXIS_OF_FAILURES = 3  # With fewer, a plane can divide even failures that come at random.
+_CROSSED = 1e-9  # Radii.
+
+
+def subproblem(
+    region: Region,
+    regression: Regression,
+    scores: Scores,
+    constraints: Floats,
+    gradient: Floats,
+    hessian: Floats,
+    situation: Situation,
+) -> Subproblem:
+    """Model the constraints. Failures on one side of a plane count as one more, which has no price."""
+    failed, width = scores == FAILED, constraints.shape[1]
+    region.violations = np.fmax(constraints[0], 0.0)
+    columns = constraints
+    if failed.any() and len(scores) > _ROWS_PER_AXIS_OF_FAILURES * len(gradient):
+        heights = dividing_plane(regression.offsets, failed)
+        columns = constraints if heights is None else np.column_stack([constraints, heights])
+    region.prices = np.full(width, np.inf)
+    return Subproblem(gradient, hessian, fit_constraints(regression, columns), _limits(region, situation))
+
+
+def plan_if_blocked(
+    region: Region, problem: Subproblem, free: Floats, scale: float, axes: Axes
+) -> Plan | None:
+    """Plan a step along the walls, unless the `free` one crosses none. Set the region's prices and promise.
+
+    The objective's model is in units of `scale`.
+    """
+    walls, limits, radius = problem.walls, problem.limits, region.radius
+    prices, plan = np.full(len(walls.depths), base_price(problem, radius)), None
+    depths = np.maximum(walls.depths, walls.depths_at(free))
+    if (depths > 0.0).any() or (limits.normals @ free - limits.levels > _CROSSED * radius).any():
+        near = depths > -_REACH * radius
+        plan = _plan_with_integers(region, replace(problem, walls=walls.only(near)), axes)
+        prices[near], region.promised = plan.prices, min(scale * plan.change, 0.0)
+
+    width = len(region.prices)
+    priced, each = (walls.slopes > 0.0) & (walls.origins < width), np.zeros(width)
+    np.maximum.at(each, walls.origins[priced], scale * prices[priced] / walls.slopes[priced])
+    region.prices = np.where(each > 0.0, each, _FLAG_PRICE * scale / region.violations)
+    return plan
+
+
+def _plan_with_integers(region: Region, problem: Subproblem, axes: Axes) -> Plan:
+    """Plan as if all were floats. Then plan again without the integers that stay, and pin those that move."""
+    plan, whole = plan_step(problem, region.radius), axes.levels[axes.ordered] > 0
+    if not whole.any():
+        return plan
+    point = region.centre.copy()
+    point[axes.ordered] += region.metric @ plan.step
+    moves = (axes.snap(axes.clip(point)) - region.centre)[axes.ordered]
+    staying = whole & (moves == 0.0)
+    held = _both_ways(region.metric[staying], moves[staying])
+    limits = Rows(*(np.concatenate(both) for both in zip(problem.limits, held, strict=True)))
+    return plan_step(
+        replace(problem, limits=limits), region.radius, _both_ways(region.metric[whole], moves[whole])
+    )
+
+
+def _limits(region: Region, situation: Situation) -> Rows:
+    """Give the bounds and the known constraints that are within reach."""
+    axes, known, centre = situation.axes, situation.polytope, region.centre
+    normals = [region.metric, -region.metric]
+    levels = [(axes.high - centre)[axes.ordered], (centre - axes.low)[axes.ordered]]
+    if known is not None:
+        normals += [
+            rows[:, axes.ordered] @ region.metric for rows in (known.normals, known.planes, -known.planes)
+        ]
+        offsets = known.planes @ (known.inner - centre)
+        levels += [known.levels - known.normals @ centre, offsets, -offsets]
+    rows = _unit_rows(np.vstack(normals), np.concatenate(levels))
+    near = rows.levels < _REACH * region.radius
+    return Rows(rows.normals[near], rows.levels[near])
+
+
+def _both_ways(normals: Floats, levels: Floats) -> Rows:
+    return _unit_rows(np.vstack([normals, -normals]), np.concatenate([levels, -levels]))
+
+
+def _unit_rows(normals: Floats, levels: Floats) -> Rows:
+    lengths = np.sqrt((normals * normals).sum(axis=1))
+    return Rows(normals / lengths[:, None], levels / lengths)
