@@ -27,7 +27,8 @@ _FLAT = 0.03  # Along walls, a curvature that changes the slope by less within t
 _MOST_PER_AXIS = 1000  # Results. A region that needs more is crawling, and keeps the others waiting.
 _HOPELESS = 30.0  # Give up when this many times the promised gain would not reach the best score.
 _STUCK = 1000.0  # Likewise, when it would not reach feasibility.
-_WALLED_RESOLUTION = 1e-9
+_WALLED_RESOLUTION = 1e-10  # Of the value, or of its range if that is less.
+_NO_NEWS = 1e-5  # Likewise. A region that only matches an earlier one is not worth polishing.
 _SHRINKING_ON_FAILED_FIT, _DISTRUST_ON_FAILED_FIT = 0.5, 0.8
 
 
@@ -156,12 +157,23 @@ def _is_promising(region: Region, sample: _Sample, situation: Situation) -> bool
     changes = np.abs(merits(region, sample.scores[near], sample.constraints[near]) - present)
     variation, value = float(changes[changes < UNEVALUATED].max(initial=0.0)), value_of(region.score)
     if region.promised is None:
-        promise, resolution = max(variation, -float(predict(region, region.step))), RESOLUTION
+        promise = max(variation, -float(predict(region, region.step)))
     else:
-        promise, resolution = max(variation / _HOPELESS, -region.promised), _WALLED_RESOLUTION
+        promise = max(variation / _HOPELESS, -region.promised)
     if value == UNEVALUATED:
         return promise > present / _STUCK
     behind = 0.0 if violation_of(best) or region.found == best else present - value_of(best)
-    if violation_of(region.score):  # However little, it is worth mending.
-        return promise > max((present - value) / _STUCK, behind / _HOPELESS, 1e-3 * RESOLUTION * abs(value))
-    return promise > max(resolution * abs(value), behind / _HOPELESS)
+    least = max(RESOLUTION * abs(value), behind / _HOPELESS)
+    if not situation.constrained:
+        return promise > least
+
+    region.span = max(region.span, variation)
+    size = min(abs(value), region.span)
+    if not violation_of(region.rival) and present > value_of(region.rival) - _NO_NEWS * size:
+        least = max(least, _NO_NEWS * size)
+    if violation_of(region.score) and (violation_of(best) or region.found == best):  # However little, mend it.
+        return promise > (present - value) / _STUCK
+    values = value_of(sample.scores[near])
+    if not violation_of(region.found) and 2 * len(np.unique(values)) < len(values):  # They are rounded.
+        return False
+    return promise > max(least, (present - value) / _STUCK, _WALLED_RESOLUTION * size)

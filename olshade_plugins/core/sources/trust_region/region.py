@@ -31,6 +31,7 @@ _HALVING_LAG_OF_ACCURACY, _HALVING_LAG_OF_SHRINKING, _HALVING_LAG_OF_GROWTH = 10
 _MOST_SHRINKING_ON_MOVE, _RADIUS_PER_MOVE = 0.3, 0.5
 _ROUGH_ACCURACY, _ACCURACY_PER_DECADE = 0.2, 0.05
 _LEAST_RADIUS = 1e-20
+_ON_COURSE = 0.7
 
 
 @dataclass(eq=False)
@@ -65,6 +66,12 @@ class Region:
     """The change of merit that the step promises, if it was planned along walls."""
     found: Score = FAILED
     """The best score that it has held or found. Beside a wall, the centre may be a worse one."""
+    rival: Score = FAILED
+    """The best score that the regions before it had reached."""
+    span: float = 0.0
+    """The most that the merit has varied round the centre."""
+    on_course: bool = False
+    """Whether the last result was a step along walls that kept its promise."""
 
 
 def new_region(epoch: int, centre: Floats, score: Score, accuracy: float, axes: Axes) -> Region:
@@ -102,6 +109,8 @@ def candidates(
     """Give probes round the models' minimum, with their tickets. The first may be the minimum itself."""
     dimension = len(region.step)
     count = dimension + 2 if region.score == FAILED else batch_size(dimension)
+    if with_step and region.on_course and region.step.any():
+        count = 1
     noise = rng.standard_normal((count, dimension)) * (_PROBE_RADIUS * region.radius / math.sqrt(dimension))
     tickets = batch.blank_tickets(count, PROBE, region.epoch)
     if with_step and region.step.any():
@@ -164,6 +173,7 @@ def learn(
     region.told += len(scores)
     region.lag = max(0.0, asked - float(tickets[:, batch.SERIAL].min()) - batch_size(len(region.step)))
     judged, present = merits(region, scores, constraints), centre_merit(region)
+    region.on_course = False
     walled, priced = region.promised is not None, present < UNEVALUATED
     rate = (
         _ACCURACY_RATE
@@ -173,12 +183,14 @@ def learn(
     for point, score, merit, ticket in zip(points, scores, judged.tolist(), tickets.tolist(), strict=True):
         predicted, change = ticket[batch.PREDICTED], merit - ticket[batch.BASELINE]
         if predicted and score != FAILED:
-            region.accuracy += rate * ((abs(change - predicted) < _CLOSE * abs(change)) - region.accuracy)
+            close = change < _SUCCESSFUL * predicted if walled else abs(change - predicted) < _CLOSE * abs(change)
+            region.accuracy += rate * (close - region.accuracy)
         # A late step may have been overtaken, and still have kept its promise.
         helped = (merit < present if priced else score < region.score) or change < _HELPFUL * predicted < 0.0
         if predicted and ticket[batch.OPERATOR] == STEP:
             step = steps_to(region, point, axes)
             reach = math.sqrt(step @ step) / region.radius
+            region.on_course = walled and change < _ON_COURSE * predicted and not region.lag
             _resize(region, _verdict(helped, change < _SUCCESSFUL * predicted, reach, walled))
         elif not (predicted or helped or (walled and region.promised)):
             _resize(region, _SHRINKING_WITHOUT_MODEL)

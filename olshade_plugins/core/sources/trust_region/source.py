@@ -1,6 +1,6 @@
 """Where the trust region goes, when it restarts, and how much of the evaluations it deserves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -148,11 +148,11 @@ def _restart(situation: Situation, epoch: int, accuracy: float) -> Region:
     axes, guess, rng = situation.axes, situation.guess, random_stream(situation, RESTARTING, 2 * epoch)
     centre = rng.random(axes.dimension)
     if guess is None or epoch % 2:
-        return new_region(epoch, centre, FAILED, accuracy, axes)
+        return replace(new_region(epoch, centre, FAILED, accuracy, axes), rival=situation.best_score)
     scale = np.minimum(guess.scale * _WIDENING_ROUND_GUESS ** rng.random(), FIRST_RADIUS)
     centre = np.where(
         scale < FIRST_RADIUS, guess.point + 2.0 * scale * rng.standard_normal(axes.dimension), centre
     )
-    region = new_region(epoch, axes.clip(centre), FAILED, accuracy, axes)
+    region = replace(new_region(epoch, axes.clip(centre), FAILED, accuracy, axes), rival=situation.best_score)
     rescale(region, scale, axes)
     return region
