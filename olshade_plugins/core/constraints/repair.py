@@ -67,7 +67,9 @@ def _tested_walls(survey: Survey, middle: Floats, spread: Floats) -> tuple[Float
     walls = fit_constraints(regression, survey.constraints[rows])
     predicted = np.maximum(walls.depths_at((survey.points[held_out] - centre) / spread), 0.0)
     actual = np.maximum(survey.constraints[held_out][:, walls.origins], 0.0)
-    errors = np.where(walls.slopes > 0.0, np.abs(predicted - actual / walls.slopes), (predicted > 0.0) != (actual > 0.0))
+    errors = np.where(
+        walls.slopes > 0.0, np.abs(predicted - actual / walls.slopes), (predicted > 0.0) != (actual > 0.0)
+    )
     return centre, walls.only(np.median(errors, axis=0) < _MOST_ERROR)
 
 

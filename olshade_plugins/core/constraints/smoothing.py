@@ -11,6 +11,9 @@ from ..models.regression import Regression
 from ..types import Bools, Floats, Ints
 
 _SOFTNESS = 1e-10
+_CAUTION = (
+    0.8  # How far from the middle of the gap between yes and no, towards the feasible side, a wall stands.
+)
 _FOLDED_BELOW = 0.1  # A folded column has no value further below 0 than this share of its largest.
 _ALREADY_FLAT = 0.03  # A column that a plane misses by less than this share is not folded.
 _UNFOLDING_GAIN = 0.35  # Signs are believed if they cut the plane's error to this share.
@@ -62,7 +65,7 @@ def dividing_plane(offsets: Floats, positive: Bools) -> Floats | None:
     """Give the heights of the offsets over a plane with the `positive` ones above it, if there is one."""
     features = np.column_stack([offsets, np.ones(len(offsets))])
     heights = features @ _widest_margin(features, positive)
-    return heights if ((heights > 0.0) == positive).all() else None
+    return heights + _CAUTION if ((heights > 0.0) == positive).all() else None
 
 
 def _widest_margin(features: Floats, positive: Bools) -> Floats:
@@ -73,7 +76,7 @@ def _widest_margin(features: Floats, positive: Bools) -> Floats:
 
 def _behind_flag(regression: Regression, column: Floats, known: Bools) -> Floats:
     features = np.linalg.cholesky(regression.kernel)
-    return features @ _widest_margin(features[known], column[known] > 0.0)
+    return features @ _widest_margin(features[known], column[known] > 0.0) + _CAUTION
 
 
 def _unclipped(regression: Regression, column: Floats, known: Bools) -> Floats:

@@ -23,6 +23,7 @@ _WIDEST, _NARROWEST = 0.16, 1e-10
 _STRAIGHT = 0.5  # The most that curvature may add to a change, against the slope.
 _LEAST_SHRINKING, _MOST_SHRINKING = 3.0, 30.0
 _INNER_PROBE = 0.1  # On a bound both probes go one way, and the nearer this share of it.
+_MOST_BEYOND_OTHERS = 3.0  # An axis that is straight at any scale is held to this many times the widest.
 _MOST_AXES = 100  # With more, one round of probes is too dear.
 _MOST_PROBES_PER_AXIS = 30
 
@@ -133,10 +134,13 @@ class StartSource(Source):
         self.sought[axis] = curving > _STRAIGHT and self.scale[axis] >= _NARROWEST
 
     def _settled_scale(self, axes: Axes) -> Floats:
-        """An axis that never came to look straight, as at its minimum, takes the scale of the others."""
+        """An axis that never looked straight, as at its minimum, or always did, goes by the others."""
         found = (self.scale >= _NARROWEST) & ~self.sought
         others = self.scale[found & (axes.levels == 0)]
-        return np.where(found, self.scale, np.median(others) if len(others) else _WIDEST / _MOST_SHRINKING)
+        scale = np.where(found, self.scale, np.median(others) if len(others) else _WIDEST / _MOST_SHRINKING)
+        if self.probes and (shrunk := others[others < _WIDEST]).size:
+            scale = np.where(axes.levels == 0, np.minimum(scale, _MOST_BEYOND_OTHERS * shrunk.max()), scale)
+        return scale
 
 
 def _outcome(news: News, row: int) -> Floats:

@@ -4,6 +4,7 @@ import pytest
 from olshade_plugins import Categorical, Integer, Settings, minimize
 from olshade_plugins.core import Axes
 from olshade_plugins.core.cube import conditions
+from olshade_plugins.core.models.regression import Regression
 from olshade_plugins.core.sources.trust_region import quadratic
 
 OFF = {"screen": False, "step": False, "shape": False, "axis_moves": False}
@@ -46,9 +47,10 @@ def test_a_fit_recovers_a_quadratic():
     offsets = offsets[np.linalg.norm(offsets, axis=1).argsort()]
     gradient, hessian = np.array([1.0, -2.0]), np.array([[4.0, 1.0], [1.0, 2.0]])
     values = offsets @ gradient + 0.5 * ((offsets @ hessian) * offsets).sum(axis=1)
-    fitted = quadratic.fit(offsets, values, np.eye(2))
-    assert fitted[0] == pytest.approx(gradient, abs=0.01)
-    assert fitted[1] == pytest.approx(hessian, abs=0.05)
+    regression = Regression(offsets, np.eye(2))
+    weights = regression.weights(values)
+    assert regression.gradient(weights) == pytest.approx(gradient, abs=0.01)
+    assert regression.hessian(weights) == pytest.approx(hessian, abs=0.05)
 
 
 def test_the_step_is_newtons_inside_the_ball_and_near_its_edge_otherwise():

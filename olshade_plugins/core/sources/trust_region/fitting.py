@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...constraints.model import STRAIGHTNESS
+from ...constraints.model import STRAIGHTNESS, UNEVALUATED
 from ...constraints.smoothing import filled
 from ...models.regression import Regression
 from ...options.limits import RESOLUTION
@@ -16,7 +16,7 @@ from ...ordering import FAILED, value_of, violation_of
 from ...situation import Situation
 from ...types import Floats, Scores
 from . import quadratic, walls
-from .region import UNEVALUATED, Region, centre_merit, merits, predict, sample_size, steps_to
+from .region import Region, centre_merit, merits, predict, sample_size, steps_to
 
 _LARGEST_RADIUS = 0.3  # For each axis.
 _OUTLIER = 1e5  # A value this many times the typical one would swamp the fit.
@@ -171,7 +171,9 @@ def _is_promising(region: Region, sample: _Sample, situation: Situation) -> bool
     size = min(abs(value), region.span)
     if not violation_of(region.rival) and present > value_of(region.rival) - _NO_NEWS * size:
         least = max(least, _NO_NEWS * size)
-    if violation_of(region.score) and (violation_of(best) or region.found == best):  # However little, mend it.
+    if violation_of(region.score) and (
+        violation_of(best) or region.found == best
+    ):  # However little, mend it.
         return promise > (present - value) / _STUCK
     values = value_of(sample.scores[near])
     if not violation_of(region.found) and 2 * len(np.unique(values)) < len(values):  # They are rounded.

@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ... import batch
+from ...constraints.model import UNEVALUATED
 from ...cube.axes import Axes
 from ...ordering import FAILED, no_scores, value_of
 from ...types import Floats, Score, Scores
 
 STEP, PROBE = 8, 9
-UNEVALUATED = 1e300  # The value of a point that a constraint kept from being evaluated.
 FIRST_RADIUS = 0.16  # For each axis.
 
 _MOST_POINTS = 400  # This bounds the cost of a fit.
@@ -32,6 +32,7 @@ _MOST_SHRINKING_ON_MOVE, _RADIUS_PER_MOVE = 0.3, 0.5
 _ROUGH_ACCURACY, _ACCURACY_PER_DECADE = 0.2, 0.05
 _LEAST_RADIUS = 1e-20
 _ON_COURSE = 0.7
+_BLIND_SHRINKING = 0.7  # After as many steps as there are axes.
 
 
 @dataclass(eq=False)
@@ -182,12 +183,16 @@ def learn(
     )
     for point, score, merit, ticket in zip(points, scores, judged.tolist(), tickets.tolist(), strict=True):
         predicted, change = ticket[batch.PREDICTED], merit - ticket[batch.BASELINE]
-        if predicted and score != FAILED:
-            close = change < _SUCCESSFUL * predicted if walled else abs(change - predicted) < _CLOSE * abs(change)
+        if predicted and score != FAILED and not (walled and merit == math.inf):
+            close = (
+                change < _SUCCESSFUL * predicted if walled else abs(change - predicted) < _CLOSE * abs(change)
+            )
             region.accuracy += rate * (close - region.accuracy)
         # A late step may have been overtaken, and still have kept its promise.
         helped = (merit < present if priced else score < region.score) or change < _HELPFUL * predicted < 0.0
-        if predicted and ticket[batch.OPERATOR] == STEP:
+        if walled and merit == math.inf:  # It met a wall that gives no depth, and so has helped to place it.
+            _resize(region, _BLIND_SHRINKING ** (bool(predicted) / len(region.step)))
+        elif predicted and ticket[batch.OPERATOR] == STEP:
             step = steps_to(region, point, axes)
             reach = math.sqrt(step @ step) / region.radius
             region.on_course = walled and change < _ON_COURSE * predicted and not region.lag

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import batch
+from ...constraints.model import UNEVALUATED
 from ...constraints.polytope import confine
 from ...ordering import FAILED, violation_of
 from ...situation import RESTARTING, Situation, random_stream
@@ -16,7 +17,6 @@ from .region import (
     FIRST_RADIUS,
     PROBE,
     STEP,
-    UNEVALUATED,
     Region,
     candidates,
     centre_merit,
