@@ -21,6 +21,9 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
         source: {new: state.pop(old) for new, old in fields.items()}
         for source, fields in zip(_SOURCES_OF_FORMAT_1, kept, strict=True)
     }
+    if region := state["sources"]["trust region"]["region"]:  # It did not keep each constraint's values.
+        added = {"found": region["score"], "constraints": np.empty((len(region["scores"]), 0))}
+        state["sources"]["trust region"]["region"] = region | added
     for key in ("config", "deep_config"):
         state[key] = state.get(key) and state[key] | {"repair": state[key]["step"]}
     schedule, rows = state["schedule"], state["trace"]["rows"]

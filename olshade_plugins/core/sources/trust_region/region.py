@@ -135,8 +135,6 @@ def write_predictions(region: Region, points: Floats, tickets: Floats, axes: Axe
 def remember(region: Region, points: Floats, scores: Scores, constraints: Floats, axes: Axes) -> None:
     """Offer results from any source to the models."""
     kept, width = 3 * sample_size(len(region.step)), max(constraints.shape[1], region.constraints.shape[1])
-    if len(region.constraints) != len(region.scores):
-        region.constraints = np.empty((len(region.scores), 0))
     both = [batch.widen(region.constraints, width), batch.widen(constraints[-kept:], width)]
     region.constraints = np.concatenate(both)[-kept:]
     region.points = np.concatenate([region.points, axes.snap(points[-kept:])])[-kept:]
