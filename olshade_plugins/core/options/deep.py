@@ -16,7 +16,7 @@ _MOST_VARIABLES = 20  # It has not been measured with more.
 
 def resolve(config: Config, settings: Settings | None, dimension: int) -> Config | None:
     """Lay the user's settings over the deep run's, or give None if a search with `config` has none."""
-    if not (config.deep_run and config.restarts) or dimension > _MOST_VARIABLES:
+    if not (config.deep_run and config.restarts) or config.noisy or dimension > _MOST_VARIABLES:
         return None
     base = Config(
         size_factor=0.14,

@@ -46,7 +46,8 @@ class Settings:
         restarts: Whether a new run starts when the population collapses or stalls.
         avoid_repeats: Whether to move a candidate that has been proposed or told before.
         relax_constraints: Whether small violations are tolerated early in a run.
-        model: Whether to use models at all. False switches off `screen`, `step`, `shape` and `repair`.
+        model: Whether to use models at all. False switches off `screen`, `step`, `shape`, `repair` and
+            `quasi_newton`.
         screen: Whether a model of the ranks picks among many trials, early in a search that has
             integers, categories or constraints.
         step: Whether to take trust-region steps on a local quadratic model.
@@ -55,7 +56,9 @@ class Settings:
         deep_run: Whether a very long study is left to one large population after an opening. It is a
             restart, so it needs `restarts`.
         repair: Whether trials that models of the constraints take for infeasible are moved to the boundary.
-        noisy: Whether evaluating a point twice gives different values.
+        noisy: Whether evaluating a point twice gives different values. Points are then evaluated again, and
+            the answer is the one believed best, with an unbiased estimate of its value.
+        quasi_newton: Whether to descend along gradients from finite differences.
 
     Raises:
         TypeError: A field has the wrong type.
@@ -96,6 +99,7 @@ class Settings:
     deep_run: bool | None = None
     repair: bool | None = None
     noisy: bool | None = None
+    quasi_newton: bool | None = None
 
     def __post_init__(self) -> None:
         for name, value in given(self).items():

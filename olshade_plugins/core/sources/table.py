@@ -9,6 +9,8 @@ from ..types import Ints
 from .gaussian.source import GaussianSource
 from .line_search.source import LineSearchSource
 from .population import PopulationSource
+from .quasi_newton.source import QuasiNewtonSource
+from .repeats.source import RepeatSource
 from .source import Source
 from .start import StartSource
 from .trust_region.source import TrustRegionSource
@@ -19,6 +21,8 @@ SOURCES: tuple[type[Source], ...] = (
     TrustRegionSource,
     LineSearchSource,
     StartSource,
+    QuasiNewtonSource,
+    RepeatSource,
 )
 
 

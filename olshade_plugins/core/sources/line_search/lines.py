@@ -4,12 +4,11 @@ They pay where few variables matter, or where variables act apart. Each batch al
 every axis at once. If that changes the value by the sum of the single moves, the problem is additive
 there, and each line is worth searching to the end. Otherwise the anchor soon follows the best point.
 
-Along a line, parabolas refine the dips, and the rest is split as by STEP (Swarzberg, Seront and Bersini,
-1994), a pairing due to Baudiš and Pošík (2015).
+Three corners can tell that sooner: half of the axes moved, the other half, and all.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,18 +17,16 @@ from ...cube.axes import Axes
 from ...cube.discrete import shift
 from ...ordering import FAILED, value_of, violation_of
 from ...types import Floats, Ints, Score, Scores
+from .positions import jumps, searched
 
 MOVE = 10
 
-_MOST_PER_LINE = 120
+_MOST_PER_LINE = 200
 _BRIEF = 2.2  # Results for each line before the anchor may move, where the problem is not additive.
 _ADDITIVE = 1e-3  # The relative error within which moves count as adding up.
-_DEPTH = 1e-3  # How far below a line's lowest point a new low is sought, against its median height.
-_LEAST_DIP = 1e-6  # Of that depth.
-_SHORTEST_JUMP, _JUMP_RANGE = 0.02, 35.0
-_EARLIEST_SPLIT, _SPLIT_RANGE = 0.4, 0.2  # Where in a gap it is split.
-_SPLIT_EVERY = 4  # So many moves of a line, however well its dips promise.
-_VERTEX_JITTER = 1e-3
+_EXACT = 1e-7  # Within this one, nothing but the lines is needed.
+_CORNER = 0.15  # The longest move towards a corner.
+_AWAITED_PER_LINE = 8  # Older moves count as lost.
 
 
 @dataclass(eq=False)
@@ -45,6 +42,12 @@ class Lines:
     tested: bool = False
     last_tried: float = 0.0
     """The predicted change of the last combined move."""
+    exact: bool = False
+    corners: Floats = field(default_factory=lambda: np.full(3, np.nan))
+    """What each corner changed."""
+    sent: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    """The axis and position of each move that is awaited. The last `planned` are the next batch's."""
+    planned: int = 0
 
     @property
     def counts(self) -> Ints:
@@ -67,12 +70,45 @@ def is_spent(lines: Lines, best: Score, axes: Axes) -> bool:
     )
 
 
-def propose(lines: Lines, most: int, axes: Axes, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Give a move along each of the least searched lines, and then several known moves at once."""
-    counts = lines.counts
-    rows = (counts + rng.random(len(counts))).argsort()[:most]
+def corners(lines: Lines, axes: Axes, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Give the three corners, with their tickets."""
+    moved = axes.clip(lines.anchor + _CORNER * rng.uniform(-1.0, 1.0, axes.dimension))
+    half = rng.permutation(axes.dimension) % 2 == 0
+    tickets = batch.blank_tickets(3, MOVE)
+    tickets[:, batch.LINEAGE], tickets[:, batch.BASELINE] = (1, 2, 3), value_of(lines.score)
+    return np.where([half, ~half, half | ~half], moved, lines.anchor), tickets
+
+
+def plan(lines: Lines, most: int, pending: int, axes: Axes, rng: np.random.Generator) -> None:
+    """Choose the next moves, on the least searched lines: mere jumps, unless the lines add up.
+
+    `pending` counts the candidates of all sources that have not come back.
+    """
+    sent = lines.sent[max(0, len(lines.sent) - min(pending, _AWAITED_PER_LINE * axes.dimension)) :]
+    positions, changes = _with_moves(
+        lines, sent[:, 0].astype(np.intp), sent[:, 1], np.full(len(sent), np.nan)
+    )
+    counts = (positions < np.inf).sum(axis=1)
+    exhausted = lines.additive & (axes.levels > 0) & (counts >= axes.levels)
+    rows = (counts + rng.random(len(counts)) + _MOST_PER_LINE * exhausted).argsort()
+    rows = rows[: min(most, max(1, (~exhausted).sum()))]
+    first, last = positions[rows, 0], positions[rows, counts[rows] - 1]
+    beyond = np.maximum(0.5, last - first)  # How far a line goes on where the axis is open.
+    low = np.maximum(axes.low[rows], np.minimum(first - beyond, 0.0))
+    high = np.minimum(axes.high[rows], np.maximum(last + beyond, 1.0))
+    if lines.additive:
+        chosen = searched(positions[rows], changes[rows], low, high, rng)
+    else:
+        chosen = jumps(lines.positions[rows, lines.changes[rows].argmin(axis=1)], low, high, rng)
+    lines.sent, lines.planned = np.concatenate([sent, np.column_stack([rows, chosen])]), len(rows)
+
+
+def propose(lines: Lines, axes: Axes, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Give several known moves at once, and then the planned ones."""
+    planned = lines.sent[len(lines.sent) - lines.planned :]
+    rows = planned[:, 0].astype(np.intp)
     moved = rows[:, None] == np.arange(axes.dimension)
-    points = np.where(moved, _next_positions(lines, rows, counts[rows], axes, rng)[:, None], lines.anchor)
+    points = np.where(moved, planned[:, 1:], lines.anchor)
     if len(axes.discrete):
         # A category has no line, and a split may fall on an integer that has been tried.
         tried = (axes.snap(points)[moved][:, None] == lines.positions[rows]).any(axis=1)
@@ -98,69 +134,46 @@ def propose(lines: Lines, most: int, axes: Axes, rng: np.random.Generator) -> tu
 def learn(lines: Lines, points: Floats, scores: Scores, tickets: Floats, axes: Axes) -> None:
     """Put single moves on their lines, and judge the combined ones."""
     lines.told += len(scores)
-    points, changes = axes.snap(points), value_of(scores) - value_of(lines.score)
+    unsnapped, points, changes = points, axes.snap(points), value_of(scores) - value_of(lines.score)
     moved = np.abs(points - lines.anchor) > 1e-12  # A host may have rounded the others.
     single = moved.sum(axis=1) == 1
     comparable = (violation_of(scores) <= violation_of(lines.score)) & (scores != FAILED)
-    for row in np.flatnonzero(~single & (tickets[:, batch.BASELINE] == value_of(lines.score))):
-        if predicted := tickets[row, batch.PREDICTED]:
+    for row in np.flatnonzero(tickets[:, batch.BASELINE] == value_of(lines.score)):
+        change, corner = changes[row] if comparable[row] else np.inf, int(tickets[row, batch.LINEAGE])
+        if 0 < corner <= 3 and np.isnan(lines.corners[corner - 1]):
+            lines.corners[corner - 1] = change
+            if np.isfinite(lines.corners).all() and lines.corners[:2].all():
+                _judge(lines, lines.corners[:2].sum(), lines.corners[2])
+        elif not single[row] and (predicted := tickets[row, batch.PREDICTED]):
             lines.last_tried = float(predicted)
-            error = abs(changes[row] - predicted) - 1e-12 * abs(value_of(lines.score))
-            close = bool(comparable[row] and error <= _ADDITIVE * abs(predicted))
-            lines.additive, lines.tested = close and (lines.additive or not lines.tested), True
+            _judge(lines, predicted, change)
 
     worst = np.abs(np.append(changes[comparable], lines.changes[lines.changes < np.inf])).max()
-    changes = np.where(comparable, changes, worst)
     rows, along = np.nonzero(moved & single[:, None])
-    counts = lines.counts
+    changes = np.where(comparable, changes, worst)[rows]
+    lines.positions, lines.changes = _with_moves(lines, along, points[rows, along], changes)
+    back = np.abs(unsnapped[:, lines.sent[:, 0].astype(np.intp)] - lines.sent[:, 1]) <= 1e-12
+    lines.sent = lines.sent[~back.any(axis=0)]
+
+
+def _judge(lines: Lines, predicted: float, change: float) -> None:
+    """Compare a combined move's change with the sum of its parts. One miss is enough."""
+    error = abs(change - predicted) - 1e-12 * abs(value_of(lines.score))
+    lines.additive = bool(error <= _ADDITIVE * abs(predicted) and (lines.additive or not lines.tested))
+    lines.exact = bool(error <= _EXACT * abs(predicted) and (lines.exact or not lines.tested))
+    lines.tested = True
+
+
+def _with_moves(lines: Lines, along: Ints, places: Floats, changes: Floats) -> tuple[Floats, Floats]:
+    """Give the lines' positions and changes with more moves among them."""
+    if not len(along):
+        return lines.positions, lines.changes
+    counts, known = lines.counts, lines.positions.shape[1]
     width = int((counts + np.bincount(along, minlength=len(counts))).max())
     positions, table = np.full((2, len(counts), width), np.inf)
-    positions[:, : lines.positions.shape[1]], table[:, : lines.positions.shape[1]] = (
-        lines.positions,
-        lines.changes,
-    )
-    for move, axis in zip(rows.tolist(), along.tolist(), strict=True):
-        positions[axis, counts[axis]], table[axis, counts[axis]] = points[move, axis], changes[move]
+    positions[:, :known], table[:, :known] = lines.positions, lines.changes
+    for axis, place, change in zip(along.tolist(), places.tolist(), changes.tolist(), strict=True):
+        positions[axis, counts[axis]], table[axis, counts[axis]] = place, change
         counts[axis] += 1
     order = np.arange(len(counts))[:, None], positions.argsort(axis=1, kind="stable")
-    lines.positions, lines.changes = positions[order], table[order]
-
-
-def _next_positions(lines: Lines, rows: Ints, counts: Ints, axes: Axes, rng: np.random.Generator) -> Floats:
-    """Choose where to look next on the given lines."""
-    positions, changes, each = lines.positions[rows], lines.changes[rows], np.arange(len(rows))
-    heights = changes - changes.min(axis=1)[:, None]
-    lowest = positions[each, changes.argmin(axis=1)]
-    low = np.maximum(axes.low[rows], np.minimum(positions[:, 0] - 0.5, 0.0))
-    high = np.minimum(axes.high[rows], np.maximum(positions[each, counts - 1] + 0.5, 1.0))
-    size, side, place = rng.random((3, len(rows)))
-
-    # A jump from the line's lowest point, of a length that is uniform in its logarithm.
-    steps = _SHORTEST_JUMP * _JUMP_RANGE**size * np.where(side < 0.5, 1.0, -1.0)
-    steps = np.where((lowest + steps < low) | (lowest + steps > high), -steps, steps)
-    chosen = np.minimum(np.maximum(lowest + steps, low), high)
-    if not lines.additive or positions.shape[1] < 3:
-        return chosen
-
-    with np.errstate(all="ignore"):
-        # The gap that needs the least curvature to hide a new low. The ends count as level.
-        depth = _DEPTH * np.sort(heights, axis=1)[each, counts // 2][:, None] + 1e-300
-        edges = np.column_stack([low, np.minimum(positions, high[:, None]), high])
-        roots = np.sqrt(np.where(heights < np.inf, heights, heights[each, counts - 1][:, None]) + depth)
-        roots = np.column_stack([roots[:, 0], roots, roots[:, -1]])
-        gap = (np.diff(edges) / (roots[:, 1:] + roots[:, :-1])).argmax(axis=1)
-        chosen = edges[each, gap] + (_EARLIEST_SPLIT + _SPLIT_RANGE * place) * (
-            edges[each, gap + 1] - edges[each, gap]
-        )
-
-        # The dip whose parabola reaches lowest, if that is a new low.
-        slopes = np.diff(heights) / np.diff(positions)
-        curvatures = np.diff(slopes) / (positions[:, 2:] - positions[:, :-2])
-        offsets = -0.5 * (slopes[:, :-1] / curvatures + np.diff(positions)[:, :-1])
-        floors = heights[:, 1:-1] - curvatures * offsets**2
-        floors = np.where((slopes[:, :-1] < 0) & (slopes[:, 1:] > 0) & np.isfinite(floors), floors, np.inf)
-        dip = floors.argmin(axis=1)
-        vertices = positions[each, dip + 1] + offsets[each, dip] * (1.0 + _VERTEX_JITTER * (place - 0.5))
-    return np.where(
-        (floors[each, dip] < -_LEAST_DIP * depth[:, 0]) & (counts % _SPLIT_EVERY > 0), vertices, chosen
-    )
+    return positions[order], table[order]

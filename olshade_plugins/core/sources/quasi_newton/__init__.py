@@ -1,0 +1,1 @@
+"""The quasi-Newton source: descents along gradients from finite differences, in a learned metric."""

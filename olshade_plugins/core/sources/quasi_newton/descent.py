@@ -1,0 +1,229 @@
+"""One descent to a local minimum: a stencil, a stride, and so on in turn.
+
+A stride that finds nothing means a kink, rounding or noise. The probes then widen once, and if that does
+not help either, the descent ends.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ... import batch
+from ...cube.axes import Axes
+from ...options.limits import RESOLUTION
+from ...ordering import FAILED, value_of
+from ...types import Floats, Ints, Score, Scores
+from . import stencil as stencils
+from . import stride as strides
+from .metric import newton_step, updated
+from .stencil import Stencil
+from .stride import Stride
+
+DIFFERENCE, STRIDE = 16, 17
+
+_SCALE = 0.16
+_FIRST_WIDTH, _WIDEST = 1e-3, 0.1  # Of a probe, against the last step.
+_WIDENING = 30.0
+_HESSIAN_WIDTH = 10.0  # Second differences need longer probes.
+_ROUNDING = 5e-8  # The shortest probe in the metric, against the root of the value: about that of epsilon.
+_LONGEST_STEP = 2.0  # Root mean square, in scales.
+_MOST_FAILURES = 2
+_SENT_AGAIN = 2  # Probes in a turn.
+_STRIDE_SPREAD = 0.8  # Of the logarithms of the lengths that go out while another is awaited.
+_SPARE_PROBES = 10  # With as many again as it has slots, what a stencil may lose to failures.
+_FIRST_STEP = 1.0
+_TIMID = 0.01  # The longest multiple at which a stride may be given up.
+_FAIR_GAIN, _FIT_RATE = 0.1, 0.25
+
+
+@dataclass(eq=False)
+class Descent:
+    """A descent over the continuous axes."""
+
+    centre: Floats
+    score: Score
+    next_centre: Floats
+    next_score: Score
+    scale: Floats
+    metric: Floats
+    stencil: Stencil | None = None
+    stride: Stride | None = None
+    turns: int = 0
+    """How often it has had the turn in this stage, which is a stencil or a stride."""
+    origin: Floats = field(default_factory=lambda: np.empty(0))
+    gradient: Floats = field(default_factory=lambda: np.empty(0))
+    """With `origin`, the last gradient and where it was measured."""
+    gains: Floats = field(default_factory=lambda: np.empty(0))
+    hessian_age: int = 0
+    """Strides since the Hessian was measured, or since the start."""
+    hessians: int = 0
+    width: float = _FIRST_WIDTH
+    failures: int = 0
+    wasted: int = 0
+    fit: float = 1.0
+    """How often a stride has lately gained what a smooth objective would."""
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether gradients lead no further."""
+        return self.failures >= _MOST_FAILURES
+
+    @property
+    def curved(self) -> bool:
+        """Whether the metric has the objective's units yet."""
+        return len(self.gains) > 0
+
+    @property
+    def has_converged(self) -> bool:
+        """Whether the last gain was lost in the value's own precision."""
+        return bool(len(self.gains) and self.gains[-1] <= RESOLUTION * abs(value_of(self.score)))
+
+
+def new_descent(centre: Floats, score: Score, scale: Floats | None, axes: Axes) -> Descent:
+    """Start at `centre`, with steps of about `scale` on each axis, if that is known."""
+    scale = np.full(axes.dimension, _SCALE) if scale is None else scale
+    centre, scale = axes.snap(centre).copy(), scale[axes.levels == 0]
+    return Descent(centre, score, centre, score, scale, np.diag(scale))
+
+
+def lay_out(descent: Descent, hessian: bool, axes: Axes) -> None:
+    """Begin a stencil at the centre."""
+    length = descent.width
+    if descent.curved:
+        length = max(
+            length * math.sqrt(descent.gains[-1]), _ROUNDING * math.sqrt(abs(value_of(descent.score)))
+        )
+    length *= _HESSIAN_WIDTH if hessian else 1.0
+    descent.stencil = stencils.new_stencil(descent.metric, length, *_room(descent, axes), hessian)
+
+
+def propose(descent: Descent, axes: Axes, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Give the stage's points, with their tickets. Those that go out a second time have other lengths."""
+    if descent.stride is not None:
+        slots, multiples = np.zeros(1, np.intp), np.array([strides.next_multiple(descent.stride)])
+        if descent.turns > len(descent.stride.multiples):
+            multiples *= math.exp(_STRIDE_SPREAD * rng.standard_normal())
+    else:
+        assert descent.stencil is not None
+        slots = descent.stencil.missing
+        multiples = np.ones(len(slots))
+        if descent.turns > 1:
+            slots = rng.choice(slots, _SENT_AGAIN)
+            multiples = rng.uniform(1.0, stencils.LONGEST_MULTIPLE, _SENT_AGAIN)
+    tickets = batch.blank_tickets(len(slots), DIFFERENCE if descent.stride is None else STRIDE)
+    tickets[:, batch.LINEAGE], tickets[:, batch.SCALE_FACTOR] = slots, multiples
+    tickets[:, batch.BASELINE] = value_of(descent.score)
+    return _points(descent, slots, multiples, axes), tickets
+
+
+def learn(descent: Descent, seen: Floats, scores: Scores, tickets: Floats, axes: Axes) -> None:
+    """Take in the results that belong to the present stage, and end it if they complete it."""
+    stencil, stride = descent.stencil, descent.stride
+    slots, multiples = tickets[:, batch.LINEAGE].astype(np.intp), tickets[:, batch.SCALE_FACTOR]
+    rows = np.flatnonzero(
+        (tickets[:, batch.OPERATOR] == (DIFFERENCE if stride is None else STRIDE))
+        & (tickets[:, batch.BASELINE] == value_of(descent.score))
+        & (slots >= 0)
+        & (slots < (len(stencil.changes) if stencil else stride is not None))
+    )
+    if not len(rows):
+        return
+    # A worker that had seen other results may have sent another point under the same ticket.
+    meant = _points(descent, slots[rows], multiples[rows], axes)
+    slack = 0.01 * np.abs(meant - descent.centre).max(axis=1, keepdims=True) + 5e-12
+    sent, rows = len(rows), rows[~(np.abs(seen[rows] - meant) > slack).any(axis=1)]
+    changes = value_of(scores[rows]) - value_of(descent.score)
+    if stride is not None:
+        strides.record(stride, multiples[rows], changes)
+        if len(rows):
+            lowest = rows[scores[rows].argmin()]
+            offer(descent, _points(descent, slots[[lowest]], multiples[[lowest]], axes)[0], scores[lowest])
+        if strides.is_settled(stride):
+            _advance(descent, stride)
+    elif stencil is not None:
+        usable = scores[rows] != FAILED
+        rows, changes = rows[usable], changes[usable]
+        descent.wasted += sent - len(rows)
+        stencil.multiples[slots[rows]], stencil.changes[slots[rows]] = multiples[rows], changes
+        if not len(stencil.missing):
+            _aim(descent, stencil, axes)
+        elif descent.wasted > _SPARE_PROBES + len(stencil.changes):
+            descent.failures = _MOST_FAILURES
+
+
+def offer(descent: Descent, point: Floats, score: Score) -> None:
+    """Note a point to go on from, if none is better when the stride ends."""
+    if score < descent.next_score:
+        descent.next_centre, descent.next_score = point.copy(), score
+
+
+def _aim(descent: Descent, stencil: Stencil, axes: Axes) -> None:
+    """Learn from a full stencil, and begin the stride that it points to."""
+    centre = descent.centre[axes.levels == 0]
+    descent.stencil, descent.turns, descent.wasted = None, 0, 0
+    if stencils.is_coarse(stencil):
+        descent.width = min(_WIDEST, descent.width * math.sqrt(_WIDENING))
+    with np.errstate(all="ignore"):
+        try:
+            if len(stencil.changes) > len(centre):
+                gradient, metric = stencils.gradient_and_metric(stencil)
+                descent.hessian_age, descent.hessians = 0, descent.hessians + 1
+            else:
+                gradient, metric = stencils.gradient_of(stencil, descent.curved), descent.metric
+                if len(descent.gains) and not descent.failures:
+                    metric = updated(
+                        metric, centre - descent.origin, gradient - descent.gradient, len(descent.gains) == 1
+                    )
+            if not descent.curved:  # Give it the objective's units: a step of one scale gains about 1 / 2.
+                size = np.abs(gradient @ metric).max()
+                metric = metric * math.sqrt(_FIRST_STEP / size / _rms(gradient @ metric / size))
+            shortening = min(1.0, _LONGEST_STEP / _rms(metric @ (gradient @ metric) / descent.scale))
+            step = newton_step(metric, shortening * gradient, *_room(descent, axes))
+        except np.linalg.LinAlgError:
+            step = np.zeros(len(centre))
+        if not (step.any() and -np.inf < (slope := float(gradient @ step)) < 0.0):
+            _fail(descent)
+            return
+    descent.metric, descent.origin, descent.gradient = metric, centre, gradient
+    shortest = np.abs(stencil.offsets).max(axis=1).min() / np.abs(step).max()
+    descent.stride = Stride(step, slope, min(_TIMID, float(shortest)))
+
+
+def _advance(descent: Descent, stride: Stride) -> None:
+    best = stride.changes.argmin()
+    descent.stride, descent.turns = None, 0
+    smooth = stride.changes[best] < _FAIR_GAIN * stride.multiples[best] * stride.slope
+    descent.fit += _FIT_RATE * (smooth - descent.fit)
+    if not best:
+        _fail(descent)
+        return
+    descent.gains = np.append(descent.gains, -stride.changes[best])
+    descent.centre, descent.score = descent.next_centre, descent.next_score
+    descent.failures, descent.hessian_age = 0, descent.hessian_age + 1
+
+
+def _fail(descent: Descent) -> None:
+    descent.failures += 1
+    descent.width = min(_WIDEST, descent.width * _WIDENING)
+    if not descent.curved:
+        descent.metric = np.diag(descent.scale)
+
+
+def _points(descent: Descent, slots: Ints, multiples: Floats, axes: Axes) -> Floats:
+    stage = descent.stride or descent.stencil
+    assert stage is not None
+    offsets = stage.step if isinstance(stage, Stride) else stencils.offsets_of(stage, slots)
+    points = np.tile(descent.centre, (len(slots), 1))
+    points[:, axes.levels == 0] += multiples[:, None] * offsets
+    return axes.clip(points)
+
+
+def _room(descent: Descent, axes: Axes) -> tuple[Floats, Floats]:
+    """Measure the way from the centre to the lower and the upper bounds."""
+    continuous = axes.levels == 0
+    return (axes.low - descent.centre)[continuous], (axes.high - descent.centre)[continuous]
+
+
+def _rms(vector: Floats) -> np.floating:
+    return np.sqrt((vector * vector).mean())

@@ -1,0 +1,145 @@
+"""Where descents start, when one is given up, and how much of the evaluations they deserve."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ... import batch
+from ...ordering import FAILED, value_of
+from ...situation import Situation, remaining_budget
+from ...types import Bools, Floats, Score
+from ..outset import guessed_at, guessed_scale, is_noisy
+from ..screen.choosing import is_screening
+from ..source import News, Source
+from .descent import DIFFERENCE, STRIDE, Descent, lay_out, learn, new_descent, offer, propose
+from .stencil import hessian_slots
+
+_LEAST_AXES, _LEADING_AXES, _MOST_AXES = 4, 15, 1000  # Below the second, the trust region is quicker.
+_MOST_HESSIAN_AXES = 100
+_HESSIANS_LEFT = 4  # A Hessian is measured only if the budget has room for so many.
+_HESSIAN_AGE, _HESSIAN_BACKOFF = 0.5, 4.0
+_LEADING_WEIGHT, _EXPLORING_WEIGHT, _RIVAL_WEIGHT = 60.0, 0.02, 0.5
+_OUTSETS, _OUTSET = 4, -1  # Uniform points, the best of which starts a descent, and the slot that marks them.
+_LEAST_FIT = 0.5
+_RECENT, _HOPELESS = 3, 10.0
+_RETURN = 2.0
+_RIVAL = 0.3
+
+
+@dataclass(eq=False)
+class QuasiNewtonSource(Source):
+    """One descent after another: from the best point where that pays, and otherwise from anywhere."""
+
+    name = "quasi-Newton"
+    operators = (DIFFERENCE, STRIDE)
+
+    descent: Descent | None = None
+    leads: bool = False
+    """Whether the descent goes on from the best point."""
+    left: Score = FAILED
+    returns_at: int = 0
+    """With `left`: the best score when the last leading descent ended, and when another may start."""
+    guessed: int = -1
+    ends: Floats = field(default_factory=lambda: np.empty(0))
+    """The values at which descents have found a smooth minimum."""
+
+    def weight(self, situation: Situation) -> float:
+        if not _suits(situation):
+            return 0.0
+        if self.leads or self._is_called(situation):
+            return _LEADING_WEIGHT
+        if len(self.ends):
+            gaps = self.ends - value_of(situation.best_score)
+            if gaps.min() <= _RIVAL * np.median(gaps):
+                return _RIVAL_WEIGHT
+        return _EXPLORING_WEIGHT
+
+    def learn(self, situation: Situation, news: News, own: Bools) -> None:
+        if not _suits(situation):
+            self.descent, self.leads = None, False
+            return
+        axes, best = situation.axes, situation.best_score
+        if self.descent is not None:
+            if self.leads:
+                offer(self.descent, axes.snap(situation.best_point), best)
+            if own.any():
+                learn(self.descent, news.seen[own], news.scores[own], news.tickets[own], axes)
+                self._review(situation, self.descent)
+        elif len(rows := np.flatnonzero(own & (news.tickets[:, batch.LINEAGE] == _OUTSET))):
+            row = rows[news.scores[rows].argmin()]
+            if news.scores[row] != FAILED:
+                self.descent = new_descent(news.points[row], news.scores[row], None, axes)
+
+    def prepare(self, situation: Situation) -> None:
+        if self._is_called(situation):
+            scale = guessed_scale(situation)
+            self.descent = new_descent(situation.best_point, situation.best_score, scale, situation.axes)
+            self.leads, self.guessed = True, guessed_at(situation)
+        if (descent := self.descent) is not None:
+            if descent.stencil is None and descent.stride is None:
+                lay_out(descent, self.leads and _wants_hessian(situation, descent), situation.axes)
+            descent.turns += 1
+
+    def propose(self, situation: Situation, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        if self.descent is not None:
+            return propose(self.descent, situation.axes, rng)
+        tickets = batch.blank_tickets(_OUTSETS, STRIDE)
+        tickets[:, batch.LINEAGE] = _OUTSET
+        return rng.random((_OUTSETS, situation.axes.dimension)), tickets
+
+    def stand_ins(
+        self, situation: Situation, tickets: Floats, uniform: Floats, rng: np.random.Generator
+    ) -> Floats:
+        """Give the centre's."""
+        return uniform if self.descent is None else self.descent.centre
+
+    def _is_called(self, situation: Situation) -> bool:
+        """Whether a descent is to start from the best point: a new one, or one near a new start."""
+        if situation.axes.dimension - len(situation.axes.discrete) < _LEADING_AXES:
+            return False
+        moved = situation.best_score < self.left and situation.told >= self.returns_at
+        return bool(moved and not self.leads) or guessed_at(situation) > self.guessed
+
+    def _review(self, situation: Situation, descent: Descent) -> None:
+        """End the descent if it has converged, met a rough objective, or will not reach the best score."""
+        best = situation.best_score
+        self.leads = self.leads or bool(descent.next_score <= best)
+        behind = value_of(descent.score) - value_of(best)
+        hopeless = (
+            not self.leads
+            and len(descent.gains) >= _RECENT
+            and _HOPELESS * descent.gains[-_RECENT:].sum() < behind
+        )
+        rough = descent.has_failed or descent.fit < _LEAST_FIT
+        if not (descent.has_converged or hopeless or rough):
+            return
+        if not rough:
+            self.ends = np.append(self.ends, value_of(descent.score))[-100:]
+        if self.leads:
+            self.left, self.returns_at = best, int(_RETURN * situation.told)
+            if descent.has_converged:
+                situation.polished = best
+        self.descent, self.leads = None, False
+
+
+def _suits(situation: Situation) -> bool:
+    """Whether there are enough floats, and nothing that a gradient would miss."""
+    axes, config = situation.axes, situation.config
+    return bool(
+        config.quasi_newton
+        and _LEAST_AXES <= axes.dimension - len(axes.discrete) <= _MOST_AXES
+        and situation.best_score != FAILED
+        and not is_noisy(situation)
+        and not (situation.constrained or situation.polytope or is_screening(situation))
+    )
+
+
+def _wants_hessian(situation: Situation, descent: Descent) -> bool:
+    """Measure the Hessian once gradients have cost as much, and more rarely from then on."""
+    count, left = len(descent.scale), remaining_budget(situation)
+    affordable = count <= _MOST_HESSIAN_AXES and (
+        left is None or left > _HESSIANS_LEFT * hessian_slots(count)
+    )
+    return affordable and descent.hessian_age >= max(
+        2, _HESSIAN_AGE * count * _HESSIAN_BACKOFF**descent.hessians
+    )

@@ -1,0 +1,1 @@
+"""Repeats: under noise, evaluating a few points again, to choose the answer and to estimate its value."""
