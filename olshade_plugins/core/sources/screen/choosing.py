@@ -23,7 +23,7 @@ _SHORTEST, _LONGEST = 0.01, 0.4
 def is_screening(situation: Situation) -> bool:
     """Whether evaluations are still few enough for the screen. On free floats it gains nothing."""
     axes = situation.axes
-    suited = (len(axes.discrete) > 0 or situation.constrained) and axes.dimension <= _MOST_AXES
+    suited = len(axes.discrete) > 0 and axes.dimension <= _MOST_AXES
     return situation.config.screen and suited and situation.told < _MOST_RESULTS
 
 
