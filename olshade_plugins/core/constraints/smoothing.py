@@ -11,6 +11,7 @@ from ..models.regression import Regression
 from ..types import Bools, Floats, Ints
 
 _SOFTNESS = 1e-10
+_FLAG_ROWS_PER_AXIS = 6
 _CAUTION = (
     0.8  # How far from the middle of the gap between yes and no, towards the feasible side, a wall stands.
 )
@@ -61,11 +62,10 @@ def filled(regression: Regression, column: Floats, known: Bools) -> Floats:
     return np.where(known, column, base + kernel @ np.linalg.solve(kernel[known], column[known] - base))
 
 
-def dividing_plane(offsets: Floats, positive: Bools) -> Floats | None:
-    """Give the heights of the offsets over a plane with the `positive` ones above it, if there is one."""
+def is_divisible(offsets: Floats, positive: Bools) -> bool:
+    """Whether some plane has the `positive` offsets on one side, and the rest on the other."""
     features = np.column_stack([offsets, np.ones(len(offsets))])
-    heights = features @ _widest_margin(features, positive)
-    return heights + _CAUTION if ((heights > 0.0) == positive).all() else None
+    return bool(((features @ _widest_margin(features, positive) > 0.0) == positive).all())
 
 
 def _widest_margin(features: Floats, positive: Bools) -> Floats:
@@ -76,7 +76,9 @@ def _widest_margin(features: Floats, positive: Bools) -> Floats:
 
 def _behind_flag(regression: Regression, column: Floats, known: Bools) -> Floats:
     features = np.linalg.cholesky(regression.kernel)
-    return features @ _widest_margin(features[known], column[known] > 0.0) + _CAUTION
+    rows = np.flatnonzero(known)[: _FLAG_ROWS_PER_AXIS * (regression.offsets.shape[1] + 1)]
+    features = features[:, : rows[-1] + 1]  # The rest are 0 in those rows.
+    return features @ _widest_margin(features[rows], column[rows] > 0.0) + _CAUTION
 
 
 def _unclipped(regression: Regression, column: Floats, known: Bools) -> Floats:

@@ -71,6 +71,8 @@ class Region:
     """The best score that the regions before it had reached."""
     span: float = 0.0
     """The most that the merit has varied round the centre."""
+    fenced: bool = False
+    """Whether failures have been seen to depend on the place."""
     on_course: bool = False
     """Whether the last result was a step along walls that kept its promise."""
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...constraints.model import fit_constraints
-from ...constraints.smoothing import dividing_plane
+from ...constraints.smoothing import is_divisible
 from ...cube.axes import Axes
 from ...models.regression import Regression
 from ...ordering import FAILED
@@ -16,7 +16,7 @@ from .stepping import Plan, Rows, Subproblem, base_price, plan_step
 
 _REACH = 4.0  # Radii. A wall that is further off is left out.
 _FLAG_PRICE = 1e3  # Times the objective's range, for a violation that says nothing of its depth.
-_ROWS_PER_AXIS_OF_FAILURES = 3  # With fewer, a plane can divide even failures that come at random.
+_LEAST_FAILURES = 2  # Beyond the dimension. With fewer, a plane can divide even failures that come at random.
 _CROSSED = 1e-9  # Radii.
 
 
@@ -29,13 +29,12 @@ def subproblem(
     hessian: Floats,
     situation: Situation,
 ) -> Subproblem:
-    """Model the constraints. Failures on one side of a plane count as one more, which has no price."""
+    """Model the constraints. Once a plane has divided the failures from the rest, they count as one more."""
     failed, width = scores == FAILED, constraints.shape[1]
     region.violations = np.fmax(constraints[0], 0.0)
-    columns = constraints
-    if failed.any() and len(scores) > _ROWS_PER_AXIS_OF_FAILURES * len(gradient):
-        heights = dividing_plane(regression.offsets, failed)
-        columns = constraints if heights is None else np.column_stack([constraints, heights])
+    if not region.fenced and min(failed.sum(), (~failed).sum()) > len(gradient) + _LEAST_FAILURES:
+        region.fenced = is_divisible(regression.offsets, failed)
+    columns = np.column_stack([constraints, failed]) if region.fenced else constraints
     region.prices = np.full(width, np.inf)
     return Subproblem(gradient, hessian, fit_constraints(regression, columns), _limits(region, situation))
 
