@@ -24,6 +24,7 @@ _STRAIGHT = 0.5  # The most that curvature may add to a change, against the slop
 _LEAST_SHRINKING, _MOST_SHRINKING = 3.0, 30.0
 _INNER_PROBE = 0.1  # On a bound both probes go one way, and the nearer this share of it.
 _MOST_BEYOND_OTHERS = 3.0  # An axis that is straight at any scale is held to this many times the widest.
+_NEAREST_BOUNDARY = 1e-6
 _MOST_AXES = 100  # With more, one round of probes is too dear.
 _MOST_PROBES_PER_AXIS = 30
 
@@ -138,9 +139,17 @@ class StartSource(Source):
         found = (self.scale >= _NARROWEST) & ~self.sought
         others = self.scale[found & (axes.levels == 0)]
         scale = np.where(found, self.scale, np.median(others) if len(others) else _WIDEST / _MOST_SHRINKING)
-        if self.probes and (shrunk := others[others < _WIDEST]).size:
-            scale = np.where(axes.levels == 0, np.minimum(scale, _MOST_BEYOND_OTHERS * shrunk.max()), scale)
-        return scale
+        if not self.probes:
+            return scale
+        shrunk = others[others < _WIDEST]
+        widest = _MOST_BEYOND_OTHERS * shrunk.max() if len(shrunk) else self._furthest_boundary()
+        return np.where(axes.levels == 0, np.minimum(scale, widest), scale)
+
+    def _furthest_boundary(self) -> float:
+        """Where all is straight, only the distances to the constraints' boundaries tell of a scale."""
+        with np.errstate(all="ignore"):
+            distances = np.abs(self.outcome[1:]) / np.linalg.norm(self.slopes[:, 0, 1:], axis=0)
+        return max(float(distances[np.isfinite(distances)].max(initial=0.0)) or _WIDEST, _NEAREST_BOUNDARY)
 
 
 def _outcome(news: News, row: int) -> Floats:

@@ -20,14 +20,14 @@ from .region import Region, centre_merit, merits, predict, sample_size, steps_to
 
 _LARGEST_RADIUS = 0.3  # For each axis.
 _OUTLIER = 1e5  # A value this many times the typical one would swamp the fit.
-_METRIC_RATE, _LAGGING_METRIC_RATE, _WALLED_METRIC_RATE = 0.2, 0.13, 0.2
+_METRIC_RATE, _LAGGING_METRIC_RATE, _WALLED_METRIC_RATE = 0.2, 0.13, 0.3
 _METRIC_CLIP = math.log(25.0)  # How far from the median one fit's curvatures are believed.
 _NARROWEST_METRIC = 1e9
 _FLAT = 0.03  # Along walls, a curvature that changes the slope by less within the radius counts as none.
 _MOST_PER_AXIS = 1000  # Results. A region that needs more is crawling, and keeps the others waiting.
 _HOPELESS = 30.0  # Give up when this many times the promised gain would not reach the best score.
 _STUCK = 1000.0  # Likewise, when it would not reach feasibility.
-_WALLED_RESOLUTION = 1e-10  # Of the value, or of its range if that is less.
+_WALLED_RESOLUTION = 1e-8  # Of the value, or of its range if that is less.
 _NO_NEWS = 1e-5  # Likewise. A region that only matches an earlier one is not worth polishing.
 _SHRINKING_ON_FAILED_FIT, _DISTRUST_ON_FAILED_FIT = 0.5, 0.8
 
