@@ -10,6 +10,7 @@ from ...constraints.polytope import confine
 from ...ordering import FAILED, violation_of
 from ...situation import RESTARTING, Situation, random_stream
 from ...types import Bools, Floats
+from ..quasi_newton.descent import DIFFERENCE
 from ..screen.choosing import is_screening
 from ..source import News, Source
 from .fitting import refit
@@ -97,7 +98,8 @@ class TrustRegionSource(Source):
                 learn(self.region, *results, situation.asked, axes)
         if best != news.previous_best and self.region.found != best:
             self._follow_new_best(situation, news, self.region)
-        remember(self.region, news.points, news.scores, news.constraints, axes)
+        rows = news.operators != DIFFERENCE  # Those lie too close together for its model.
+        remember(self.region, news.points[rows], news.scores[rows], news.constraints[rows], axes)
 
     def prepare(self, situation: Situation) -> None:
         region, best = self.region, situation.best_score
