@@ -31,6 +31,7 @@ class Guess:
     scale: Floats
     told: int
     """How many results there were when the scale became known."""
+    constraints: Floats = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass(eq=False, repr=False)
