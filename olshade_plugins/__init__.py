@@ -13,15 +13,26 @@ if TYPE_CHECKING:
     from .optimizer import OLSHADE, Candidate
     from .optuna import OLSHADESampler as OLSHADESampler
     from .pymoo import OLSHADECS as OLSHADECS
-    from .result import Result
+    from .result import ParetoResult, Result
     from .scipy import scipy_method as scipy_method
-    from .solve import minimize
+    from .solve import minimize, pareto_search
     from .variables import Categorical, Float, Integer
 
 __version__ = "0.1.0"
 
 # The adapters' names are public too. They stay out so that `import *` works without their hosts.
-__all__ = ["OLSHADE", "Candidate", "Categorical", "Float", "Integer", "Result", "Settings", "minimize"]
+__all__ = [
+    "OLSHADE",
+    "Candidate",
+    "Categorical",
+    "Float",
+    "Integer",
+    "ParetoResult",
+    "Result",
+    "Settings",
+    "minimize",
+    "pareto_search",
+]
 
 _HOMES = {
     "OLSHADE": "optimizer",
@@ -29,9 +40,11 @@ _HOMES = {
     "Categorical": "variables",
     "Float": "variables",
     "Integer": "variables",
+    "ParetoResult": "result",
     "Result": "result",
     "Settings": "core.options.settings",
     "minimize": "solve",
+    "pareto_search": "solve",
     "OLSHADESampler": "optuna",
     "OLSHADECS": "pymoo",
     "scipy_method": "scipy",

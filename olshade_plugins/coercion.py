@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .core.batch import check_objectives_unchanged
 from .core.types import Floats
 
 _PLAIN = frozenset({float, int, np.float64})
@@ -27,13 +28,13 @@ def as_numbers(name: str, given: Any) -> Floats:
     raise TypeError(f"{name} must be real numbers, not {given!r:.200}. For a failure, give float('nan').")
 
 
-def as_values(name: str, given: Any, count: int) -> Floats:
-    """Check that there is one number for each of `count` points."""
+def as_values(name: str, given: Any, count: int, if_several: str = "") -> Floats:
+    """Check that there is one number for each of `count` points. `if_several` advises on rows."""
     values = as_numbers(name, given)
     if values.size == count and values.squeeze().ndim <= 1:
         return values.reshape(count)
     several = values.ndim and (count == 1 or (values.ndim > 1 and len(values) == count))
-    advice = " OLSHADE-CS has a single objective." if several and values.size else ""
+    advice = f" {if_several}" if several and values.size and if_several else ""
     raise ValueError(f"{name} must be one number per point: got {values.size} for {count}.{advice}")
 
 
@@ -45,6 +46,37 @@ def as_constraints(name: str, given: Any, count: int) -> Floats:
             f"{name} must be one number or row per point: got the shape {values.shape} for {count}."
         )
     return values.reshape(count, values.size // count)
+
+
+def as_vectors(name: str, given: Any, count: int) -> Floats:
+    """Give a row of objective values for each of `count` points. A lone NaN or infinity fills its row."""
+    if count > 1 and isinstance(given, list | tuple) and len(given) == count:
+        sizes = [len(row) if isinstance(row, list | tuple) else np.size(row) for row in given]
+        if len(set(sizes)) > 1:
+            return _uneven_vectors([as_numbers(name, row).ravel() for row in given])
+    return as_constraints(name, given, count)
+
+
+def as_tolerance(given: Any) -> Floats:
+    """Check `equality_tolerance`: a number, which gives an array of no dimensions, or one for each."""
+    tolerance = as_numbers("equality_tolerance", given)
+    if tolerance.ndim > 1 or not tolerance.size or not ((tolerance >= 0.0) & (tolerance < np.inf)).all():
+        raise ValueError(
+            f"equality_tolerance is {given!r:.200}: it must be a finite number from 0, or one for each."
+        )
+    return tolerance
+
+
+def is_lone_failure(rows: Floats) -> bool:
+    """Whether rows hold a single NaN or infinity each, which says nothing of the number of objectives."""
+    return rows.shape[-1] == 1 and not np.isfinite(rows).any()
+
+
+def _uneven_vectors(rows: list[Floats]) -> Floats:
+    sizes = [len(row) for row in rows if not is_lone_failure(row)]
+    for size in sizes:
+        check_objectives_unchanged(size, sizes[0])
+    return np.array([np.broadcast_to(row, sizes[0]) for row in rows])
 
 
 def _unmasked(given: Any) -> Any:

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .coercion import as_constraints, as_values
+from .coercion import as_constraints, as_tolerance, as_values, as_vectors
 from .core.batch import blank_tickets
 from .core.options import limits
 from .core.options.checks import whole_number
 from .core.options.settings import Settings
 from .core.plain import check_format, stored_as
 from .core.types import Floats
-from .outcomes import Outcomes
-from .result import Result
+from .outcomes import EQUALITY_TOLERANCE, Outcomes, equality_blocks
+from .result import ParetoResult, Result
 from .space import Bounds, Space
 from .space_driver import Portion, SpaceDriver, stored_key
 
@@ -64,7 +64,10 @@ class OLSHADE:
         seed: A whole number from 0 that makes the search repeatable.
         preset: "auto", or "paper", which needs a budget.
         settings: Overrides of the preset.
-        x0: A point to propose first.
+        x0: A point to propose first, and to refine if it is good.
+        sigma0: How far `x0` may be from the optimum, in the variables' units: a number, or one for each.
+        equality_tolerance: How far from 0 an equality may be: a number, or one for each.
+        objectives: How many values a result has, up to 10. With several, read `front` in place of `best`.
 
     Raises:
         TypeError, ValueError: An argument is wrong or past a limit.
@@ -79,16 +82,36 @@ class OLSHADE:
         preset: str = "auto",
         settings: Settings | None = None,
         x0: Any = None,
+        sigma0: ArrayLike | None = None,
+        equality_tolerance: ArrayLike = EQUALITY_TOLERANCE,
+        objectives: int = 1,
     ) -> None:
         self._driver = SpaceDriver.start(
-            Space(bounds), x0, budget=budget, seed=seed, preset=preset, settings=settings
+            Space(bounds),
+            x0,
+            sigma0,
+            budget=budget,
+            seed=seed,
+            preset=preset,
+            settings=settings,
+            objectives=objectives,
         )
+        self._tolerance = as_tolerance(equality_tolerance)
         self._identity = secrets.token_hex(8)  # Tells our candidates from another optimizer's.
 
     @property
     def best(self) -> Result | None:
-        """The best result told so far, or None before the first."""
+        """The best result told so far, or None before the first. Several objectives have `front` instead."""
+        if self._driver.has_front:
+            raise ValueError("With several objectives no point is best: read front.")
         return self._driver.result()
+
+    @property
+    def front(self) -> ParetoResult:
+        """The feasible results told so far that no other dominates. One objective has `best` instead."""
+        if not self._driver.has_front:
+            raise ValueError("A front needs OLSHADE(..., objectives=2) or more: read best.")
+        return self._driver.pareto_result()
 
     def ask(self, n: int = 1) -> list[Candidate]:
         """Propose candidates.
@@ -114,23 +137,36 @@ class OLSHADE:
         candidates: Candidate | Iterable[Any],
         values: ArrayLike,
         constraints: ArrayLike | None = None,
+        *,
+        equalities: ArrayLike | None = None,
     ) -> None:
         """Report results: of any candidates, in any order, or of points that were never asked for.
 
         Args:
             candidates: A list of `Candidate`s or of plain points within the bounds, or one `Candidate`.
-            values: One number for each. NaN, infinities and masked values mark failures, which rank last.
+            values: One number for each, or one row if there are several objectives. NaN, infinities and
+                masked values mark failures, which rank last.
             constraints: One number, or one row of numbers, for each. At most 0 is feasible.
+            equalities: The same, with their signs. Within `equality_tolerance` of 0 is feasible.
 
         Raises:
             TypeError, ValueError: The lengths differ, a value is no number, or a point is not in the
                 space. Nothing is changed.
         """
         listed = [candidates] if isinstance(candidates, Candidate) else list(candidates)
-        checked = as_values("values", list(values) if isinstance(values, Iterator) else values, len(listed))
+        values = list(values) if isinstance(values, Iterator) else values
+        if not listed or not self._driver.has_front:
+            checked = as_values(
+                "values", values, len(listed), "For several, give OLSHADE objectives=<number>."
+            )
+        else:
+            checked = as_vectors("values", values, len(listed))
         if not listed:
             return
         blocks = [] if constraints is None else [as_constraints("constraints", constraints, len(listed))]
+        if equalities is not None:
+            errors = as_constraints("equalities", equalities, len(listed))
+            blocks = (blocks or [errors[:, :0]]) + equality_blocks([errors], self._tolerance)
         rows = [self._rows_of(candidate, index) for index, candidate in enumerate(listed)]
         numbers, points, tickets = (np.array(column) for column in zip(*rows, strict=True))
         self._driver.tell(Portion(numbers, points, tickets, ""), Outcomes(checked, blocks))
@@ -150,9 +186,11 @@ class OLSHADE:
             "variables": self._driver.space.variables,
             stored_key(_FORMAT): self._driver.to_plain(),
             "identity": self._identity,
+            "equality_tolerance": self._tolerance.tolist(),
         }
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This optimizer", data.get("format"), _FORMAT)
         self._driver = SpaceDriver.from_plain(Space(data["variables"]), data[stored_key(data["format"])])
         self._identity = data["identity"]
+        self._tolerance = np.array(data.get("equality_tolerance", EQUALITY_TOLERANCE))

@@ -8,21 +8,25 @@ import numpy as np
 from .core.batch import ABSENT
 from .core.types import Floats
 
+EQUALITY_TOLERANCE = 1e-4
+
 
 @dataclass(eq=False, slots=True)
 class Outcomes:
     """All that the evaluations of n points returned.
 
     Attributes:
-        values: One for each point.
+        values: One for each point, or an (n, M) array for several objectives.
         constraints: An (n, K) block for each source of constraints, such as one of the user's functions.
             A block's width may change from call to call.
         violations: How infeasible each point is, if that is not the plain sum of its positive constraints.
+        rejected: Whether a constraint kept the points from being evaluated.
     """
 
     values: Floats
     constraints: Sequence[Floats] = ()
     violations: Floats | None = None
+    rejected: bool = False
 
 
 class Columns:
@@ -60,3 +64,20 @@ def both_sides(values: Floats, lower: Floats | float, upper: Floats | float) -> 
     sides = np.empty((len(values), 2 * values.shape[1]))
     sides[:, ::2], sides[:, 1::2] = values - upper, lower - values
     return sides
+
+
+def equality_blocks(errors: Sequence[Floats], tolerance: Floats) -> list[Floats]:
+    """Turn blocks of equalities into blocks of constraints, with a pair of columns for each.
+
+    Raises:
+        ValueError: There is a tolerance for each equality, and their numbers differ.
+    """
+    if not tolerance.ndim:
+        return [both_sides(block, -tolerance, tolerance) for block in errors]
+    ends = np.cumsum([block.shape[1] for block in errors])
+    if ends[-1] != len(tolerance):
+        raise ValueError(
+            f"There are {ends[-1]} equalities, and equality_tolerance has {len(tolerance)} numbers."
+        )
+    parts = np.split(tolerance, ends[:-1])
+    return [both_sides(block, -part, part) for block, part in zip(errors, parts, strict=True)]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .coercion import as_numbers
 from .core import Axes
 from .core.options import limits
 from .core.options.checks import real_number, whole_number
@@ -87,6 +88,32 @@ class Space:
             return np.full((len(numbers), 1), 0.5)
         scaled = self._scaled(np.minimum(np.maximum(numbers, self.low), self.high))
         return (scaled - self._start)[:, self.free] / np.maximum(self._span[self.free], 5e-324)
+
+    def lengths_in_cube(self, sigma0: Any, start: Floats) -> Floats:
+        """Check a user's scale round the numbers `start`, and give its length on each axis."""
+        lengths = as_numbers("sigma0", sigma0)
+        if lengths.shape not in ((), (len(self),)):
+            raise ValueError(f"sigma0 has the shape {lengths.shape}: give a number, or {len(self)} of them.")
+        if not len(self.free):
+            return np.ones(1)
+        lengths = np.where(self.axes.categorical, 1.0, np.broadcast_to(lengths, len(self))[self.free])
+        if not ((lengths > 0.0) & (lengths < np.inf)).all():
+            raise ValueError(f"sigma0 is {sigma0!r:.200}: it must be positive and finite.")
+        log = self._log[self.free]
+        with np.errstate(over="ignore"):
+            lengths[log] = np.log1p(lengths[log] / start[self.free][log])
+            return np.where(self.axes.categorical, 1.0, np.minimum(lengths / self._span[self.free], 1.0))
+
+    def linear_in_cube(self, matrix: Floats) -> tuple[Floats, Floats]:
+        """Write `matrix @ numbers` as slopes along the axes and offsets, before integers are rounded.
+
+        The offset is NaN for a row that is not linear in the cube, since it has a log variable.
+        """
+        slopes = np.zeros((len(matrix), self.axes.dimension))
+        slopes[:, : len(self.free)] = (matrix * self._span)[:, self.free]
+        varies = self.low < self.high
+        offsets = matrix @ np.where(varies, self._start, self.low)
+        return slopes, np.where(matrix[:, self._log & varies].any(axis=1), np.nan, offsets)
 
     def decode(self, points: Floats) -> NDArray[Any]:
         """Map rows of the cube to rows of x."""

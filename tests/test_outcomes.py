@@ -4,7 +4,7 @@ import numpy as np
 
 from olshade_plugins.core.batch import ABSENT
 from olshade_plugins.outcomes import Columns
-from olshade_plugins.solve.evaluation import Limited
+from olshade_plugins.solve.limited import Limited
 
 
 def test_a_column_keeps_its_meaning_when_a_function_returns_more_or_fewer_values():

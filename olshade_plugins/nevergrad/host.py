@@ -62,6 +62,9 @@ class SingleObjectiveOptimizer(Optimizer):
     def _count_awaited(self) -> int:
         return len(self._asked)
 
+    def _is_awaited(self, candidate: Any) -> bool:
+        return candidate.uid in self._asked
+
     def _draw_seed(self) -> int:
         return int(self._rng.randint(2**63, dtype=np.uint64))
 

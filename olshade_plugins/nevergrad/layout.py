@@ -46,6 +46,12 @@ class Layout:
             for name in ("low", "high", "first", "last", "levels", "log_start")
         )
         self._span = last - self._first
+        stated = (
+            any(leaf.scale_is_chosen for leaf in leaves)
+            or np.isinf([self._low, self._high]).any(axis=0).all()
+        )
+        self.start_scale = np.concatenate([leaf.scale for leaf in leaves]) if stated else None
+        """Sigma on each axis, if the user chose any, or if no axis has both bounds to say otherwise."""
         with np.errstate(over="ignore"):
             low, high = (self._low - self._first) / self._span, (self._high - self._first) / self._span
         self.axes = Axes.of(

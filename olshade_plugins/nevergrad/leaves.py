@@ -14,6 +14,7 @@ from . import host
 from .host import layers
 
 _START_SIGMAS = 3.0
+_LOOSE_SIGMAS = 60.0  # In bounds this wide, a chosen sigma marks a start, even at their centre.
 _WARPING = "arctan", "tanh", "gaussian"
 _INSET = 1e-9  # A warping bound reaches its ends only at infinity.
 _MOST_LEVELS = 2**40  # A wider integer is searched as a float, and Nevergrad rounds it.
@@ -28,6 +29,8 @@ class Numbers:
         levels: How many integers each entry can take, or 0 if it is searched as a float.
         log_start: The first of those integers if they are on a log scale, or 0.
         informative: Whether the initial value says more than the bounds do.
+        scale: Sigma, as a share of the region to start in.
+        scale_is_chosen: Whether sigma is the user's, and not one of Nevergrad's defaults.
     """
 
     def __init__(self, array: Any) -> None:
@@ -36,13 +39,18 @@ class Numbers:
         start = self._coordinates(array)
         with np.errstate(over="ignore"):
             bounded = np.isfinite(high - low)
-        reach = _START_SIGMAS * (np.abs(array.sigma.value) + np.zeros(self._shape))
+        sigma = np.abs(array.sigma.value) + np.zeros(self._shape)
+        reach = _START_SIGMAS * sigma
         reach = np.maximum(reach, 1e-9 * np.abs(start) + 1e-300)
         first = np.where(bounded, low, np.maximum(low, start - reach))
         last = np.where(bounded, high, np.minimum(high, start + reach))
-        self.informative = not bounded.all() or bool(
-            (np.abs((start - first) / (last - first) - 0.5) > 1e-6).any()
-        )
+        scale = sigma / (last - first)
+        default = np.isclose(sigma, 1.0) | (bounded & np.isclose(scale, 0.5 / _START_SIGMAS))
+        chosen = ~default & (self._base == 0)  # Under a warping bound, sigma is in other units than ours.
+        self.scale = np.where(chosen | ~bounded, scale, 0.5 / _START_SIGMAS).ravel()
+        self.scale_is_chosen = bool(chosen.any())
+        off_centre = np.abs((start - first) / (last - first) - 0.5) > 1e-6
+        self.informative = bool((~bounded | off_centre | (chosen & (scale < 1 / _LOOSE_SIGMAS))).any())
         self._limits = low, high
         self._integers_from: Floats | None = None
         self.levels = self.log_start = np.zeros(array.dimension)
@@ -89,7 +97,8 @@ class Options:
         limits.check_categories("A Choice", arity)
         self.levels = np.full(repetitions, float(arity))
         self.low = self.first = self.log_start = np.zeros(repetitions)
-        self.high = self.last = np.ones(repetitions)
+        self.high = self.last = self.scale = np.ones(repetitions)
+        self.scale_is_chosen = False
         self.informative = bool(np.ptp(host.raw_data(array), axis=1).any())
 
     def write(self, array: Any, numbers: Floats) -> None:

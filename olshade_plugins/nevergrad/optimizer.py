@@ -10,6 +10,8 @@ from nevergrad.optimization.base import ConfiguredOptimizer
 
 from ..coercion import as_values
 from ..core import Results, State
+from ..core.batch import START, blank_tickets
+from ..core.constraints.model import UNEVALUATED
 from ..core.options import presets
 from ..core.options.settings import Settings
 from ..core.plain import check_format
@@ -23,7 +25,6 @@ from .layout import Layout
 
 _FORMAT = 2
 _CLIPPED_LOSS = 5e20  # What a chain or a portfolio passes on in place of NaN and infinity.
-_UNEVALUATED = 1e300  # A rejected candidate's value: among equal violations it ranks last.
 _CLIPPED_MEAN = 1e10  # Where Nevergrad clips the losses of a point that it averages.
 
 
@@ -62,8 +63,8 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
         presets.resolve(**self._options, dimension=self._layout.axes.dimension)
         self._rejected = 0
         self._driver: Driver | None = None
-        self._out: dict[str, tuple[Floats, Floats]] = {}
-        """The point and ticket of each candidate that is out, by its uid."""
+        self._out: dict[str, tuple[Floats | None, Floats]] = {}
+        """The point and ticket of each candidate that is out, by its uid. A start has no point."""
         self._start_is_due = self._layout.start_is_informative
         self._columns: dict[str, int] = {}
         """Each constraint's column in the results, by its name."""
@@ -79,7 +80,10 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
             total = max(1, int(self.budget) + extra)
         if (state := self._started().state).budget != total:
             change_budget(state, total)
-        return super().ask()
+        candidate = super().ask()
+        if not self._is_awaited(candidate):  # It was suggested.
+            self._out[candidate.uid] = None, blank_tickets(1, START)
+        return candidate
 
     def tell(
         self, candidate: Any, loss: Any, constraint_violation: Any = None, penalty_style: Any = None
@@ -111,8 +115,8 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
             candidate.loss = value  # Nevergrad has clipped it.
             if not constraints.violation and (self._best is None or value <= self._best[0]):
                 self._best = value, candidate
-        if proposed is None:
-            self._start_is_due = self._start_is_due and not self._is_start(candidate)
+        if proposed is None and self._start_is_due and self._is_start(candidate):
+            self._start_is_due, ticket = False, blank_tickets(1, START)
         self._learn(candidate, proposed, ticket, value, constraints)
 
     def recommend(self) -> Any:
@@ -141,12 +145,14 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
             self._driver = Driver(
                 State.start(self._layout.axes, budget=self.budget, seed=seed, **self._options)
             )
+            self._driver.state.guess_scale = self._layout.start_scale
         return self._driver
 
     def _propose(self) -> Any:
         if self._start_is_due:
             self._start_is_due = False
             start = self.parametrization.spawn_child()
+            self._out[start.uid] = None, blank_tickets(1, START)
             with ng.p.helpers.deterministic_sampling(start):
                 return start
         batch = self._started().take(1)
@@ -159,7 +165,7 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
         out = self._out.pop(candidate.uid, None)
         if out is not None and candidate.loss is None and (broken := Constraints.of(candidate)).violation:
             self._rejected += 1
-            self._learn(candidate, *out, _UNEVALUATED, broken)
+            self._learn(candidate, *out, UNEVALUATED, broken)
 
     def _learn(
         self, candidate: Any, proposed: Floats | None, ticket: Floats | None, value: float, known: Constraints

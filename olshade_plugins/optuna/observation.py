@@ -9,6 +9,7 @@ from optuna.distributions import BaseDistribution
 from optuna.study import Study, StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
+from ..core import batch
 from ..core.types import Floats
 from . import constraints, record
 from .distributions import is_searchable
@@ -41,7 +42,8 @@ def observe(trial: FrozenTrial, sign: float) -> Observation:
     finished, complete, pruned = state.is_finished(), state == TrialState.COMPLETE, state == TrialState.PRUNED
     own = record.from_json(trial.system_attrs.get(record.KEY), trial.number)
     # Enqueued values replace the proposed ones, so the ticket no longer says how the point was made.
-    proposed = own is not None and not trial.system_attrs.get("fixed_params")
+    enqueued = bool(trial.system_attrs.get("fixed_params"))
+    operator = batch.START if enqueued else batch.FOREIGN
     named = constraints.of_trial(trial) if finished else {}
     params, distributions = trial.params, trial.distributions
     if not finished:  # Another thread may be adding to them.
@@ -58,7 +60,7 @@ def observe(trial: FrozenTrial, sign: float) -> Observation:
         constraints=named,
         reports=_reports(trial.intermediate_values, sign) if complete or pruned else None,
         pruned=pruned,
-        ticket=own.ticket if own and proposed else record.foreign_ticket(trial.number),
+        ticket=own.ticket if own and not enqueued else record.foreign_ticket(trial.number, operator),
         record=own,
     )
 

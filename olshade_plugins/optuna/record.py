@@ -40,9 +40,9 @@ class Record:
     opening: Opening | None = None
 
 
-def foreign_ticket(number: int) -> list[float]:
+def foreign_ticket(number: int, operator: int = batch.FOREIGN) -> list[float]:
     """Make the ticket of a trial that the engine did not propose."""
-    ticket: list[float] = batch.blank_tickets(1)[0].tolist()
+    ticket: list[float] = batch.blank_tickets(1, operator)[0].tolist()
     ticket[batch.SERIAL] = number
     return ticket
 

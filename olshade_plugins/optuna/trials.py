@@ -12,7 +12,7 @@ from .observation import Observation, observe
 from .record import foreign_ticket
 
 _MOST_SINGLE_READS = 3  # On a database each costs queries, and listing the whole study is cheaper.
-_MOST_POLLS = 1024  # More open trials than this are looked at in turns, so that a trial's cost is bounded.
+_MOST_POLLS = 256  # More open trials than this are looked at in turns, so that a trial's cost is bounded.
 
 
 class TrialLog:

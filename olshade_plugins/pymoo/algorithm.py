@@ -53,7 +53,8 @@ class OLSHADECS(Algorithm):
         preset: "auto", or "paper", which needs a limit on evaluations or generations.
         settings: Overrides of the preset.
         sampling: The first generation: a pymoo `Sampling`, an array of `X`, or a `Population`, whose
-            evaluated individuals cost nothing. By default, the engine's own start.
+            evaluated individuals cost nothing. The best of an array or a `Population` is refined if it is
+            good. By default, the engine's own start.
         repair: A pymoo `Repair`. It is applied to every generation, and the engine learns the repaired `X`.
         n_offsprings: The size of each generation. By default a generation is one of the engine's batches,
             whose sizes vary. If the termination counts generations or the problem has a parallel runner,
@@ -230,7 +231,10 @@ class OLSHADECS(Algorithm):
             each.X, each.CV = x, None
             each.set("phase", "init")
         self._prepaid = int((~due).sum())
-        return individuals[~due | (due.cumsum() <= (budget or math.inf))]
+        individuals = individuals[~due | (due.cumsum() <= (budget or math.inf))]
+        if not callable(self.sampling):
+            exchange.expect_starts(exchange.encoding.encode(individuals))
+        return individuals
 
     def _learn(self, individuals: Population) -> None:
         exchange = self._live()

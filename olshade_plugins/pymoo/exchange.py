@@ -7,7 +7,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from ..core.batch import TICKET_SIZE
+from ..core.batch import START, TICKET_SIZE, blank_tickets
 from ..core.options import limits
 from ..core.state import change_budget
 from ..core.types import Floats, Scores
@@ -63,9 +63,12 @@ class Exchange:
             if len(space.free):
                 points = np.where((numbers == proposed)[:, space.free], points, space.to_cube(numbers))
         tickets = np.concatenate([part.tickets for part in portions])
-        for key, row in zip(_keys(numbers), np.hstack([tickets, points]), strict=True):
-            self._out.setdefault(key, []).append(row)
+        self._expect(numbers, tickets, points)
         return individuals
+
+    def expect_starts(self, numbers: Floats) -> None:
+        """Note that the user chose these rows to start from."""
+        self._expect(numbers, blank_tickets(len(numbers), START), self.encoding.space.to_cube(numbers))
 
     def tell(self, individuals: Population, outcomes: Outcomes) -> Scores:
         """Take results, of candidates or of any points within the bounds, and give their scores."""
@@ -105,6 +108,10 @@ class Exchange:
         for key, row in data["out"]:
             exchange._out.setdefault(key, []).append(row)
         return exchange
+
+    def _expect(self, numbers: Floats, tickets: Floats, points: Floats) -> None:
+        for key, row in zip(_keys(numbers), np.hstack([tickets, points]), strict=True):
+            self._out.setdefault(key, []).append(row)
 
     def _take(self, most: int | None) -> Portion:
         portion = self.driver.take(most)

@@ -10,17 +10,20 @@ from typing import Any
 import numpy as np
 
 from ..coercion import as_numbers
+from ..core.constraints.polytope import MOST_AXES
 from ..core.options import limits
 from ..core.options.checks import one_of, whole_number
 from ..core.types import Floats
 from ..extras import require
-from ..solve.evaluation import Limited
+from ..solve.limited import Limited
 from ..space import Space
 from ..variables import Float, Integer
 
 optimize = require("scipy.optimize", "scipy_method", "all")
 
 CAPS = ("maxfev", "maxfun")
+
+_SECONDS_TO_CHECK, _NO_SOLUTION = 2.0, 2  # Of `milp`.
 
 
 def space_of(bounds: Any, count: int, integrality: Any) -> Space:
@@ -70,6 +73,7 @@ def seed_of(seed: Any, rng: Any) -> Any:
 def limited(constraint: Any, count: int, tolerance: float) -> Limited:
     """Translate one of SciPy's constraints on `count` variables."""
     function: Any
+    matrix = None
     if isinstance(constraint, Mapping):
         kind = str(constraint.get("type")).lower()
         one_of("A constraint's type", kind, ("eq", "ineq"))
@@ -79,6 +83,7 @@ def limited(constraint: Any, count: int, tolerance: float) -> Limited:
         if constraint.A.shape[1] != count:
             raise ValueError(f"A LinearConstraint has {constraint.A.shape[1]} columns for {count} variables.")
         function, args, lower, upper = constraint.A.dot, (), constraint.lb, constraint.ub
+        matrix = constraint.A
     elif isinstance(constraint, optimize.NonlinearConstraint):
         function, args, lower, upper = constraint.fun, (), constraint.lb, constraint.ub
     else:
@@ -87,13 +92,31 @@ def limited(constraint: Any, count: int, tolerance: float) -> Limited:
         )
     if not callable(function):
         raise TypeError(f"A constraint's fun is {function!r}: it must be a function.")
-    if np.any(getattr(constraint, "keep_feasible", False)):
-        warn("OLSHADE-CS ignores a constraint's keep_feasible: it evaluates infeasible points too.")
     low, high = as_numbers("A constraint's lb", lower), as_numbers("A constraint's ub", upper)
     if not np.all(low <= high):
         raise ValueError(f"A constraint has the limits {lower} and {upper}: lb must not exceed ub.")
-    slack = np.where(low == high, tolerance, 0.0)
-    return Limited(partial(call, function, tuple(args)), low - slack, high + slack)
+    kept = np.ravel(getattr(constraint, "keep_feasible", False)).astype(bool)
+    return Limited(partial(call, function, tuple(args)), low, high, tolerance, kept, matrix)
+
+
+def check_solvable(constraints: Sequence[Limited], space: Space) -> None:
+    """Refuse linear constraints that no integers meet. The search itself checks them only as on floats."""
+    whole = [isinstance(variable, Integer) for variable in space.variables]
+    linear = [
+        optimize.LinearConstraint(each.matrix, *each.limits)
+        for each in constraints
+        if each.matrix is not None
+    ]
+    if linear and (any(whole) or len(space.free) > MOST_AXES):
+        found = optimize.milp(
+            np.zeros(len(space)),
+            integrality=whole,
+            bounds=optimize.Bounds(space.low, space.high),
+            constraints=linear,
+            options={"time_limit": _SECONDS_TO_CHECK},
+        )
+        if found.status == _NO_SOLUTION:
+            raise ValueError("The linear constraints have no solution within the bounds.")
 
 
 def call(function: Callable[..., Any], args: tuple[Any, ...], x: Floats) -> Any:

@@ -10,13 +10,14 @@ import numpy as np
 from ..coercion import as_numbers
 from ..core.options.checks import real_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
+from ..outcomes import EQUALITY_TOLERANCE
 from ..result import Result
 from ..solve import minimize
 from ..variables import Integer
 from . import lmfit
-from .arguments import CAPS, call, capped, limited, optimize, seed_of, space_of, warn
+from .arguments import CAPS, call, capped, check_solvable, limited, optimize, seed_of, space_of, warn
 
-_PASSED_ON = ("settings", "target", "max_pending", "checkpoint", "progress")
+_PASSED_ON = ("settings", "sigma0", "target", "max_pending", "checkpoint", "progress")
 _TRANSLATED = ("seed", "rng", "workers", "integrality", "disp", *CAPS)
 _DERIVATIVES = ("jac", "hess", "hessp")
 _SUCCESS, _INFEASIBLE, _FAILED, _CUT_OFF, _STOPPED = (
@@ -38,7 +39,7 @@ def scipy_method(
     callback: Callable[..., Any] | None = None,
     budget: int | None = None,
     preset: str = "auto",
-    equality_tolerance: float = 1e-4,
+    equality_tolerance: float = EQUALITY_TOLERANCE,
     **options: Any,
 ) -> Any:
     """Minimise within bounds. Pass this as `method=` to `scipy.optimize.minimize`.
@@ -51,24 +52,26 @@ def scipy_method(
 
     Args:
         fun: Called as `fun(x, *args)`. NaN and infinities are failures, which rank last.
-        x0: The point to evaluate first. It is clipped to the bounds.
+        x0: The point to evaluate first. It is brought within the bounds and the linear constraints.
         args: Further arguments of `fun`.
         bounds: A `Bounds`, or a (low, high) pair for each variable or for all. All must be finite.
         constraints: A dictionary, `LinearConstraint` or `NonlinearConstraint`, or a list of them.
+            Outside one with `keep_feasible=True`, `fun` is never called and no budget is spent.
         callback: Called as results come in with the best point so far, or with an `OptimizeResult` if its
             one parameter is named `intermediate_result`. To stop, raise `StopIteration` or return True.
         budget: How many evaluations to spend. By default, 1,000 per variable.
         preset: "auto", or "paper", which needs a budget.
         equality_tolerance: How far from exact an equality constraint may be and still count as met.
-        **options: `seed`, `settings`, `target`, `workers`, `max_pending`, `checkpoint` and `progress`, as
-            for `olshade_plugins.minimize`, and SciPy's `maxfev`, `maxfun`, `integrality`, `rng` and `disp`.
-            Derivatives are ignored. Others give an `OptimizeWarning`.
+        **options: `seed`, `settings`, `sigma0`, `target`, `workers`, `max_pending`, `checkpoint` and
+            `progress`, as for `olshade_plugins.minimize`, and SciPy's `maxfev`, `maxfun`, `integrality`,
+            `rng` and `disp`. Derivatives are ignored. Others give an `OptimizeWarning`.
 
     Returns:
         An `OptimizeResult` with `x`, `fun`, `violation`, `nfev`, `nit`, `success`, `status` and `message`.
 
     Raises:
-        TypeError, ValueError: An argument is wrong or past a limit, or `fun` returns no number.
+        TypeError, ValueError: An argument is wrong or past a limit, `fun` returns no number, the linear
+            constraints have no solution, or no point was found that `keep_feasible` allows.
     """
     if (minimizer := lmfit.minimizer_of(fun)) is not None:
         bounds = lmfit.bounds_of(minimizer) if bounds is None else bounds
@@ -85,6 +88,8 @@ def scipy_method(
     tolerance = real_number("equality_tolerance", equality_tolerance, 0)
     if isinstance(constraints, Mapping) or not isinstance(constraints, Iterable):
         constraints = [] if constraints is None else [constraints]
+    constraints = [limited(constraint, len(space), tolerance) for constraint in constraints]
+    check_solvable(constraints, space)
     watcher = None if callback is None else _Watcher(callback)
     budget = check_budget(capped(budget, options), preset) or DEFAULT_BUDGET_PER_VARIABLE * len(space)
     whole = [isinstance(variable, Integer) for variable in space.variables]
@@ -96,7 +101,7 @@ def scipy_method(
         seed=seed_of(options.get("seed"), options.get("rng")),
         preset=preset,
         x0=np.clip(np.where(whole, start.round(), start), space.low, space.high),
-        constraints=[limited(constraint, len(space), tolerance) for constraint in constraints],
+        constraints=constraints,
         callback=watcher,
         workers=1 if workers is map else workers,
         **{name: options[name] for name in _PASSED_ON if name in options},

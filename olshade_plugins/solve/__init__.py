@@ -1,5 +1,6 @@
 """The one-call doors: their loop, their workers and their checkpoints."""
 
+from .pareto import pareto_search
 from .single import minimize
 
-__all__ = ["minimize"]
+__all__ = ["minimize", "pareto_search"]

@@ -1,4 +1,4 @@
-"""`minimize`'s checkpoint: a NumPy .npz archive of arrays and one JSON header. It holds no pickle."""
+"""A call's checkpoint: a NumPy .npz archive of arrays and one JSON header. It holds no pickle."""
 
 import json
 import os
@@ -54,9 +54,11 @@ class Checkpoint:
         except Exception as error:  # Damage shows as any of a dozen errors of zipfile, zlib, json and NumPy.
             raise ValueError(f"{name} is truncated, damaged or no checkpoint ({error}). {advice}") from error
         check_format(name, header.get("format"), FORMAT)
-        problem = self._describe(_choice_in_format_1) if header["format"] == 1 else self._problem
+        problem = self._problem
+        if header["format"] == 1:  # It lacks the options that came later, and cannot check these limits.
+            problem = self._describe(_choice_in_format_1) | {"constraint limits": None}
         try:
-            differing = [key for key, value in problem.items() if header["problem"][key] != value]
+            differing = [key for key, value in problem.items() if header["problem"].get(key) != value]
             if not differing:
                 stored = _with_arrays(header[stored_key(header["format"])], arrays)
                 driver = SpaceDriver.from_plain(self._space, stored)

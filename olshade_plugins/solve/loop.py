@@ -1,4 +1,4 @@
-"""`minimize`'s loop: take candidates, evaluate them here or on workers, report, and know when to stop."""
+"""A call's loop: take candidates, evaluate them here or on workers, report, and know when to stop."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,6 @@ import numpy as np
 
 from ..core.ordering import violation_of
 from ..outcomes import Outcomes
-from ..result import Result
 from ..space_driver import Portion, SpaceDriver
 from .checkpoint import Checkpoint
 from .deaths import Deaths
@@ -18,20 +17,25 @@ from .evaluation import Objective
 from .processes import WorkerDied
 from .workers import Closed, Workers
 
+_MOST_REJECTIONS = 5000  # In a row.
+
 
 @dataclass(eq=False)
 class Loop:
-    """One call of `minimize`."""
+    """One call of `minimize` or `pareto_search`."""
 
     driver: SpaceDriver
     objective: Objective
     budget: int | None
     target: float | None
-    callback: Callable[[Result], Any] | None
+    callback: Callable[[Any], Any] | None
     checkpoint: Checkpoint | None
     bar: Any = None
     deaths: Deaths = field(default_factory=Deaths)
     _stopped: bool = False
+    _rejections: int = 0
+    _reported: int = 0
+    """How many results the bar and the callback have heard of."""
     _failure: BaseException | None = None
     """What a job or its submission raised. It passes through once the other jobs are collected."""
     _cut_off: Closed | CancelledError | None = None
@@ -51,13 +55,15 @@ class Loop:
             return "The callback asked to stop."
         if self.budget is not None and self.driver.told >= self.budget:
             return f"The budget of {self.budget:,} evaluations was spent."
+        if self._rejections >= _MOST_REJECTIONS:
+            return f"{_MOST_REJECTIONS:,} candidates in a row broke the constraints with keep_feasible."
         return None if self._cut_off is None else str(self._cut_off)
 
     def run_here(self) -> None:
         """Evaluate in this thread."""
-        watched = self.callback or self.checkpoint or self.bar is not None or self.objective.constraints
+        watched = self.callback or self.checkpoint or self.bar is not None or not self.objective.is_plain
         while not self.reason_to_stop():
-            if self.objective.vectorized or watched:
+            if watched:
                 portion = self._take(None if self.objective.vectorized else 1)
                 self._tell(portion, self.objective(self.driver.space.x_of(portion.numbers)))
                 self._report()
@@ -107,8 +113,12 @@ class Loop:
         if job.cancelled():
             self._cut_off = self._cut_off or CancelledError("The executor cancelled a job.")
         elif (error := job.exception()) is None:
-            self.deaths.record(None)
-            self._tell(portion, job.result())
+            if not job.result().rejected:
+                self.deaths.record(None)
+            try:
+                self._tell(portion, job.result())
+            except ValueError as refusal:
+                self._failure = self._failure or refusal
         elif not isinstance(error, WorkerDied):
             self._failure = self._failure or error
         elif len(portion) == 1:
@@ -148,8 +158,12 @@ class Loop:
         return self._out[-1]
 
     def _tell(self, portion: Portion, outcomes: Outcomes) -> None:
+        outcomes = self.driver.fitted(outcomes)  # A refusal must leave the search fit to be saved.
         self._consistent = False
         self.driver.tell(portion, outcomes)
+        self._rejections = self._rejections + 1 if outcomes.rejected else 0
+        if outcomes.rejected:
+            self.driver.pace(self.budget)
         self._out.remove(portion)
         self._consistent = True
 
@@ -157,13 +171,21 @@ class Loop:
         driver = self.driver
         if self.checkpoint and self.checkpoint.is_due():
             self.save()
-        if self.bar is not None and driver.best:
+        if driver.told == self._reported:
+            return
+        self._reported = driver.told
+        if self.bar is not None:
             self.bar.set_description_str(driver.state.run.phase, refresh=False)
-            infeasible = " (infeasible)" if 0.0 < violation_of(driver.best.score) < math.inf else ""
-            self.bar.set_postfix_str(f"best={driver.best.value:.6g}{infeasible}", refresh=False)
+            self.bar.set_postfix_str(_standing(driver), refresh=False)
             self.bar.update(driver.told - self.bar.n)
-        if self.callback and not self._stopped and (result := driver.result()):
+        if self.callback and not self._stopped:
             try:
-                self._stopped = bool(self.callback(result))
+                self._stopped = bool(self.callback(driver.report()))
             except StopIteration:
                 self._stopped = True
+
+
+def _standing(driver: SpaceDriver) -> str:
+    if driver.has_front or (best := driver.best) is None:
+        return f"front={len(driver.front or ())}"
+    return f"best={best.value:.6g}{' (infeasible)' if 0.0 < violation_of(best.score) < math.inf else ''}"

@@ -1,23 +1,19 @@
-"""The one-call door."""
+"""The one-call door for one objective."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import ExitStack, suppress
-from typing import Any, cast
+from typing import Any
 
-from ..core.options.checks import real_number, whole_number
-from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
-from ..core.options.settings import Settings, given
-from ..core.state import change_budget
-from ..extras import require
+from numpy.typing import ArrayLike
+
+from ..core.options.settings import Settings
+from ..outcomes import EQUALITY_TOLERANCE
 from ..result import Result
 from ..space import Bounds, Space
-from ..space_driver import SpaceDriver
-from .checkpoint import Checkpoint
-from .evaluation import Function, Objective
-from .loop import Loop
-from .workers import Map, open_workers
+from .call import solve
+from .evaluation import Function, Functions, Objective
+from .workers import Map
 
 
 def minimize(
@@ -29,7 +25,10 @@ def minimize(
     preset: str = "auto",
     settings: Settings | None = None,
     x0: Any = None,
-    constraints: Function | Iterable[Function] | None = None,
+    sigma0: ArrayLike | None = None,
+    constraints: Functions = None,
+    equalities: Functions = None,
+    equality_tolerance: ArrayLike = EQUALITY_TOLERANCE,
     vectorized: bool = False,
     target: float | None = None,
     callback: Callable[[Result], Any] | None = None,
@@ -53,10 +52,14 @@ def minimize(
         seed: A whole number from 0. It repeats a run exactly, unless workers finish in another order.
         preset: "auto", or "paper", which needs a budget.
         settings: Overrides of the preset.
-        x0: A point to evaluate first.
+        x0: A point to evaluate first, and to refine if it is good.
+        sigma0: How far `x0` may be from the optimum, in the variables' units: a number, or one for each.
+            Without it the search finds that out.
         constraints: A function of the point, or a list of them. Each returns a number or several, and a
-            point is feasible where all are at most 0. Write an equality as `abs(h(x)) - tolerance`.
-        vectorized: Whether `fun` and `constraints` take an (n, D) array and return n numbers or rows.
+            point is feasible where all are at most 0.
+        equalities: The same, for numbers that must be 0. Keep their signs.
+        equality_tolerance: How far from 0 they may be: a number, or one for each.
+        vectorized: Whether all these functions take an (n, D) array and return n numbers or rows.
         target: Stop at a feasible value this low.
         callback: Called with the `Result` so far whenever results come in. It stops the search by
             returning True or raising `StopIteration`.
@@ -78,48 +81,22 @@ def minimize(
         BaseException: Whatever `fun` raises, and `KeyboardInterrupt`, pass through. The exception's
             `olshade_result` attribute holds the `Result` so far, or None if there is none.
     """
-    objective, space = Objective.of(fun, constraints, vectorized), Space(bounds)
-    budget = check_budget(budget, preset)
-    if budget is None and target is None and callback is None:
-        budget = DEFAULT_BUDGET_PER_VARIABLE * len(space)
-    if callback is not None and not callable(callback):
-        raise TypeError(f"callback is {callback!r}: it must be a function.")
-    target = None if target is None else real_number("target", target)
-    max_pending = None if max_pending is None else whole_number("max_pending", max_pending, 1)
-    driver = SpaceDriver.start(space, x0, budget=budget, seed=seed, preset=preset, settings=settings)
-
-    file = None
-    if checkpoint is not None:
-        options = {
-            "preset": preset,
-            "settings": given(settings or Settings()),
-            "seed": None if seed is None else int(seed),
-            "constraints": len(objective.constraints),
-        }
-        file = Checkpoint(checkpoint, space, options)
-        driver = file.load() or driver
-        if driver.state.budget != budget:
-            change_budget(driver.state, budget)
-
-    loop = Loop(driver, objective, budget, target, callback, file)
-    with ExitStack() as stack:
-        pool = None if workers == 1 else stack.enter_context(open_workers(workers, objective, max_pending))
-        if progress:
-            tqdm = require("tqdm.auto", "progress=True", "progress").tqdm
-            loop.bar = stack.enter_context(tqdm(total=budget, initial=driver.told, unit="eval"))
-        loop.save()  # A path that cannot be written shows now, before anything is spent.
-        try:
-            loop.run_on(pool) if pool else loop.run_here()
-        except BaseException as error:
-            _attach(error, driver.result(f"The search was interrupted by {type(error).__name__}."))
-            raise
-        finally:
-            loop.save()
-    return cast(Result, driver.result(f"{loop.reason_to_stop()}{loop.deaths.remark()}"))
-
-
-def _attach(error: Any, result: Result | None) -> None:
-    with suppress(AttributeError):  # A frozen exception takes no attribute, and Python 3.10 no note.
-        error.olshade_result = result
-        if result:
-            error.add_note(f"The best of {result.nfev:,} evaluations is in this exception's olshade_result.")
+    objective = Objective(
+        fun, constraints, equalities, equality_tolerance, vectorized=vectorized, several=False
+    )
+    return solve(
+        objective,
+        Space(bounds),
+        budget,
+        seed=seed,
+        preset=preset,
+        settings=settings,
+        x0=x0,
+        sigma0=sigma0,
+        target=target,
+        callback=callback,
+        workers=workers,
+        max_pending=max_pending,
+        checkpoint=checkpoint,
+        progress=progress,
+    )

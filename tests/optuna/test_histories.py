@@ -14,17 +14,7 @@ from olshade_plugins import OLSHADESampler
 from olshade_plugins.core.options import limits
 from olshade_plugins.optuna import followers, positions, trials
 from olshade_plugins.optuna.layout import Layout
-from tests.optuna.studies import (
-    all_differ,
-    journal,
-    learned,
-    mixed,
-    new_study,
-    points,
-    record,
-    reopen,
-    sphere,
-)
+from tests.optuna.studies import all_differ, journal, learned, new_study, points, record, reopen, sphere
 
 
 def count_calls(monkeypatch, owner, name):
@@ -155,7 +145,7 @@ def test_packed_positions_give_the_same_points_also_after_resuming(monkeypatch):
 
 def test_a_private_name_that_optuna_lacks_is_named():
     study = new_study()
-    study.optimize(mixed, 1)
+    study.optimize(sphere, 1)
     trial = study.trials[0]
     del study._study_id
     with pytest.raises(RuntimeError, match=r"Study\._study_id, which Optuna .* lacks"):
