@@ -12,6 +12,7 @@ from ..types import Bools, Floats, Ints
 
 _SOFTNESS = 1e-10
 _FLAG_ROWS_PER_AXIS = 6
+_SPIKE = 20.0
 _CAUTION = (
     0.8  # How far from the middle of the gap between yes and no, towards the feasible side, a wall stands.
 )
@@ -26,7 +27,7 @@ def smooth_columns(regression: Regression, columns: Floats) -> tuple[Floats, Int
 
     A column that does not vary gives none, and one that has lost its sign gives two.
     """
-    known = np.isfinite(columns)
+    known = np.isfinite(columns) & ~spikes(columns - columns[0], regression.offsets)
     low, high = np.where(known, columns, np.inf).min(axis=0), np.where(known, columns, -np.inf).max(axis=0)
     varying, lowest = low < high, columns == low
     flags = varying & (low <= 0.0) & (high > 0.0) & (lowest | (columns == high) | ~known).all(axis=0)
@@ -52,6 +53,13 @@ def smooth_columns(regression: Regression, columns: Floats) -> tuple[Floats, Int
         np.append(origins, mirrored).astype(np.intp),
         flags,
     )
+
+
+def spikes(changes: Floats, offsets: Floats) -> Bools:
+    """Mark changes from the first row that are far beyond the usual for their distance, as near a pole."""
+    sizes, squares = np.nan_to_num(np.abs(changes), posinf=0.0), (offsets * offsets).sum(axis=1)
+    usual, middle = np.sort(sizes, axis=0)[len(sizes) // 2], squares[len(squares) // 2]
+    return (sizes > _SPIKE * usual * np.maximum(squares / middle, 1.0)[:, None]) & (usual > 0.0)
 
 
 def filled(regression: Regression, column: Floats, known: Bools) -> Floats:

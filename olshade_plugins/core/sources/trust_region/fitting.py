@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...constraints.model import STRAIGHTNESS, UNEVALUATED
-from ...constraints.smoothing import filled
+from ...constraints.smoothing import filled, spikes
 from ...models.regression import Regression
 from ...options.limits import RESOLUTION
 from ...ordering import FAILED, value_of, violation_of
@@ -29,6 +29,8 @@ _HOPELESS = 30.0  # Give up when this many times the promised gain would not rea
 _STUCK = 1000.0  # Likewise, when it would not reach feasibility.
 _WALLED_RESOLUTION = 1e-8  # Of the value, or of its range if that is less.
 _NO_NEWS = 1e-5  # Likewise. A region that only matches an earlier one is not worth polishing.
+_FURTHEST = 100.0  # Radii.
+_RETREAT = 0.4  # Of the way from the best point.
 _SHRINKING_ON_FAILED_FIT, _DISTRUST_ON_FAILED_FIT = 0.5, 0.8
 
 
@@ -52,7 +54,10 @@ def refit(region: Region, situation: Situation) -> bool:
     )
     region.step, region.gradient, region.hessian = np.zeros(dimension), np.zeros(dimension), 0 * region.metric
     sample = _nearest(region, situation)
-    if len(sample.scores) < 3:
+    if region.score == FAILED and region.told > dimension:  # Every probe has failed.
+        region.centre = axes.snap(situation.best_point + _RETREAT * (region.centre - situation.best_point))
+        region.radius, region.told = region.radius * _RETREAT, 0
+    if len(sample.scores) < max(3, (dimension + 1) * _is_choosy(situation)):
         return region.radius > RESOLUTION
     with np.errstate(all="ignore"):
         try:
@@ -63,6 +68,11 @@ def refit(region: Region, situation: Situation) -> bool:
     return region.radius > RESOLUTION and _is_promising(region, sample, situation)
 
 
+def _is_choosy(situation: Situation) -> bool:
+    """Whether the scale can fall so fast that most results are too far off to say anything."""
+    return situation.constrained or situation.guess is not None
+
+
 def _nearest(region: Region, situation: Situation) -> _Sample:
     """Give the results nearest the centre, in order, and forget distant ones."""
     axes = situation.axes
@@ -71,6 +81,8 @@ def _nearest(region: Region, situation: Situation) -> _Sample:
     if len(axes.unordered):  # Under another category the landscape may be another one.
         distances[(region.points[:, axes.unordered] != region.centre[axes.unordered]).any(axis=1)] = np.inf
     order = distances.argsort(kind="stable")[: 2 * size]
+    if _is_choosy(situation):
+        distances[distances > (_FURTHEST * region.radius) ** 2] = np.inf
     region.points, region.scores = region.points.take(order, axis=0), region.scores.take(order)
     region.constraints = region.constraints.take(order, axis=0)
     count = 0 if region.score == FAILED else int((distances[order[:size]] < np.inf).sum())
@@ -87,6 +99,8 @@ def _solve(region: Region, sample: _Sample, situation: Situation) -> None:
     """Fit the objective, find the step, and bend the metric towards the Hessian."""
     values = value_of(sample.scores) - value_of(region.score)
     known = (value_of(sample.scores) < UNEVALUATED) & (value_of(region.score) < UNEVALUATED)
+    if situation.constrained and known[0]:
+        known &= ~spikes(np.where(known, values, 0.0)[:, None], sample.steps)[:, 0]
     scale = float(np.abs(values[known]).max(initial=0.0))
     limited = sample.constraints.size or not known.all() or situation.polytope is not None
     regression = Regression(sample.steps, region.metric)

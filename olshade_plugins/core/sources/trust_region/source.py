@@ -126,6 +126,8 @@ class TrustRegionSource(Source):
         )
         rescale(self.region, guess.scale, axes)
         remember(self.region, old.points, old.scores, old.constraints, axes)
+        remember(self.region, guess.point[None], np.array([guess.score]), guess.constraints[None], axes)
+        self.region.violations = np.maximum(guess.constraints, 0.0)
         self.region.found = min(guess.score, situation.best_score)
 
     def _follow_new_best(self, situation: Situation, news: News, region: Region) -> None:
