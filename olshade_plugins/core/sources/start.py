@@ -66,7 +66,11 @@ class StartSource(Source):
         if finished and (situation.guess_scale is not None or self.probes or situation.run.stage != ARRAY):
             if self.probes or situation.guess_scale is not None:
                 situation.guess = Guess(
-                    self.point, self.score, self._settled_scale(situation.axes), situation.told, self.outcome[1:]
+                    self.point,
+                    self.score,
+                    self._settled_scale(situation.axes),
+                    situation.told,
+                    self.outcome[1:],
                 )
             self.point = None
 

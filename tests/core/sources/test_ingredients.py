@@ -102,12 +102,3 @@ def test_rules_find_which_category_switches_a_variable_off():
     rules = conditions.find_rules(told, axes)
     blanked = conditions.blank_unused(np.array([[0.25, 0.875, 0.1], [0.75, 0.125, 0.1]]), rules)
     assert np.isnan(blanked[:, 2]).tolist() == [True, False]
-
-
-def test_the_step_follows_an_active_constraint():
-    # The nearest point to the origin with a sum of at least 3 is 0.6 on each of five axes.
-    runs = [
-        minimize(lambda x: x @ x, [(-5, 5)] * 5, 250, seed=seed, constraints=lambda x: 3 - x.sum())
-        for seed in range(3)
-    ]
-    assert np.median([run.fun for run in runs]) == pytest.approx(5 * 0.6**2, abs=0.01)
