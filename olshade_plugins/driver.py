@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .core import Batch, Results, State, absorb, search
+from .core.answer import Answer, answer
 from .core.batch import join
 from .core.options import limits
 from .core.plain import from_plain, to_plain
@@ -47,6 +48,10 @@ class Driver:
     def tell(self, results: Results) -> None:
         """Hold results until the present batch is used up. The arrays must not change afterwards."""
         self._arrived.append(results)
+
+    def answer(self) -> Answer | None:
+        """Give the point believed best, in view of every result told, or None if all have failed."""
+        return answer(self.state, join(self._arrived))
 
     def to_plain(self) -> dict[str, Any]:
         """Copy everything into plain data."""

@@ -157,7 +157,7 @@ class OLSHADE:
         values = list(values) if isinstance(values, Iterator) else values
         if not listed or not self._driver.has_front:
             checked = as_values(
-                "values", values, len(listed), "For several, give OLSHADE objectives=<number>."
+                "values", values, len(listed), "This OLSHADE has a single objective: see objectives=."
             )
         else:
             checked = as_vectors("values", values, len(listed))

@@ -143,19 +143,18 @@ class SpaceDriver:
         return scores
 
     def result(self, message: str = _RUNNING) -> Result | None:
-        """Report the best result, or None before the first."""
+        """Report the best result, or under noise the answer. Give None before the first result."""
         if (best := self.best) is None:
             return None
-        failed_alone = not np.isfinite(best.value)
-        return Result(
-            x=self.space.x_of(best.numbers[None].copy())[0],
-            fun=best.value,
-            violation=0.0 if failed_alone else float(violation_of(best.score)),
-            nfev=self.told,
-            phase=self.state.run.phase,
-            message=message,
-            _history=self.history(),
-        )
+        numbers, value, error = best.numbers[None].copy(), best.value, 0.0
+        violation = float(violation_of(best.score)) if np.isfinite(value) else 0.0
+        if self.state.config.noisy:
+            error = np.nan
+            if (believed := self.driver.answer()) and believed.draws:
+                numbers = self.space.to_numbers(believed.point[None])
+                value, error, violation = believed.value, believed.standard_error, believed.violation
+        x, phase = self.space.x_of(numbers)[0], self.state.run.phase
+        return Result(x, value, violation, self.told, phase, message, self.history(), error)
 
     def pareto_result(self, message: str = _RUNNING) -> ParetoResult:
         """Report the front."""

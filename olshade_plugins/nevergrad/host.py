@@ -6,6 +6,7 @@ from typing import Any
 import nevergrad as ng
 import numpy as np
 from nevergrad.optimization.base import Optimizer
+from nevergrad.optimization.multiobjective import HypervolumeIndicator, HypervolumePareto
 
 from ..core.types import Floats
 
@@ -19,14 +20,17 @@ def check_release() -> None:
     array = ng.p.Array(shape=(1,))
     array.random_state = np.random.RandomState(0)  # Or Nevergrad would draw from NumPy's global state.
     layer_classes = "AngleOp BoundLayer Exponent ForwardableOperation Modulo Operation"
-    hooks = "_internal_ask_candidate _internal_tell_candidate _num_objectives_set_callback"
+    hooks = "_internal_ask_candidate _internal_tell_candidate _preprocess_multiobjective"
+    fields = "_asked _hypervolume_pareto _no_hypervolume _num_objectives _penalize_cheap_violations _rng"
     for owner, names in (
         (lambda: ng.parametrization, "_datalayers"),
         (lambda: ng.parametrization._datalayers, layer_classes),
         (lambda: ng.parametrization._datalayers.Bound(0.0, 1.0), "_method"),
         (lambda: array, "_value _layers _layered_get_value _layered_set_value _losses _constraint_checkers"),
         (ng.p.Dict, "_content"),
-        (lambda: Optimizer(array), f"{hooks} _asked _num_objectives _penalize_cheap_violations _rng"),
+        (lambda: Optimizer(array), f"{hooks} {fields}"),
+        (lambda: HypervolumePareto(seed=0), "_pf"),
+        (lambda: HypervolumePareto(seed=0)._pf, "_pareto _hypervolume"),
     ):
         _require(owner(), names.split())
 
@@ -44,8 +48,10 @@ check_release()
 layers = ng.parametrization._datalayers
 
 
-class SingleObjectiveOptimizer(Optimizer):
+class HostedOptimizer(Optimizer):
     """Nevergrad's base class, with its hooks and private attributes under names of our own."""
+
+    _hypervolume_pareto: Any
 
     def __init__(self, parametrization: Any, budget: int | None, num_workers: int) -> None:
         super().__init__(parametrization, budget, num_workers)
@@ -74,20 +80,40 @@ class SingleObjectiveOptimizer(Optimizer):
     def _internal_tell_candidate(self, candidate: Any, loss: float) -> None:
         self._settle(candidate)
 
-    def _num_objectives_set_callback(self) -> None:
-        if (count := self.num_objectives) > 1:
-            self._num_objectives = 0
-        _check_objectives(count)
+    def _reset_objectives(self, count: int) -> None:
+        self._num_objectives = count
+        self._no_hypervolume = True  # The search reads the losses themselves.
+
+    def _front_members(self) -> list[Any]:
+        """Give the candidates that are feasible and undominated."""
+        raise NotImplementedError
+
+    def _preprocess_multiobjective(self, candidate: Any) -> float:
+        """Show Nevergrad's loggers our front, since its own ignores constraints. They need a point."""
+        if self._hypervolume_pareto is None:
+            self._hypervolume_pareto = HypervolumePareto(
+                upper_bounds=np.full(self._num_objectives, np.inf), seed=0
+            )
+        self._hypervolume_pareto._pf._pareto = self._front_members() or [candidate]
+        return 0.0
+
+    def _pick(
+        self, members: list[Any], reference: Floats, size: int, subset: str, tentatives: int
+    ) -> list[Any]:
+        """Choose some of a front's members in one of Nevergrad's ways."""
+        chooser = HypervolumePareto(seed=self._rng)._pf
+        chooser._pareto, chooser._hypervolume = members, HypervolumeIndicator(reference)
+        return chooser.get_front(size, subset, tentatives)
 
 
-def check_one_loss(candidate: Any) -> None:
-    """Refuse a candidate for which a chain or a portfolio was told several losses."""
-    _check_objectives(0 if candidate._losses is None else candidate._losses.size)
+def losses_of(candidate: Any) -> Floats | None:
+    """Give the several losses that some optimizer was told for a candidate, if any."""
+    return candidate._losses if candidate._losses is not None and candidate._losses.size > 1 else None
 
 
-def _check_objectives(count: int) -> None:
-    if count > 1:
-        raise ValueError("OLSHADE-CS has a single objective: tell it one loss per candidate.")
+def set_losses(candidate: Any, losses: Floats) -> None:
+    """Give a candidate several losses."""
+    candidate._losses = losses
 
 
 def keys_of(container: Any) -> list[Any]:

@@ -1,6 +1,8 @@
 """Nevergrad's ask and tell, mapped onto the engine."""
 
+import copy
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -8,19 +10,21 @@ import nevergrad as ng
 import numpy as np
 from nevergrad.optimization.base import ConfiguredOptimizer
 
-from ..coercion import as_values
+from ..coercion import as_constraints, is_lone_failure
 from ..core import Results, State
-from ..core.batch import START, blank_tickets
+from ..core.batch import START, blank_tickets, check_objectives_unchanged
 from ..core.constraints.model import UNEVALUATED
+from ..core.fronts.front import Front
 from ..core.options import presets
 from ..core.options.settings import Settings
 from ..core.plain import check_format
-from ..core.state import change_budget
+from ..core.state import change_budget, check_objectives, set_objectives
 from ..core.trace import history
 from ..core.types import Floats
 from ..driver import Driver
 from . import host, migration
 from .constraints import Constraints
+from .front import CandidateFront
 from .layout import Layout
 
 _FORMAT = 2
@@ -28,10 +32,11 @@ _CLIPPED_LOSS = 5e20  # What a chain or a portfolio passes on in place of NaN an
 _CLIPPED_MEAN = 1e10  # Where Nevergrad clips the losses of a point that it averages.
 
 
-class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
+class OLSHADEOptimizer(host.HostedOptimizer):
     """The optimizer that the registered names and `ParametrizedOLSHADE` make.
 
-    Seed it through `parametrization.random_state`, at any time before the first ask or tell.
+    Seed it through `parametrization.random_state`, at any time before the first ask or tell. Setting
+    `parametrization.function.deterministic = False` by then is the same as `Settings(noisy=True)`.
 
     >>> import nevergrad as ng
     >>> optimizer = ng.optimizers.registry["OLSHADE-CS"](2, budget=200)
@@ -70,6 +75,9 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
         """Each constraint's column in the results, by its name."""
         self._best: tuple[float, Any] | None = None
         """The least loss of a feasible candidate, and that candidate."""
+        self._front: CandidateFront | None = None
+        self._counted = False
+        """Whether a loss has shown how many objectives there are. A lone NaN does not."""
 
     def ask(self) -> Any:
         """Give a new candidate, without waiting for any result."""
@@ -91,27 +99,38 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
         """Report a result: of any candidate, in any order, asked for or not.
 
         Args:
-            candidate: A child of the parametrization.
-            loss: One number. NaN, a masked value and either infinity are failures, which rank last.
+            candidate: A child of the parametrization, or first of all a `MultiobjectiveReference`.
+            loss: One number, or up to ten. NaN, a masked value and either infinity are failures.
             constraint_violation: A number or several. The candidate is feasible if all are at most 0.
             penalty_style: Nevergrad's penalty. The search ranks by violation first, and does not use it.
 
         Raises:
-            TypeError, ValueError: The loss is not one number, or a violation is no number. Nothing is
-                changed.
+            TypeError, ValueError: A loss or a violation is no number, or there is another number of
+                losses than before. Nothing is changed.
         """
         if not isinstance(candidate, ng.p.Parameter):
             raise TypeError(f"candidate is {candidate!r}: it must come from ask, or from spawn_child.")
-        host.check_one_loss(candidate)
-        value = float(loss if isinstance(loss, float) else as_values("loss", loss, 1)[0])
-        if not math.isfinite(value) or value == _CLIPPED_LOSS:
-            value = math.nan
+        losses = self._losses_of(candidate, loss)
+        if isinstance(candidate, ng.p.MultiobjectiveReference):
+            self._take_reference(losses)
+            if candidate.value is not None:
+                self.tell(candidate.value, losses, constraint_violation, penalty_style)
+            return
         constraints = Constraints.of(candidate, constraint_violation)
+        if not is_lone_failure(losses):
+            self._count_objectives(len(losses))
+        elif self.num_objectives > 1:  # The user has announced them.
+            self._count_objectives(self.num_objectives)
         proposed, ticket = self._out.get(candidate.uid, (None, None))
+        value: Any = float(losses[0])
+        if self._front is not None:
+            value = np.resize(losses, self.num_objectives)
+            if not constraints.violation:
+                self._front.add(candidate, value)
         # Any positive violation keeps a candidate out of Nevergrad's archive, which a NaN would not.
-        super().tell(candidate, value, 1.0 if constraints.violation else None, penalty_style)
+        super().tell(candidate, copy.copy(value), 1.0 if constraints.violation else None, penalty_style)
 
-        if not math.isnan(value):
+        if self._front is None and not math.isnan(value):
             candidate.loss = value  # Nevergrad has clipped it.
             if not constraints.violation and (self._best is None or value <= self._best[0]):
                 self._best = value, candidate
@@ -122,17 +141,38 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
     def recommend(self) -> Any:
         """Give the best feasible candidate that was evaluated, or Nevergrad's choice if there is none.
 
-        For a function that is declared noisy, Nevergrad's pessimistic choice stands unless it is clipped.
+        A noisy search gives the point that it believes best, with the mean of fresh evaluations as its loss.
         """
         chosen = super().recommend()
+        believed = self._driver.answer() if self._driver and self._driver.state.config.noisy else None
+        if believed and believed.draws and not believed.violation:
+            chosen = self._layout.candidate_at(believed.point)
+            chosen.loss = believed.value
+            return chosen
         if self._best is None:
             return chosen
-        noisy = not self.parametrization.function.deterministic
+        noisy = not self.parametrization.function.deterministic  # Then Nevergrad's choice is pessimistic.
         if noisy and chosen.loss is not None and abs(chosen.loss) < _CLIPPED_MEAN:
             return chosen
         loss, best = self._best
         best.loss = loss  # A repeated tell may have changed it.
         return best
+
+    def pareto_front(
+        self, size: int | None = None, subset: str = "random", subset_tentatives: int = 12
+    ) -> list[Any]:
+        """Give the feasible candidates that no other dominates, up to 1,000. There may be none.
+
+        The arguments are Nevergrad's. Those beyond a `MultiobjectiveReference` are left out, unless all are.
+        """
+        if self._front is None:
+            return super().pareto_front(size, subset, subset_tentatives)
+        members = self._front.members()
+        if size is None or size >= len(members):
+            return members
+        if subset == "random":  # Nevergrad would pick some twice.
+            return [members[place] for place in np.sort(self._rng.choice(len(members), size, replace=False))]
+        return self._pick(members, self._front.corner(), size, subset, subset_tentatives)
 
     @cached_property
     def _layout(self) -> Layout:
@@ -141,12 +181,58 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
     def _started(self) -> Driver:
         """Give the driver, which is made on first use: users seed after they have made the optimizer."""
         if self._driver is None:
-            seed = self._draw_seed()
-            self._driver = Driver(
-                State.start(self._layout.axes, budget=self.budget, seed=seed, **self._options)
-            )
+            preset, settings = self._options["preset"], self._options["settings"] or Settings()
+            if (
+                not self.parametrization.function.deterministic
+                and settings.noisy is None
+                and preset == "auto"
+            ):
+                settings = replace(settings, noisy=True)
+            options = {
+                "budget": self.budget,
+                "seed": self._draw_seed(),
+                "preset": preset,
+                "settings": settings,
+            }
+            self._driver = Driver(State.start(self._layout.axes, **options))
             self._driver.state.guess_scale = self._layout.start_scale
         return self._driver
+
+    def _losses_of(self, candidate: Any, loss: Any) -> Floats:
+        """Check what was told. One loss that failed is NaN."""
+        losses = np.array([loss]) if isinstance(loss, float) else as_constraints("loss", loss, 1)[0]
+        if len(losses) != 1:
+            return losses
+        several = host.losses_of(candidate)
+        if several is not None and (self._front or (not self._counted and losses[0] == candidate.loss)):
+            return several  # A chain or a portfolio passes on only a score of its own.
+        return losses if math.isfinite(losses[0]) and losses[0] != _CLIPPED_LOSS else np.array([math.nan])
+
+    def _count_objectives(self, count: int) -> None:
+        """Check a number of losses, which the first of them sets."""
+        if self._counted or self.num_objectives > 1:
+            check_objectives_unchanged(count, self.num_objectives)
+        if not self._counted and check_objectives(count, self._options["preset"]) > 1:
+            if self.num_tell or self._rejected:  # It has had only failures, as a search with one objective.
+                self._driver, self._rejected = None, 0
+                self._out = {uid: (point, blank_tickets(1)) for uid, (point, _) in self._out.items()}
+            set_objectives(self._started().state, count, self._options["preset"])
+            self._front = CandidateFront(Front.empty(1, count))
+            self._reset_objectives(count)
+        self._counted = True
+
+    def _take_reference(self, losses: Floats) -> None:
+        if len(losses) < 2 or np.isnan(losses).any():
+            raise ValueError(
+                f"A MultiobjectiveReference needs a bound for each of several losses, not {losses}."
+            )
+        self._count_objectives(len(losses))
+        super().tell(ng.p.MultiobjectiveReference(), losses)
+        assert self._front is not None
+        self._front.reference = losses
+
+    def _front_members(self) -> list[Any]:
+        return self._front.candidates if self._front else []
 
     def _propose(self) -> Any:
         if self._start_is_due:
@@ -165,10 +251,11 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
         out = self._out.pop(candidate.uid, None)
         if out is not None and candidate.loss is None and (broken := Constraints.of(candidate)).violation:
             self._rejected += 1
-            self._learn(candidate, *out, UNEVALUATED, broken)
+            value = UNEVALUATED if self._front is None else np.full(self.num_objectives, UNEVALUATED)
+            self._learn(candidate, *out, value, broken)
 
     def _learn(
-        self, candidate: Any, proposed: Floats | None, ticket: Floats | None, value: float, known: Constraints
+        self, candidate: Any, proposed: Floats | None, ticket: Floats | None, value: Any, known: Constraints
     ) -> None:
         point = self._layout.point_of(candidate, proposed)
         violations = np.array([known.violation]) if known.violation else None
@@ -188,6 +275,7 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
 
     def __getstate__(self) -> dict[str, Any]:
         attributes = {**vars(self), "_driver": self._driver and self._driver.to_plain()}
+        attributes["_front"] = self._front and self._front.to_plain()
         attributes.pop("_layout", None)
         return {"format": _FORMAT, "attributes": attributes}
 
@@ -196,7 +284,10 @@ class OLSHADEOptimizer(host.SingleObjectiveOptimizer):
         self.__dict__.update(data["attributes"])
         stored = data["attributes"]["_driver"]
         self._driver = stored and Driver.from_plain(stored)
+        front = data["attributes"].get("_front")
+        self._front = front and CandidateFront.from_plain(front)
         if data["format"] == 1:
+            self._counted = self.num_tell > 0
             self._columns, self._best = {}, migration.best_in_archive(self, _CLIPPED_LOSS)
             if self._best is None and self._driver:
                 self._best = migration.best_in_search(_settled(self._driver), self._layout)

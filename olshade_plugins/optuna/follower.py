@@ -12,9 +12,11 @@ from optuna.trial import FrozenTrial
 
 from ..core import State
 from ..core.options.settings import Settings
+from ..core.state import check_objectives
 from .distributions import Parameter, is_compatible
 from .host import StoredStudy
 from .layout import Layout
+from .observation import Observation, Signs
 from .ranges import Ranges
 from .record import Record, foreign_ticket
 from .replay import Replay
@@ -39,13 +41,14 @@ class Follower:
     """
 
     def __init__(
-        self, options: Options, study: StoredStudy, name: str, sign: float, trial: FrozenTrial | None
+        self, options: Options, study: StoredStudy, name: str, signs: Signs, trial: FrozenTrial | None
     ) -> None:
+        self._objectives = check_objectives(len(signs), options.preset)
         self.replay: Replay | None = None
         self._options = options
         self._began = _began(study)
         self._seed = _stable_hash(f"{name} {self._began}") if options.seed is None else options.seed
-        self._log = TrialLog(sign)
+        self._log = TrialLog(signs)
         self._ranges = Ranges()
         self._read_for: int | None = None
         self._admitted: dict[int, datetime | None] = {}
@@ -87,12 +90,17 @@ class Follower:
                 seed=self._seed,
                 preset=options.preset,
                 settings=options.settings,
+                objectives=self._objectives,
             )
             self.replay = Replay(layout, state)
             self.replay.follow(self._log.trials.values())
             self._offered = {}
             for name in layout.varying:
                 self._offer(name)
+
+    def finished_trials(self) -> list[Observation]:
+        """Give the results that have been read."""
+        return [trial for trial in self._log.trials.values() if trial.finished]
 
     def search_space(self) -> dict[str, BaseDistribution]:
         """Give the searched distributions that the objective is known to accept, in a new dictionary."""

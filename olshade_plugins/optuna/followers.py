@@ -11,7 +11,7 @@ from optuna.trial import FrozenTrial
 
 from .follower import Follower, Options
 from .host import StoredStudy
-from .observation import direction_sign
+from .observation import direction_signs
 
 _Kept = dict[tuple[int, str], Follower]
 
@@ -28,13 +28,13 @@ class Followers:
     @contextmanager
     def lend(self, study: Study, trial: FrozenTrial) -> Iterator[tuple[Follower, StoredStudy]]:
         """Lend out the study's follower. An exception may leave it half updated, so then it is not kept."""
-        sign, stored = direction_sign(study), StoredStudy(study)
+        signs, stored = direction_signs(study), StoredStudy(study)
         with self._lock:
             kept, key = self._kept.setdefault(stored.storage, {}), (stored.id, study.study_name)
             follower = kept.pop(key, None)
             if follower is None or not follower.admit(stored, trial):
                 self._sweep(stored.storage, kept)
-                follower = Follower(self._options, stored, study.study_name, sign, trial)
+                follower = Follower(self._options, stored, study.study_name, signs, trial)
             yield follower, stored
             kept[key] = follower
 

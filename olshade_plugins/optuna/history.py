@@ -5,9 +5,9 @@ from optuna.study import Study
 
 from ..core import trace
 from ..core.types import Floats
-from .follower import Follower
-from .host import StoredStudy, inner_sampler
-from .observation import direction_sign
+from .host import inner_sampler
+from .observation import direction_signs
+from .onlooker import look_on
 from .sampler import OLSHADESampler
 
 
@@ -25,14 +25,10 @@ def study_history(study: Study) -> Floats:
             f"The study's sampler is a {type(sampler).__name__}. "
             "Load the study with sampler=OLSHADESampler(...) and the arguments that it was run with."
         )
-    sign, stored = direction_sign(study), StoredStudy(study)
-    stop = 1 + max((trial.number for trial in stored.trials()), default=-1)
-    follower = Follower(sampler._options, stored, study.study_name, sign, None)
-    follower.catch_up(stored, stop)
+    follower = look_on(study, sampler._options)
     if follower.replay is None:
         return np.empty((0, len(trace.COLUMNS)))
-    follower.replay.open_batch(stop)
     state = follower.replay.state
     rows = trace.history(state.trace, state.told, state.best_score, state.run)
-    rows[:, trace.COLUMNS.index("value")] *= sign
+    rows[:, trace.COLUMNS.index("value")] *= direction_signs(study)[0]
     return rows

@@ -53,9 +53,10 @@ class Layout:
             if trial.reports is not None
         ]
         pruned = [trial.pruned for trial in trials]
+        values = np.array([trial.values for trial in trials])
         return Results(
             points,
-            np.array([trial.value for trial in trials]),
+            values if values.shape[1] > 1 else values[:, 0],
             np.array([trial.ticket for trial in trials], dtype=float),
             np.array([trial.violation for trial in trials]) + excess,
             constraints=self._constraints.table([trial.constraints for trial in trials]),

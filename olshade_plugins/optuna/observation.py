@@ -15,6 +15,8 @@ from . import constraints, record
 from .distributions import is_searchable
 from .record import Record
 
+Signs = tuple[float, ...]
+
 
 @dataclass(frozen=True, slots=True)
 class Observation:
@@ -25,8 +27,8 @@ class Observation:
     params: dict[str, Any]
     distributions: dict[str, BaseDistribution]
     """Those that can be searched. Another is refused only if a trial asks us for it."""
-    value: float
-    """NaN unless the trial is complete."""
+    values: tuple[float, ...]
+    """One for each objective. They are NaN unless the trial is complete."""
     violation: float
     constraints: dict[str, float]
     reports: Floats | None
@@ -36,8 +38,8 @@ class Observation:
     record: Record | None
 
 
-def observe(trial: FrozenTrial, sign: float) -> Observation:
-    """Read a trial of a study whose `direction_sign` is `sign`."""
+def observe(trial: FrozenTrial, signs: Signs) -> Observation:
+    """Read a trial of a study whose `direction_signs` are `signs`."""
     state = trial.state
     finished, complete, pruned = state.is_finished(), state == TrialState.COMPLETE, state == TrialState.PRUNED
     own = record.from_json(trial.system_attrs.get(record.KEY), trial.number)
@@ -55,28 +57,25 @@ def observe(trial: FrozenTrial, sign: float) -> Observation:
         finished=finished,
         params=params,
         distributions=distributions,
-        value=sign * trial.value if complete and trial.value is not None else math.nan,
+        values=_values(trial.values if complete else None, signs),
         violation=constraints.violation(named) if complete else 0.0,
         constraints=named,
-        reports=_reports(trial.intermediate_values, sign) if complete or pruned else None,
+        reports=_reports(trial.intermediate_values, signs[0]) if complete or pruned else None,
         pruned=pruned,
         ticket=own.ticket if own and not enqueued else record.foreign_ticket(trial.number, operator),
         record=own,
     )
 
 
-def direction_sign(study: Study) -> float:
-    """Give the factor that turns the study's values into ones to minimise.
+def direction_signs(study: Study) -> Signs:
+    """Give the factors that turn the study's values into ones to minimise."""
+    return tuple(-1.0 if each == StudyDirection.MAXIMIZE else 1.0 for each in study.directions)
 
-    Raises:
-        ValueError: The study has several objectives.
-    """
-    if len(study.directions) > 1:
-        raise ValueError(
-            f"The study has {len(study.directions)} objectives, and OLSHADESampler optimises one. "
-            "Combine them, or turn all but one into constraints."
-        )
-    return -1.0 if study.directions[0] == StudyDirection.MAXIMIZE else 1.0
+
+def _values(given: list[float] | None, signs: Signs) -> tuple[float, ...]:
+    if given is None or len(given) != len(signs):
+        return (math.nan,) * len(signs)
+    return tuple(sign * value for sign, value in zip(signs, given, strict=True))
 
 
 def _reports(reported: dict[int, float], sign: float) -> Floats | None:

@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..core import Batch, State, absorb, search
+from ..core.answer import is_repeat
 from .backlog import Backlog
 from .layout import Layout
 from .observation import Observation
@@ -50,7 +51,7 @@ class Replay:
             row = 0
         if row >= 0:
             values, record = self._take(self._present_batch(), row, number)
-            if not row or not self._is_repeat(values):
+            if not row or not self._is_taken(values) or is_repeat(self._present_batch().tickets[row]):
                 return values, record
         # The trial asks after its batch has gone, or another trial has its point: it gets one of its own.
         return self._take(self._make_batch(number, False, None), 0, number)
@@ -80,5 +81,5 @@ class Replay:
         record = Record(number, batch.phase, batch.tickets[row].tolist(), positions, opening)
         return self.layout.values_of(point), record
 
-    def _is_repeat(self, values: dict[str, Any]) -> bool:
+    def _is_taken(self, values: dict[str, Any]) -> bool:
         return self.state.config.avoid_repeats and self._backlog.holds(values)

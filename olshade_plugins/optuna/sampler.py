@@ -16,12 +16,13 @@ from . import constraints, record
 from .follower import Options
 from .followers import Followers
 from .host import StoredStudy
+from .onlooker import Recommendation, recommendation
 
 _PICKLE_FORMAT = 2  # Format 1 holds the same arguments.
 
 
 class OLSHADESampler(BaseSampler):
-    """OLSHADE-CS for single-objective studies, on any storage and with any number of workers.
+    """OLSHADE-CS for studies with one to ten objectives, on any storage and with any number of workers.
 
     All its state is in the study's storage, so a new sampler with the same arguments carries on where an
     old one stopped. A trial's phase is in `trial.system_attrs["olshade"]["phase"]`.
@@ -43,7 +44,8 @@ class OLSHADESampler(BaseSampler):
 
     Raises:
         TypeError, ValueError: An argument is wrong. While sampling, ValueError means that the study has
-            several objectives, that its space is past a limit, or that a newer release has written to it.
+            more objectives than its preset takes, that its space is past a limit, or that a newer release
+            has written to it.
     """
 
     def __init__(
@@ -100,6 +102,16 @@ class OLSHADESampler(BaseSampler):
             stored = constraints.to_stored(self._constraints_func(trial))
         finally:
             StoredStudy(study).write(trial, constraints.KEY, stored)
+
+    def recommend(self, study: Study) -> Recommendation:
+        """Give the parameters believed best. With `Settings(noisy=True)`, use this in place of `best_trial`.
+
+        It reads the whole study again, so call it at the end rather than after every trial.
+
+        Raises:
+            ValueError: No trial is complete and feasible, or the study has several objectives.
+        """
+        return recommendation(study, self._options)
 
     def reseed_rng(self) -> None:
         """Do nothing: every draw depends on the trial's number, so threads differ as it is."""

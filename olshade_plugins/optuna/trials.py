@@ -8,7 +8,7 @@ from itertools import islice
 from optuna.trial import FrozenTrial
 
 from .host import StoredStudy, by_number, trial_id
-from .observation import Observation, observe
+from .observation import Observation, Signs, observe
 from .record import foreign_ticket
 
 _MOST_SINGLE_READS = 3  # On a database each costs queries, and listing the whole study is cheaper.
@@ -18,9 +18,9 @@ _MOST_POLLS = 256  # More open trials than this are looked at in turns, so that 
 class TrialLog:
     """The trials that have been read, in number order. It keeps no hold on the storage."""
 
-    def __init__(self, sign: float) -> None:
+    def __init__(self, signs: Signs) -> None:
         self.trials: dict[int, Observation] = {}
-        self._sign = sign
+        self._signs = signs
         self._ids: list[int | None] = []
         """One for each number that has been passed. It is None if the trial was deleted."""
         self._unfinished: dict[int, FrozenTrial] = {}
@@ -37,7 +37,7 @@ class TrialLog:
         """
         older = [t for t in study.trials() if t.number >= newest.number and trial_id(t) < trial_id(newest)]
         for number, trial in enumerate(older, -len(older)):
-            if (seen := observe(trial, self._sign)).finished:
+            if (seen := observe(trial, self._signs)).finished:
                 self.trials[number] = replace(seen, number=number, ticket=foreign_ticket(0), record=None)
         return list(self.trials.values())
 
@@ -57,7 +57,7 @@ class TrialLog:
         for number, trial in sorted(changed.items()):
             unfinished.pop(number, None)
             if trial is not None:
-                self.trials[number] = seen = observe(trial, self._sign)
+                self.trials[number] = seen = observe(trial, self._signs)
                 news.append(seen)
                 if not seen.finished:
                     unfinished[number] = trial

@@ -15,16 +15,19 @@ from pymoo.core.individual import Individual
 from pymoo.core.initialization import Initialization
 from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation
+from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
+from ..core.batch import check_objectives_unchanged
 from ..core.options import limits, presets
 from ..core.options.checks import whole_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE
 from ..core.options.settings import Settings
 from ..core.plain import check_format
+from ..core.state import check_objectives
 from ..core.types import Floats, Scores
 from ..space_driver import SpaceDriver, stored_key
-from . import permutations
+from . import optimum, permutations
 from .encoding import Encoding
 from .evaluated import outcomes_of
 from .exchange import Exchange
@@ -38,7 +41,7 @@ _USUAL_SIZE, _LEAST_SIZE, _LEAST_GENERATIONS = 100, 10, 50
 
 
 class OLSHADECS(Algorithm):
-    """OLSHADE-CS for single-objective pymoo problems, with or without constraints and mixed variables.
+    """OLSHADE-CS for pymoo problems with one to ten objectives, constraints and mixed variables.
 
     The budget is read from the termination and spent exactly. Without a termination it is 1,000
     evaluations per variable, and at least 10,000.
@@ -62,12 +65,13 @@ class OLSHADECS(Algorithm):
         **kwargs: The options of pymoo's `Algorithm`, such as `termination`, `callback` and `seed`.
 
     Raises:
-        TypeError, ValueError: An argument is wrong or unknown. From `setup`: the problem has several
-            objectives or unusable bounds, is over permutations, or is past a limit. From `tell`: an
-            individual has no `F`, or was not asked for and is out of bounds.
+        TypeError, ValueError: An argument is wrong or unknown. From `setup`: the problem has unusable
+            bounds, is over permutations, or is past a limit. From `tell`: an individual
+            has no `F`, or was not asked for and is out of bounds.
     """
 
     termination: Any
+    output: Any
     start_time: float | None
 
     def __init__(
@@ -97,6 +101,8 @@ class OLSHADECS(Algorithm):
         """A copy's exchange as plain data. It stays so until it is needed."""
         self._best = Population.empty()
         self._scores: Scores = np.empty(0, dtype=complex)
+        self._held: optimum.Held | None = None
+        """The front, or under noise the individuals that the answer may be about."""
         self._prepaid = 0
         """How many individuals of `sampling` came evaluated."""
         self._permutes = False
@@ -111,6 +117,9 @@ class OLSHADECS(Algorithm):
             old, new = Encoding(self.problem).space, Encoding(problem).space
             if not np.array_equal([old.low, old.high], [new.low, new.high]):
                 raise ValueError("This OLSHADECS has begun on a problem with other bounds: make a new one.")
+            check_objectives_unchanged(problem.n_obj, self.problem.n_obj)
+        if problem.n_obj > 1 and type(self.output) is SingleObjectiveOutput:
+            self.output = MultiObjectiveOutput()
         super().setup(problem, **{"verbose": self.verbose, **kwargs})
         return self
 
@@ -126,6 +135,7 @@ class OLSHADECS(Algorithm):
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         self._check_options()  # `minimize` writes its keywords over the attributes.
+        check_objectives(problem.n_obj, self.preset)
         presets.resolve(self.preset, self.settings, Encoding(problem).space.axes.dimension)
         if permutations.are_declared(problem, self.sampling):
             self._expect_permutations()
@@ -164,6 +174,12 @@ class OLSHADECS(Algorithm):
 
     def _set_optimum(self) -> None:
         self.pop, self.opt = self._best.copy(), self._best[:1].copy()
+        if self._held is None or not len(self._held[0]):
+            return
+        if self.problem.n_obj > 1:
+            self.pop, self.opt = self._held[0].copy(), self._held[0].copy()
+        elif (believed := (exchange := self._live()).driver.driver.answer()) and believed.draws:
+            self.opt = optimum.answering(self._held, believed, exchange.encoding)
 
     def _check_options(self) -> None:
         presets.check_options(self.preset, self.settings)
@@ -192,7 +208,8 @@ class OLSHADECS(Algorithm):
                 options = {"budget": self._plan()[0], "preset": self.preset, "settings": self.settings}
                 seed = int(self.random_state.integers(2**63))
                 self._exchange = Exchange(
-                    encoding, SpaceDriver.start(encoding.space, None, seed=seed, **options)
+                    encoding,
+                    SpaceDriver.start(encoding.space, seed=seed, objectives=self.problem.n_obj, **options),
                 )
         return self._exchange
 
@@ -238,7 +255,7 @@ class OLSHADECS(Algorithm):
 
     def _learn(self, individuals: Population) -> None:
         exchange = self._live()
-        scores = exchange.tell(individuals, outcomes_of(individuals, self.problem))
+        numbers, scores = exchange.tell(individuals, outcomes_of(individuals, self.problem))
         # An outside evaluator does not count here, and then no limit on evaluations would be reached.
         self.evaluator.n_eval = max(self.evaluator.n_eval, exchange.driver.told - self._prepaid)
 
@@ -247,10 +264,17 @@ class OLSHADECS(Algorithm):
         self._best = np.concatenate([self._best, individuals]).view(Population)[kept]
         self._scores = scores[kept]
 
+        driver = exchange.driver
+        if driver.front is not None:
+            places = np.arange(driver.told - len(numbers), driver.told, dtype=float)
+            self._held = optimum.on_front(optimum.joined(self._held, individuals, places), driver.front)
+        elif driver.state.config.noisy:
+            held = optimum.joined(self._held, individuals, numbers)
+            self._held = optimum.near_answer(held, driver.driver.answer(), exchange.encoding)
+
     def _history(self) -> Floats | None:
         """Give the rows that `plot` draws, or None before the first result."""
-        result = self._live().driver.result() if self._has_begun() else None
-        return None if result is None else result._history
+        return self._live().driver.history() if self._has_begun() else None
 
     def __getstate__(self) -> dict[str, Any]:
         return self._with(self._stored if self._exchange is None else self._exchange.to_plain())
@@ -259,7 +283,7 @@ class OLSHADECS(Algorithm):
         check_format("This algorithm", data.get("format"), _FORMAT)
         self.__dict__.update(data["attributes"])
         if data["format"] == 1:
-            self._permutes = False
+            self._permutes, self._held = False, None
             if self._stored is not None:
                 self._stored = {"space_driver": self._stored[stored_key(1)], "out": self._stored["out"]}
 
@@ -271,7 +295,7 @@ class OLSHADECS(Algorithm):
         # pymoo takes `history` away while it makes a snapshot. There may be one for each evaluation, so
         # snapshots share what a run does not change: options, evaluated individuals and the journal.
         bookmark = self._exchange.bookmark()
-        shared = bookmark, self.settings, self.sampling, self.repair, self.output, self._scores
+        shared = bookmark, self.settings, self.sampling, self.repair, self.output, self._scores, self._held
         memo.update((id(each), each) for each in shared)
         memo.update((id(each), each.copy()) for each in (self._best, self.pop, self.opt, self.off))
         memo[id(self.problem)] = copy.copy(self.problem)

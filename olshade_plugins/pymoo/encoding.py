@@ -17,8 +17,6 @@ class Encoding:
     """How one problem writes a point: as an array of its `vtype`, or as a dictionary if it has `vars`."""
 
     def __init__(self, problem: Any) -> None:
-        if problem.n_obj != 1:
-            raise ValueError(f"The problem has {problem.n_obj} objectives: OLSHADE-CS has a single one.")
         if problem.n_var < 1:
             raise ValueError(f"The problem's n_var is {problem.n_var}: give at least one variable.")
         limits.check_variables(problem.n_var)

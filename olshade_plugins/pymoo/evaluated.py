@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from ..coercion import as_constraints, as_values
+from ..coercion import as_constraints, as_values, as_vectors
 from ..core.batch import widen
 from ..core.types import Floats
 from ..outcomes import Outcomes, both_sides
@@ -14,7 +14,8 @@ from ..outcomes import Outcomes, both_sides
 
 def outcomes_of(individuals: Population, problem: Any) -> Outcomes:
     """Give `F`, a column for each of `G` and two for each of `H`, and pymoo's `CV` as the violation."""
-    values = as_values("The told individuals' F", [each.F for each in individuals], len(individuals))
+    read = as_values if problem.n_obj == 1 else as_vectors
+    values = read("The told individuals' F", [each.F for each in individuals], len(individuals))
     if not problem.has_constraints():
         return Outcomes(values)
     config, blocks = individuals[0].config, []

@@ -70,10 +70,10 @@ class Exchange:
         """Note that the user chose these rows to start from."""
         self._expect(numbers, blank_tickets(len(numbers), START), self.encoding.space.to_cube(numbers))
 
-    def tell(self, individuals: Population, outcomes: Outcomes) -> Scores:
-        """Take results, of candidates or of any points within the bounds, and give their scores."""
+    def tell(self, individuals: Population, outcomes: Outcomes) -> tuple[Floats, Scores]:
+        """Take results of candidates, or of any points within the bounds. Give their numbers and scores."""
         numbers, space = self.encoding.encode(individuals), self.encoding.space
-        keys = _keys(numbers)
+        keys, outcomes = _keys(numbers), self.driver.fitted(outcomes)
         if foreign := [index for index, key in enumerate(keys) if key not in self._out]:
             self.encoding.check_bounds("A told X", numbers[foreign])
         rows = np.zeros((len(keys), TICKET_SIZE + space.axes.dimension))
@@ -87,7 +87,7 @@ class Exchange:
         portion = Portion(numbers, rows[:, TICKET_SIZE:].copy(), rows[:, :TICKET_SIZE].copy(), "")
         if self._journal:
             self._journal.told(portion, outcomes)
-        return self.driver.tell(portion, outcomes)
+        return numbers, self.driver.tell(portion, outcomes)
 
     def to_plain(self) -> dict[str, Any]:
         """Copy all but the encoding into plain data."""

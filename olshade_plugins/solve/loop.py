@@ -18,6 +18,7 @@ from .processes import WorkerDied
 from .workers import Closed, Workers
 
 _MOST_REJECTIONS = 5000  # In a row.
+_DOUBT = 2.0  # Standard errors by which a noisy answer must be below the target.
 
 
 @dataclass(eq=False)
@@ -48,8 +49,7 @@ class Loop:
 
     def reason_to_stop(self) -> str | None:
         """Say why no more should be evaluated, if so."""
-        best = self.driver.best
-        if self.target is not None and best and not violation_of(best.score) and best.value <= self.target:
+        if self.target is not None and self._has_reached(self.target):
             return "The target value was reached."
         if self._stopped:
             return "The callback asked to stop."
@@ -62,6 +62,7 @@ class Loop:
     def run_here(self) -> None:
         """Evaluate in this thread."""
         watched = self.callback or self.checkpoint or self.bar is not None or not self.objective.is_plain
+        watched = watched or (self.target is not None and self.driver.state.config.noisy)
         while not self.reason_to_stop():
             if watched:
                 portion = self._take(None if self.objective.vectorized else 1)
@@ -96,6 +97,19 @@ class Loop:
         """Write the checkpoint, if there is one."""
         if self.checkpoint and self._consistent:
             self.checkpoint.save(self.driver, tuple(self._out))
+
+    def _has_reached(self, target: float) -> bool:
+        best = self.driver.best
+        if best is None or violation_of(best.score) or not best.value <= target:
+            return False
+        if not self.driver.state.config.noisy:
+            return True
+        believed = self.driver.driver.answer()  # The best value is only the luckiest.
+        return bool(
+            believed
+            and not believed.violation
+            and believed.value + _DOUBT * believed.standard_error <= target
+        )
 
     def _may_submit(self) -> bool:
         halted = self._failure is not None or self.deaths.too_many() or self.reason_to_stop()

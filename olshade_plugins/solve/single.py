@@ -60,7 +60,7 @@ def minimize(
         equalities: The same, for numbers that must be 0. Keep their signs.
         equality_tolerance: How far from 0 they may be: a number, or one for each.
         vectorized: Whether all these functions take an (n, D) array and return n numbers or rows.
-        target: Stop at a feasible value this low.
+        target: Stop at a feasible value this low. Under noise, the answer must be two standard errors lower.
         callback: Called with the `Result` so far whenever results come in. It stops the search by
             returning True or raising `StopIteration`.
         workers: A number of processes (-1 for one per core), any `concurrent.futures.Executor`, or a
@@ -72,7 +72,8 @@ def minimize(
         progress: Whether to show a bar with the phase and the best value. It needs the [progress] extra.
 
     Returns:
-        The best point: feasible before infeasible, then by violation, then by value.
+        The best point: feasible before infeasible, then by violation, then by value. With
+        `Settings(noisy=True)`, the point believed best, with an estimate of its value.
 
     Raises:
         TypeError, ValueError: An argument is wrong or past a limit, `fun` returns no number, or the
