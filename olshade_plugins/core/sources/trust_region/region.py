@@ -158,6 +158,8 @@ def merits(region: Region, scores: Scores, constraints: Floats) -> Floats:
 
 def centre_merit(region: Region) -> float:
     """Give the centre's merit, at most `UNEVALUATED`."""
+    if not region.violations.size:
+        return min(float(value_of(region.score)), UNEVALUATED)
     return min(float(merits(region, np.array([region.score]), region.violations[None])[0]), UNEVALUATED)
 
 
