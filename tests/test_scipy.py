@@ -112,12 +112,7 @@ def test_every_form_of_inequality_is_kept(constraints):
 
 
 @pytest.mark.parametrize(
-    "constraint",
-    [
-        {"type": "eq", "fun": lambda x: x[0] - 3},
-        LinearConstraint([1], 3, 3),
-        NonlinearConstraint(first, 3, 3),
-    ],
+    "constraint", [{"type": "eq", "fun": lambda x: x[0] - 3}, NonlinearConstraint(first, 3, 3)]
 )
 def test_an_equality_is_met_within_its_tolerance(constraint):
     options = {"budget": 300, "equality_tolerance": 0.1}
@@ -127,7 +122,7 @@ def test_an_equality_is_met_within_its_tolerance(constraint):
 
 
 def test_unmet_constraints_and_failed_evaluations_are_no_success():
-    unmet = solve(constraints=LinearConstraint([1, 0], lb=6))
+    unmet = solve(constraints=NonlinearConstraint(first, 6, np.inf))
     assert (unmet.success, unmet.status) == (False, 1)
     assert unmet.violation == pytest.approx(6 - unmet.x[0])
     for failed in (solve(lambda x: np.nan), solve(constraints={"type": "ineq", "fun": lambda x: np.nan})):
@@ -145,7 +140,6 @@ def test_worker_processes_get_the_args_and_constraints():
     [
         ({"options": {"maxiter": 5}}, "maxiter"),
         ({"tol": 1e-3}, "tol"),
-        ({"constraints": LinearConstraint([1, 0], 0, keep_feasible=True)}, "keep_feasible"),
     ],
 )
 def test_what_is_ignored_gives_a_warning(arguments, message):

@@ -51,6 +51,11 @@ def test_nevergrads_suggestion_check_passes(checks, name):
     importlib.import_module("nevergrad.optimization.test_suggest").test_optimizers_suggest(name)
 
 
+def test_nevergrads_checks_of_several_objectives_pass(checks):
+    checks.test_mo_constrained("OLSHADE-CS")
+    checks.test_mo_with_nan("OLSHADE-CS")
+
+
 def test_importing_the_package_after_nevergrad_registers_the_names_and_draws_no_random_number():
     run = python(
         "import nevergrad as ng, numpy as np; np.random.seed(1); import olshade_plugins;"

@@ -174,7 +174,12 @@ def test_losses_that_nevergrad_clips_still_steer_the_search():
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(([1.0, 2.0],), "single objective"), (("low",), "real numbers"), ((1.0, ["no"]), "real numbers")],
+    [
+        (([1.0] * 11,), "limit of 10"),
+        (([],), "at least 1"),
+        (("low",), "real numbers"),
+        ((1.0, ["no"]), "real numbers"),
+    ],
 )
 def test_a_wrong_tell_raises_and_changes_nothing(arguments, message):
     optimizer = make(box(), 40)
@@ -185,14 +190,6 @@ def test_a_wrong_tell_raises_and_changes_nothing(arguments, message):
         optimizer.tell(candidate.value, 1.0)
     optimizer.tell(candidate, bowl(candidate.value))
     assert np.array_equal(drive(optimizer, bowl, 39), drive(make(box(), 40), bowl, 40)[1:])
-
-
-def test_several_objectives_are_refused_when_announced_or_passed_on_by_a_chain():
-    with pytest.raises(ValueError, match="single objective"):
-        make(box()).num_objectives = 2
-    chain = Chaining([ParametrizedOLSHADE(), ng.optimizers.DE], [10])(box(), budget=20)
-    with pytest.raises(ValueError, match="single objective"):
-        chain.tell(chain.ask(), [1.0, 2.0])
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Optuna's own test cases for a single-objective sampler."""
+"""Optuna's own test cases for a sampler."""
 
 import optuna
 import pytest
@@ -9,7 +9,7 @@ cases = pytest.importorskip("optuna.testing.pytest_samplers", reason="Optuna has
 
 
 class TestOptunasCases(
-    cases.BasicSamplerTestCase, cases.RelativeSamplerTestCase, cases.SingleOnlySamplerTestCase
+    cases.BasicSamplerTestCase, cases.RelativeSamplerTestCase, cases.MultiObjectiveSamplerTestCase
 ):
     @pytest.fixture
     def sampler(self):

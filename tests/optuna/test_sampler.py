@@ -16,6 +16,7 @@ import pytest
 
 from olshade_plugins import OLSHADESampler, Settings
 from olshade_plugins.core.trace import COLUMNS
+from olshade_plugins.optuna import Recommendation
 from olshade_plugins.optuna.history import study_history
 from tests.optuna.studies import all_differ, mixed, new_study, points, record, reopen, sphere
 
@@ -49,10 +50,31 @@ def test_without_optuna_the_error_names_the_extra():
     assert "ImportError: OLSHADESampler needs optuna" in errors and "[optuna] extra" in errors
 
 
-def test_several_objectives_are_refused_before_any_evaluation():
-    study = new_study(directions=["minimize", "maximize"])
-    with pytest.raises(ValueError, match="2 objectives"):
+def test_too_many_objectives_are_refused_before_any_evaluation():
+    study = new_study(directions=["minimize", "maximize"] * 6)
+    with pytest.raises(ValueError, match="12 objectives"):
         study.ask().suggest_float("x", 0, 1)
+
+
+def test_a_study_with_several_objectives_resumes_exactly():
+    def objective(trial):
+        return mixed(trial), trial.params["x"]
+
+    whole, parted = (new_study(directions=["minimize", "maximize"]) for _ in range(2))
+    whole.optimize(objective, 90)
+    for count in (7, 40, 43):
+        reopen(parted).optimize(objective, count)
+    assert points(reopen(parted)) == points(whole)
+    with pytest.raises(ValueError, match="best_trials"):
+        whole.sampler.recommend(whole)
+
+
+def test_without_noise_the_recommendation_is_the_best_trial():
+    study = new_study(direction="maximize")
+    with pytest.raises(ValueError, match="nothing to recommend"):
+        study.sampler.recommend(study)
+    study.optimize(lambda trial: -mixed(trial), 30)
+    assert study.sampler.recommend(study) == Recommendation(study.best_params, study.best_value, 0.0)
 
 
 def test_maximizing_the_negative_visits_the_same_points():

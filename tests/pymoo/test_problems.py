@@ -72,7 +72,7 @@ def test_an_individual_told_without_its_constraints_is_refused():
 @pytest.mark.parametrize(
     ("problem", "message"),
     [
-        (get_problem("zdt1"), "2 objectives"),
+        (get_problem("dtlz2", n_var=12, n_obj=11), "11 objectives"),
         (Bowl(xl=None), "no bounds"),
         (Bowl(xu=np.inf), "must be finite"),
         (Bowl(xl=np.array([0.0, np.nan, 0.0])), "variable 1"),
