@@ -10,7 +10,6 @@ import numpy as np
 
 from .. import batch
 from ..cube.axes import Axes
-from ..evolution.run import ARRAY
 from ..ordering import FAILED, value_of, violation_of
 from ..situation import Guess, Situation
 from ..types import Bools, Floats, Score, Scores
@@ -51,10 +50,9 @@ class StartSource(Source):
         return 0.0 if self.point is None else _WEIGHT
 
     def learn(self, situation: Situation, news: News, own: Bools) -> None:
-        if situation.config.step or situation.config.shape:
+        if batch.START in news.operators.tolist() and (situation.config.step or situation.config.shape):
             given = np.flatnonzero(news.operators == batch.START)
-            if len(given):
-                self._consider(situation, news, int(given[news.scores[given].argmin()]))
+            self._consider(situation, news, int(given[news.scores[given].argmin()]))
         if self.point is None:
             return
         if situation.guess_scale is None and not self.probes and _dominates(news.scores[~own], self.score):
@@ -62,16 +60,9 @@ class StartSource(Source):
             return
         for row in np.flatnonzero(own):
             self._measure(situation.axes, news, int(row))
-        finished = not self.sought.any() or self.probes > _MOST_PROBES_PER_AXIS * len(self.sought)
-        if finished and (situation.guess_scale is not None or self.probes or situation.run.stage != ARRAY):
-            if self.probes or situation.guess_scale is not None:
-                situation.guess = Guess(
-                    self.point,
-                    self.score,
-                    self._settled_scale(situation.axes),
-                    situation.told,
-                    self.outcome[1:],
-                )
+        if not self.sought.any() or self.probes > _MOST_PROBES_PER_AXIS * len(self.sought):
+            scale = self._settled_scale(situation.axes)
+            situation.guess = Guess(self.point, self.score, scale, situation.told, self.outcome[1:])
             self.point = None
 
     def propose(self, situation: Situation, rng: np.random.Generator) -> tuple[Floats, Floats]:

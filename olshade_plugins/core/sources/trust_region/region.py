@@ -59,8 +59,8 @@ class Region:
     stale: bool = True
     told: int = 0
     constraints: Floats = field(default_factory=lambda: np.empty((0, 0)))
-    violations: Floats = field(default_factory=lambda: np.empty(0))
-    """The centre's violation of each constraint."""
+    standing: Floats = field(default_factory=lambda: np.empty(0))
+    """The centre's own constraint values."""
     prices: Floats = field(default_factory=lambda: np.empty(0))
     """What a unit of each constraint's violation adds to the merit."""
     promised: float | None = None
@@ -136,11 +136,11 @@ def write_predictions(region: Region, points: Floats, tickets: Floats, axes: Axe
 
 def remember(region: Region, points: Floats, scores: Scores, constraints: Floats, axes: Axes) -> None:
     """Offer results from any source to the models."""
-    kept, width = 3 * sample_size(len(region.step)), max(constraints.shape[1], region.constraints.shape[1])
-    both = [batch.widen(region.constraints, width), batch.widen(constraints[-kept:], width)]
-    region.constraints = np.concatenate(both)[-kept:]
-    region.points = np.concatenate([region.points, axes.snap(points[-kept:])])[-kept:]
-    region.scores = np.concatenate([region.scores, scores[-kept:]])[-kept:]
+    size, width = sample_size(len(region.step)), max(constraints.shape[1], region.constraints.shape[1])
+    region.points = _appended(region.points, axes.snap(points[-2 * size :]), size)
+    region.scores = _appended(region.scores, scores[-2 * size :], size)
+    earlier, latest = batch.widen(region.constraints, width), batch.widen(constraints[-2 * size :], width)
+    region.constraints = _appended(earlier, latest, size)
     region.stale = True
 
 
@@ -158,9 +158,9 @@ def merits(region: Region, scores: Scores, constraints: Floats) -> Floats:
 
 def centre_merit(region: Region) -> float:
     """Give the centre's merit, at most `UNEVALUATED`."""
-    if not region.violations.size:
+    if not region.standing.size:
         return min(float(value_of(region.score)), UNEVALUATED)
-    return min(float(merits(region, np.array([region.score]), region.violations[None])[0]), UNEVALUATED)
+    return min(float(merits(region, np.array([region.score]), region.standing[None])[0]), UNEVALUATED)
 
 
 def learn(
@@ -206,7 +206,7 @@ def learn(
     best = judged.argmin() if priced else scores.argmin()
     if judged[best] < present if priced else scores[best] < region.score:
         region.centre, region.score = axes.snap(points[best].copy()), scores[best]
-        region.violations = np.maximum(constraints[best], 0.0)
+        region.standing = constraints[best].copy()
 
 
 def move(region: Region, centre: Floats, score: Score, axes: Axes) -> None:
@@ -239,6 +239,14 @@ def batch_size(dimension: int) -> int:
 def sample_size(dimension: int) -> int:
     """Count the results that a fit uses."""
     return min(_MOST_POINTS, int(_POINTS_PER_TERM * (dimension + 1) * (dimension + 2) / 2) + 2)
+
+
+def _appended(earlier: Floats, latest: Floats, size: int) -> Floats:
+    """Keep the first `size` rows, which the last fit used, and twice as many of the latest."""
+    surplus = len(earlier) + len(latest) - 3 * size
+    return np.concatenate(
+        [earlier[:size], earlier[size + surplus :], latest] if surplus > 0 else [earlier, latest]
+    )
 
 
 def _verdict(helped: bool, successful: bool, reach: float, walled: bool) -> float:

@@ -38,10 +38,8 @@ _LEADING_WEIGHT, _LEADING_WEIGHT_BESIDE_SCREEN = 20.0, 2.0
 _EXPLORING_WEIGHT, _UNTRUSTED_SHARE = 0.2, 0.3
 _COSTLY_RESULTS, _COSTLY_AXES = 20_000, 20  # At each, the exploring weight has halved.
 _REFINING = 8  # How many times smaller than a fresh region is one that refines another source's find.
-_WALLED_WEIGHT, _WALLED_HALVING_PER_AXIS = 6.0, 300
-_WIDENING_ROUND_GUESS = (
-    1000.0  # The most times its own scale at which a restart looks round the user's start.
-)
+_WALLED_WEIGHT, _WALLED_FADING_PER_AXIS = 6.0, 300
+_WIDENING_ROUND_GUESS = 1000.0  # The most times its own scale at which a restart looks round a start.
 
 
 @dataclass(eq=False)
@@ -60,21 +58,14 @@ class TrustRegionSource(Source):
         if self.region is None:
             return 0.0
         trust = (self.region.accuracy - _USELESS_ACCURACY) / (_FULL_ACCURACY - _USELESS_ACCURACY)
-        trust = min(1.0, max(0.0, trust))
-        cost = (1.0 + situation.told / _COSTLY_RESULTS) * (
-            1.0 + (situation.axes.dimension / _COSTLY_AXES) ** 2
-        )
+        trust, told, dimension = min(1.0, max(0.0, trust)), situation.told, situation.axes.dimension
+        cost = (1.0 + told / _COSTLY_RESULTS) * (1.0 + (dimension / _COSTLY_AXES) ** 2)
         weight = _EXPLORING_WEIGHT * (_UNTRUSTED_SHARE + (1.0 - _UNTRUSTED_SHARE) * trust) / cost
-        if situation.constrained and not is_screening(situation):  # It alone follows walls exactly.
-            weight += (
-                _WALLED_WEIGHT
-                * trust**3
-                / (1.0 + situation.told / (_WALLED_HALVING_PER_AXIS * situation.axes.dimension)) ** 2
-            )
+        screening = is_screening(situation)
+        if situation.constrained and not screening:  # Under constraints, restarting it is the best search.
+            weight += _WALLED_WEIGHT * trust**3 / (1.0 + told / (_WALLED_FADING_PER_AXIS * dimension)) ** 2
         if self.region.found == situation.best_score:
-            weight += (
-                _LEADING_WEIGHT_BESIDE_SCREEN if is_screening(situation) else _LEADING_WEIGHT
-            ) * trust**3
+            weight += (_LEADING_WEIGHT_BESIDE_SCREEN if screening else _LEADING_WEIGHT) * trust**3
         return weight
 
     def learn(self, situation: Situation, news: News, own: Bools) -> None:
@@ -85,9 +76,7 @@ class TrustRegionSource(Source):
         if self.region is None:
             accuracy = _FIRST_ACCURACY_IF_MIXED if len(axes.discrete) else _FIRST_ACCURACY
             self.region = new_region(0, situation.best_point, best, accuracy, axes)
-            self.region.violations = np.maximum(news.constraints[news.scores.argmin()], 0.0)
-        if situation.guess is not None and situation.guess.told > self.guessed:
-            self._take_up_guess(situation, self.region)
+            self.region.standing = news.constraints[news.scores.argmin()].copy()
         if own.any():
             epochs = news.tickets[:, batch.EPOCH]
             if (newest := int(epochs[own].max())) > self.region.epoch:  # Another worker has moved on.
@@ -102,6 +91,8 @@ class TrustRegionSource(Source):
         remember(self.region, news.points[rows], news.scores[rows], news.constraints[rows], axes)
 
     def prepare(self, situation: Situation) -> None:
+        if self.region is not None and situation.guess is not None and situation.guess.told > self.guessed:
+            self._take_up_guess(situation, self.region)
         region, best = self.region, situation.best_score
         if region is not None and region.stale and not refit(region, situation):
             if region.found == best and region.accuracy > _POLISHING_ACCURACY:
@@ -120,23 +111,20 @@ class TrustRegionSource(Source):
         """Move to the user's start, at its own scale, keeping the results that found that scale."""
         assert situation.guess is not None
         guess, axes = situation.guess, situation.axes
-        self.guessed, self.region = (
-            guess.told,
-            new_region(old.epoch + 1, guess.point, guess.score, old.accuracy, axes),
-        )
-        rescale(self.region, guess.scale, axes)
-        remember(self.region, old.points, old.scores, old.constraints, axes)
-        remember(self.region, guess.point[None], np.array([guess.score]), guess.constraints[None], axes)
-        self.region.violations = np.maximum(guess.constraints, 0.0)
-        self.region.found = min(guess.score, situation.best_score)
+        region = new_region(old.epoch + 1, guess.point, guess.score, old.accuracy, axes)
+        rescale(region, guess.scale, axes)
+        remember(region, old.points, old.scores, old.constraints, axes)
+        region.standing, region.found = guess.constraints, min(guess.score, situation.best_score)
+        self.guessed, self.region = guess.told, region
 
     def _follow_new_best(self, situation: Situation, news: News, region: Region) -> None:
         """Go and refine what another source found, unless the region is on its way to something better."""
         best, axes = situation.best_score, situation.axes
         row = [int(news.scores.argmin())]
-        rival = min(merits(region, news.scores[row], news.constraints[row])[0], UNEVALUATED)
-        if violation_of(region.score) and centre_merit(region) < rival:
-            return
+        if violation_of(region.score):
+            rival = merits(region, news.scores[row], news.constraints[row])[0]
+            if centre_merit(region) < min(rival, UNEVALUATED):
+                return
         if region.found == news.previous_best:
             move(region, situation.best_point, best, axes)
         else:
@@ -144,7 +132,7 @@ class TrustRegionSource(Source):
                 region.epoch + 1, situation.best_point, best, region.accuracy, axes
             )
             region.radius /= _REFINING
-        region.violations = np.maximum(news.constraints[row[0]], 0.0)
+        region.standing = news.constraints[row[0]].copy()
 
 
 def _restart(situation: Situation, epoch: int, accuracy: float) -> Region:

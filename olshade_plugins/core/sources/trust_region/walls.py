@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...constraints.model import fit_constraints
+from ...constraints.model import STRAIGHTNESS, fit_constraints
 from ...constraints.smoothing import is_divisible
 from ...cube.axes import Axes
 from ...models.regression import Regression
 from ...ordering import FAILED
 from ...situation import Situation
-from ...types import Floats, Scores
+from ...types import Floats
 from .region import Region
+from .sample import Sample
 from .stepping import Plan, Rows, Subproblem, base_price, plan_step
 
 _REACH = 4.0  # Radii. A wall that is further off is left out.
@@ -21,21 +22,16 @@ _CROSSED = 1e-9  # Radii.
 
 
 def subproblem(
-    region: Region,
-    regression: Regression,
-    scores: Scores,
-    constraints: Floats,
-    gradient: Floats,
-    hessian: Floats,
-    situation: Situation,
+    region: Region, sample: Sample, gradient: Floats, hessian: Floats, situation: Situation
 ) -> Subproblem:
     """Model the constraints. Once a plane has divided the failures from the rest, they count as one more."""
-    failed, width = scores == FAILED, constraints.shape[1]
-    region.violations = np.fmax(constraints[0], 0.0)
+    regression = Regression(sample.steps, region.metric, STRAIGHTNESS)
+    failed, constraints = sample.scores == FAILED, sample.constraints
+    region.standing = constraints[0]
     if not region.fenced and min(failed.sum(), (~failed).sum()) > len(gradient) + _LEAST_FAILURES:
         region.fenced = is_divisible(regression.offsets, failed)
     columns = np.column_stack([constraints, failed]) if region.fenced else constraints
-    region.prices = np.full(width, np.inf)
+    region.prices = np.full(constraints.shape[1], np.inf)
     return Subproblem(gradient, hessian, fit_constraints(regression, columns), _limits(region, situation))
 
 
@@ -57,7 +53,7 @@ def plan_if_blocked(
     width = len(region.prices)
     priced, each = (walls.slopes > 0.0) & (walls.origins < width), np.zeros(width)
     np.maximum.at(each, walls.origins[priced], scale * prices[priced] / walls.slopes[priced])
-    region.prices = np.where(each > 0.0, each, _FLAG_PRICE * scale / region.violations)
+    region.prices = np.where(each > 0.0, each, _FLAG_PRICE * scale / np.fmax(region.standing, 0.0))
     return plan
 
 
