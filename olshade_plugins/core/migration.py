@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from .batch import ABSENT
+from .ordering import FAILED, violation_of
 from .trace import COLUMNS
 
 _SOURCES_OF_FORMAT_1 = ("population", "Gaussian", "trust region", "line search")
@@ -24,6 +26,17 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
     if region := state["sources"]["trust region"]["region"]:  # It did not keep each constraint's values.
         added = {"found": region["score"], "constraints": np.empty((len(region["scores"]), 0))}
         state["sources"]["trust region"]["region"] = region | added
+    if screen := state["sources"]["population"]["screen"]:  # Its model was another, so it is fitted anew.
+        count = len(screen["scores"])
+        state["sources"]["population"]["screen"] = {
+            "points": screen["points"],
+            "scores": screen["scores"],
+            "constraints": np.where(screen["scores"] == FAILED, ABSENT, violation_of(screen["scores"]))[
+                :, None
+            ],
+            "cut_short": np.zeros(count, bool),
+            "unfitted": count,
+        }
     for key in ("config", "deep_config"):
         state[key] = state.get(key) and state[key] | {"repair": state[key]["step"]}
     schedule, rows = state["schedule"], state["trace"]["rows"]

@@ -12,6 +12,8 @@ from .cube.novelty import set_apart
 from .evolution.breeding import breed_in_neighbourhoods
 from .evolution.starts import start_points
 from .situation import PROPOSING, STARTING, random_stream
+from .sources.population import PopulationSource
+from .sources.screen.serving import FIRST_RESULTS, fills_population, is_serving
 from .state import State
 from .types import Floats
 
@@ -19,13 +21,18 @@ _LEAST_FILLERS, _ROWS_PER_FILLER = 4, 8  # Uniform points, for workers that ask 
 
 
 def array_batch(state: State) -> Batch:
-    """Give the rest of the run's first points, or uniform ones if all are out and too few are back."""
+    """Give more of the run's first points, or uniform ones if all are out and too few are back."""
     run, dimension = state.run, state.axes.dimension
+    source, brief = state.sources[state.schedule.turn], fills_population(state)
+    if brief and isinstance(source, PopulationSource) and source.screens(state):
+        return generation_batch(state)
     rng = random_stream(state, PROPOSING, state.asked)
     handed = max(0, state.asked - run.first_serial)
     if handed < run.start_size:
         shared = random_stream(state, STARTING, run.first_serial)
         points = start_points(state.config, dimension, run.start_size, shared)[handed:]
+        if brief:  # The screen takes over once a few are back.
+            points = points[: max(1, FIRST_RESULTS - handed, handed // _ROWS_PER_FILLER)]
     else:
         points = rng.random((max(_LEAST_FILLERS, run.start_size // _ROWS_PER_FILLER), dimension))
     return _hand_out(state, points, batch.blank_tickets(len(points), batch.ARRAY, run.number), rng)
@@ -67,6 +74,8 @@ def _hand_out(state: State, points: Floats, tickets: Floats, rng: np.random.Gene
 
 def _numbered(state: State, points: Floats, tickets: Floats) -> Batch:
     tickets[:, batch.SERIAL] = np.arange(state.asked, state.asked + len(points))
+    if is_serving(state):
+        state.pending.add(points, tickets[:, batch.SERIAL])
     state.asked += len(points)
     state.informed = False
     return Batch(points, tickets, state.run.phase)

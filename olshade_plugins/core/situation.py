@@ -10,6 +10,7 @@ from .constraints.polytope import Polytope
 from .constraints.repair import Survey
 from .cube.axes import Axes
 from .cube.novelty import Novelty
+from .cube.pending import Pending
 from .evolution.run import Run
 from .fronts.front import Front
 from .fronts.samples import Samples
@@ -56,6 +57,10 @@ class Situation:
     deep_config: Config | None = None
     """What `config` becomes for the deep run, while one may still come."""
     novelty: Novelty = field(default_factory=Novelty)
+    pending: Pending = field(default_factory=Pending)
+    """It is kept while the screen serves."""
+    cut_short: int = 0
+    """How many evaluations have been stopped early."""
     guess: Guess | None = None
     guess_scale: Floats | None = None
     """The scale of a start on each axis, if the user has stated it."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.cube.novelty import fingerprints
+from ..core.cube.pending import MOST_PENDING, Pending
 from .layout import Layout
 from .observation import Observation
 from .record import MOST_GAPS, Opening
@@ -72,6 +73,17 @@ class Backlog:
             for number in later:
                 known.pop(number, None)
         return set(known.values())
+
+    def pending(self, stop: int | None) -> Pending:
+        """Give the points of the last trials below `stop`, or of all, as far as they are known."""
+        numbers: list[int] = []
+        for kind in (self._open, self._finished):
+            end = len(kind) if stop is None else bisect_left(kind, stop)
+            numbers += kind[max(0, end - MOST_PENDING) : end]
+        trials = [self._trials[number] for number in sorted(numbers)[-MOST_PENDING:]]
+        if not (trials := [trial for trial in trials if trial.params]):
+            return Pending()
+        return Pending(self._layout.points_of(trials), np.array([trial.number for trial in trials], float))
 
     def _pop(self, number: int) -> Observation:
         trial = self._trials.pop(number)

@@ -8,7 +8,7 @@ from ...ordering import FAILED
 from ...situation import STARTING, Situation, random_stream
 from ...types import Bools, Floats
 from ..outset import is_noisy
-from ..screen.choosing import is_screening
+from ..screen.serving import is_screening
 from ..source import News, Source
 from .lines import MOVE, Lines, corners, is_spent, learn, new_lines, plan, propose
 

@@ -9,7 +9,7 @@ from ...ordering import FAILED, value_of
 from ...situation import Situation, remaining_budget
 from ...types import Bools, Floats, Score
 from ..outset import guessed_at, guessed_scale, is_noisy
-from ..screen.choosing import is_screening
+from ..screen.serving import is_screening
 from ..source import News, Source
 from .descent import DIFFERENCE, STRIDE, Descent, lay_out, learn, new_descent, offer, propose
 from .stencil import hessian_slots

@@ -10,7 +10,7 @@ from ...constraints.polytope import confine
 from ...ordering import FAILED, no_scores
 from ...situation import RESTARTING, Situation, random_stream, remaining_budget
 from ...types import Bools, Floats, Ints, Scores
-from ..screen.choosing import is_screening
+from ..screen.serving import is_screening
 from ..source import News, Source
 from .race import (
     CHOOSING,

@@ -1,124 +1,130 @@
-"""The screen's model: a Gaussian process on the ranks of a study's first results.
+"""What the screen knows: a study's most telling results, and processes fitted to them.
 
-Ranks make it blind to outliers and at ease on plateaus, where a quadratic is not. Its cost is cubic in
-its points, so it serves only while evaluations are few.
+Their cost is cubic in the results, so it keeps few.
 """
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...batch import ABSENT, widen
 from ...cube.axes import Axes
-from ...cube.conditions import blank_unused, find_rules
-from ...ordering import FAILED, no_scores, ranks
-from ...types import Floats, Scores
+from ...cube.conditions import find_rules
+from ...ordering import FAILED, no_scores, value_of, violation_of
+from ...types import Bools, Floats, Ints, Scores
+from ..source import News
+from . import curves, targets
+from .process import Process, fit
 
-_MOST_POINTS = 150
-_DOUBT = 2.0  # Standard deviations.
-_FIRST_LENGTH = 0.4  # Times the cube's diagonal.
-_UNKNOWN_RANK = 0.7  # What is expected far from all results, with 0 the best and 1 the worst.
-_FIRST_NOISE = 0.03
-_RATE, _PRIOR_PRECISION, _MOST_LOG = 0.25, 0.25, 6.0  # Of `Screen.logs`.
-_POOLING = 0.8  # How much of their mean the relevances' prior follows.
+_MOST_POINTS, _LATEST_POINTS = 120, 40
+_MOST_STEPS = 8  # A fit takes one step up the likelihood for each new result, up to these.
 
 
 @dataclass(eq=False)
 class Screen:
-    """Results, and a Matérn 5/2 process fitted to their ranks."""
+    """Results, with one process for their values and one for their constraints."""
 
     points: Floats
+    """Snapped, with NaN where a variable went unused."""
     scores: Scores
-    logs: Floats
-    """How far the logarithms of each axis's relevance, and last of the noise, are from their priors."""
-    fitted: Floats
-    weights: Floats
-    precision: Floats
-    """With `fitted` and `weights`: the last fit's points, their weights and their inverse covariance."""
-    deviation: float = 1.0
+    constraints: Floats
+    cut_short: Bools
+    curves: Floats | None = None
+    """As `curves.thinned` gives them, once any result has had reports."""
+    unfitted: int = 0
+    """Results since the last fit."""
+    value: Process = field(default_factory=Process)
+    limits: Process | None = None
     rules: Floats = field(default_factory=lambda: np.empty((0, 3)))
     """When variables go unused: see `conditions`."""
+    leaders: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """The points of the last fit, best first. There are none while nothing tells the results apart."""
+    record: float | None = None
+    """The target of the best of them, if it is feasible."""
 
 
 def new_screen(dimension: int) -> Screen:
     """Start with no result."""
-    points = np.empty((0, dimension))
-    return Screen(points, no_scores(), np.zeros(dimension + 1), points, np.empty(0), np.empty((0, 0)))
+    return Screen(np.empty((0, dimension)), no_scores(), np.empty((0, 0)), np.empty(0, bool))
 
 
-def remember(screen: Screen, points: Floats, scores: Scores) -> None:
-    """Keep the best results, and the latest, which say where the model was wrong.
-
-    The points are snapped, with NaN where a variable went unused.
-    """
-    screen.points = np.concatenate([screen.points, points])
-    screen.scores = np.concatenate([screen.scores, scores])
-    if len(screen.scores) > _MOST_POINTS:
-        latest = _MOST_POINTS // 3
-        kept = np.ones(len(screen.scores), dtype=bool)
-        kept[screen.scores[:-latest].argsort(kind="stable")[_MOST_POINTS - latest :]] = False
-        screen.points, screen.scores = screen.points[kept], screen.scores[kept]
+def remember(screen: Screen, news: News) -> None:
+    """Keep the best results, and the latest, which say where the model was wrong."""
+    count = len(news.scores)
+    cut_short = np.zeros(count, bool) if news.cut_short is None else news.cut_short
+    if news.reports is not None and screen.curves is None:
+        screen.curves = curves.thinned(None, screen.cut_short)
+    thinned = None if screen.curves is None else curves.thinned(news.reports, cut_short)
+    width = max(screen.constraints.shape[1], news.constraints.shape[1])
+    for first in range(0, count, _MOST_POINTS):  # Ranking curves takes memory for every pair.
+        rows = slice(first, first + _MOST_POINTS)
+        screen.points = np.concatenate([screen.points, news.seen[rows]])
+        screen.scores = np.concatenate([screen.scores, news.scores[rows]])
+        screen.constraints = np.vstack(
+            [widen(screen.constraints, width), widen(news.constraints[rows], width)]
+        )
+        screen.cut_short = np.concatenate([screen.cut_short, cut_short[rows]])
+        if screen.curves is not None and thinned is not None:
+            screen.curves = np.concatenate([screen.curves, thinned[rows]])
+        if len(screen.scores) > _MOST_POINTS:
+            _forget(screen)
+    screen.unfitted += count
 
 
 def refit(screen: Screen, axes: Axes) -> None:
-    """Fit the ranks, after one step of the axes' relevances and the noise up the marginal likelihood."""
-    screen.rules = find_rules(screen.points[screen.scores != FAILED], axes)
-    points, count = _level_unused(screen.points), len(screen.scores)
-    targets = (ranks(screen.scores) + 0.5) / count - _UNKNOWN_RANK
-    covariance, slope = _matern(_squared_distances(screen, points, points, axes))
-    noise = _FIRST_NOISE * math.exp(screen.logs[-1])
-    covariance.flat[:: count + 1] += noise
-    screen.precision = np.linalg.inv(covariance)
-    screen.fitted, screen.weights = points, screen.precision @ targets
-    variance = max(float(screen.weights @ targets) / count, 1e-6)
-    screen.deviation = math.sqrt(variance)
+    """Fit the processes to all that is remembered."""
+    steps, screen.unfitted = min(screen.unfitted, _MOST_STEPS), 0
+    evaluated = screen.scores != FAILED
+    screen.rules = _rules(screen, axes)
+    values = _values(screen)
+    wanted = targets.of_order(values) if screen.cut_short.any() else targets.of_values(values)
+    stated = evaluated | (screen.constraints > ABSENT).any(axis=1)
+    margins = targets.of_constraints(screen.constraints[stated])
+    if not np.ptp(wanted) and not (margins != margins[:1]).any():
+        screen.leaders = screen.points[:0]  # Doubt alone would send every trial to a corner.
+        return
 
-    surprise = np.outer(screen.weights, screen.weights / variance) - screen.precision
-    pull = surprise * slope
-    centred = points - points[0]
-    gradient = pull.sum(axis=1) @ centred**2 - ((pull @ centred) * centred).sum(axis=0)
-    for axis in axes.unordered:
-        gradient[axis] = 0.5 * pull[points[:, axis, None] != points[:, axis]].sum()
-    gradient = np.append(gradient * _relevance(screen, axes), 0.5 * noise * surprise.trace())
-    shared = screen.logs[:-1].mean()
-    gradient -= np.append(screen.logs[:-1] - _POOLING * shared, screen.logs[-1]) * _PRIOR_PRECISION
-    screen.logs = np.clip(screen.logs + _RATE * gradient / (1.0 + np.abs(gradient)), -_MOST_LOG, _MOST_LOG)
+    order = _order(screen, values)
+    screen.leaders = screen.points[order]
+    screen.record = None if _violations(screen)[order[0]] else float(wanted[order[0]])
+    fit(screen.value, screen.points, wanted[:, None], axes, steps)
+    screen.limits = (screen.limits or Process()) if margins.size else None
+    if screen.limits:
+        fit(screen.limits, screen.points[stated], margins, axes, steps)
 
 
-def promise_of(screen: Screen, points: Floats, axes: Axes) -> Floats:
-    """Predict the points' ranks, less their doubt. Smaller is more promising."""
-    points = _level_unused(blank_unused(axes.snap(points), screen.rules))
-    covariance, _ = _matern(_squared_distances(screen, points, screen.fitted, axes))
-    unexplained = np.maximum(1.0 - ((covariance @ screen.precision) * covariance).sum(axis=1), 0.0)
-    return covariance @ screen.weights - _DOUBT * screen.deviation * np.sqrt(unexplained)
+def _rules(screen: Screen, axes: Axes) -> Floats:
+    """Go by the results that got as far as a value or a report. Others may have stopped while asking."""
+    reached = screen.scores != FAILED
+    if screen.curves is not None:
+        reached |= ~np.isnan(screen.curves[:, 0, 0])
+    return find_rules(screen.points[reached], axes)
 
 
-def _level_unused(points: Floats) -> Floats:
-    """Give unused variables one value, so that they make no two points differ."""
-    return np.where(np.isnan(points), 0.5, points)
+def _forget(screen: Screen) -> None:
+    order = _order(screen, _values(screen))
+    kept = np.ones(len(order), dtype=bool)
+    kept[order[order < len(order) - _LATEST_POINTS][_MOST_POINTS - _LATEST_POINTS :]] = False
+    screen.points, screen.scores = screen.points[kept], screen.scores[kept]
+    screen.constraints, screen.cut_short = screen.constraints[kept], screen.cut_short[kept]
+    screen.curves = None if screen.curves is None else screen.curves[kept]
 
 
-def _relevance(screen: Screen, axes: Axes) -> Floats:
-    """One over each axis's squared length scale. Two categories lie half a unit apart."""
-    prior = np.where(axes.categorical, 0.25, 1.0) / (_FIRST_LENGTH**2 * axes.dimension)
-    return prior * np.exp(screen.logs[:-1])
+def _values(screen: Screen) -> Floats:
+    """Give numbers that order the results, feasible or not."""
+    # No column explains the violation of a point that was out of range, and its value is not that place's.
+    unexplained = (violation_of(screen.scores) > 0.0) & ~(screen.constraints > 0.0).any(axis=1)
+    values = np.where(unexplained, np.inf, value_of(screen.scores))
+    if screen.curves is None or not screen.cut_short.any():
+        return values
+    return curves.standings(values, screen.curves, screen.cut_short)
 
 
-def _squared_distances(screen: Screen, left: Floats, right: Floats, axes: Axes) -> Floats:
-    relevance = _relevance(screen, axes)
-    scales = np.sqrt(relevance) * ~axes.categorical
-    rows, columns = (left - right[0]) * scales, (right - right[0]) * scales
-    distances = rows @ (-2.0 * columns.T)
-    distances += (rows * rows).sum(axis=1)[:, None]
-    distances += (columns * columns).sum(axis=1)
-    for axis in axes.unordered:
-        distances += relevance[axis] * (left[:, axis, None] != right[:, axis])
-    return np.maximum(distances, 0.0, out=distances)
+def _violations(screen: Screen) -> Floats:
+    """An evaluation that was cut short counts as feasible, unless it has said otherwise."""
+    blameless = screen.cut_short & ~(screen.constraints > 0.0).any(axis=1)
+    return np.where(blameless, 0.0, violation_of(screen.scores))
 
 
-def _matern(squared: Floats) -> tuple[Floats, Floats]:
-    """Give the covariance, and its derivative by the squared distance."""
-    distances = np.sqrt(5.0 * squared)
-    decay = np.exp(-distances)
-    linear = (1.0 + distances) * decay
-    return linear + 5.0 / 3.0 * squared * decay, -5.0 / 6.0 * linear
+def _order(screen: Screen, values: Floats) -> Ints:
+    return np.lexsort((values, _violations(screen)))

@@ -11,7 +11,7 @@ from ...ordering import FAILED, violation_of
 from ...situation import RESTARTING, Situation, random_stream
 from ...types import Bools, Floats
 from ..quasi_newton.descent import DIFFERENCE
-from ..screen.choosing import is_screening
+from ..screen.serving import is_screening
 from ..source import News, Source
 from .fitting import refit
 from .region import (
