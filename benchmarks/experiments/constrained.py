@@ -40,6 +40,7 @@ CONSTRAINED = Experiment(
     {
         solvers.AUTO: {SHORT: 3, LONG: 1},
         **alike([solvers.AUTO_ROUNDED, solvers.AUTO_RESCALED, solvers.WORKERS_8, *DOORS], [SHORT], 1),
+        **alike([solvers.AUTO_CLIPPED, solvers.AUTO_UNSIGNED], [SHORT], 1),
         solvers.SLSQP: {SHORT: 5, LONG: 1},
         solvers.SLSQP_ROUNDED: {SHORT: 1},
         solvers.DE: {SHORT: 1, LONG: 1},
@@ -55,7 +56,7 @@ COCO_SHORT, COCO_LONG = ([Cell(dimension, budget) for dimension in (2, 5, 10, 20
 COCO_CELLS = COCO_SHORT + COCO_LONG
 COCO_PLAN = {
     **alike([solvers.AUTO, solvers.SLSQP, solvers.DE, solvers.ISRES], COCO_CELLS, 1),
-    **{peer: each(COCO_CELLS, 0) | each(COCO_SHORT[:3], 1) for peer in SLOW},
+    **{peer: each(COCO_CELLS, 0) | each(COCO_SHORT + COCO_LONG[:2], 1) for peer in SLOW},
 }
 
 COCO = Experiment(
@@ -71,6 +72,14 @@ COCO = Experiment(
     subsets=only_on(constrained.COCO.functions[::5], COCO_PLAN, COCO_CELLS)
     | only_on(constrained.COCO.functions[::10], COCO_PLAN, COCO_LONG[2:])
     | only_on(constrained.COCO.functions[::10], SLOW, COCO_SHORT[2:]),
+)
+
+REPAIR = Experiment(
+    "repair",
+    "bbob-constrained's rugged functions at D = 5 with and without repair; budgets are per variable",
+    replace(constrained.COCO, name="repair", functions=constrained.COCO.functions[42:]),
+    alike([solvers.AUTO, solvers.NO_REPAIR], [Cell(5, 1000)], 2),
+    partial(report.score_tables, lambda budget: {}, "The functions are the twelve built on Rastrigin's."),
 )
 
 FITS = Experiment(
@@ -109,6 +118,7 @@ def memory_cap(use: str) -> Experiment:
 EXPERIMENTS = (
     CONSTRAINED,
     COCO,
+    REPAIR,
     FITS,
     BAD_START,
     replace(memory_cap("reporting"), tuning=memory_cap("tuning")),

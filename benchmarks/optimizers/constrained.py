@@ -93,6 +93,18 @@ def rescaled(solve: Callable[[Recorder, int], None], recorder: Recorder, seed: i
     solve(recorder, seed)
 
 
+def clipped(solve: Callable[[Recorder, int], None], recorder: Recorder, seed: int) -> None:
+    """An inequality that is met gives 0."""
+    recorder.distort = lambda given: given._replace(inequalities=np.maximum(given.inequalities, 0.0))
+    solve(recorder, seed)
+
+
+def unsigned(solve: Callable[[Recorder, int], None], recorder: Recorder, seed: int) -> None:
+    """An equality gives only the size of its error."""
+    recorder.distort = lambda given: given._replace(equalities=np.abs(given.equalities))
+    solve(recorder, seed)
+
+
 def under(distortion: Callable[..., None], optimizer: Optimizer) -> Optimizer:
     name = f"{optimizer.name}-{distortion.__name__}"
     return replace(optimizer, name=name, solve=partial(distortion, optimizer.solve))
@@ -100,6 +112,8 @@ def under(distortion: Callable[..., None], optimizer: Optimizer) -> Optimizer:
 
 AUTO = Optimizer("auto", direct, ours=True)
 AUTO_ROUNDED, AUTO_RESCALED = under(rounded, AUTO), under(rescaled, AUTO)
+AUTO_CLIPPED, AUTO_UNSIGNED = under(clipped, AUTO), under(unsigned, AUTO)
+NO_REPAIR = Optimizer("no-repair", partial(direct, settings=olshade.Settings(repair=False)), ours=True)
 WITH_SIGMA = Optimizer("auto-sigma0", with_sigma, ours=True)
 RANDOM_START = Optimizer("auto-random-x0", from_random_start, ours=True)
 WORKERS_8 = Optimizer("auto-8-workers", partial(with_workers, 8), ours=True)

@@ -27,13 +27,11 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
         added = {"found": region["score"], "constraints": np.empty((len(region["scores"]), 0))}
         state["sources"]["trust region"]["region"] = region | added
     if screen := state["sources"]["population"]["screen"]:  # Its model was another, so it is fitted anew.
-        count = len(screen["scores"])
+        count, scores = len(screen["scores"]), screen["scores"]
         state["sources"]["population"]["screen"] = {
             "points": screen["points"],
-            "scores": screen["scores"],
-            "constraints": np.where(screen["scores"] == FAILED, ABSENT, violation_of(screen["scores"]))[
-                :, None
-            ],
+            "scores": scores,
+            "constraints": np.where(scores == FAILED, ABSENT, violation_of(scores))[:, None],
             "cut_short": np.zeros(count, bool),
             "unfitted": count,
         }

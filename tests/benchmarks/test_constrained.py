@@ -20,8 +20,9 @@ def meter_for(function, budget=10):
 @pytest.mark.parametrize(
     ("line", "files"),
     [
-        ("constrained --functions g6 --budgets 10", 15),
+        ("constrained --functions g6 --budgets 10", 17),
         ("bbob-constrained --functions 2 --dimensions 2 --budgets 10", 6),
+        ("repair --functions 43 --budgets 8", 2),
         ("fits --functions decays --budgets 4 --optimizers auto auto-optuna peers", 5),
         ("bad-start --functions 3 --budgets 30", 2),
     ],
