@@ -46,7 +46,7 @@ CONSTRAINED = Experiment(
         solvers.DE: {SHORT: 1, LONG: 1},
         solvers.ISRES: {SHORT: 1, LONG: 1},
         solvers.GA: {SHORT: 0, LONG: 0},
-        **{peer: {SHORT: 1, LONG: 0} for peer in SLOW},
+        **{peer: {SHORT: 1, LONG: 1} for peer in SLOW},
         solvers.COBYQA_ROUNDED: {SHORT: 0},
     },
     partial(report.score_tables, classic_goals, "No feasible point of G20 is known."),
