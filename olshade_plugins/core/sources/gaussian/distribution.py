@@ -2,7 +2,9 @@
 
 The update is that of CMA-ES (Hansen, "The CMA Evolution Strategy: A Tutorial", 2016), with a faster
 diagonal (Akimoto and Hansen, "Diagonal Acceleration for Covariance Matrix Adaptation Evolution
-Strategies", 2020). It waits for no sample in particular: any `size` results make a generation.
+Strategies", 2020). Samples are mirrored and orthogonal (Wang, Emmerich and Bäck, "Mirrored Orthogonal
+Sampling with Pairwise Selection in Evolution Strategies", 2014). It waits for no sample in particular:
+any `size` results make a generation.
 """
 
 import math
@@ -19,7 +21,10 @@ from ...ordering import FAILED, no_scores, relax, value_of, violation_of
 from ...types import Floats, Score, Scores
 
 _MOST_CORRELATED_AXES = 100  # With more, only the diagonal is learned, so the cost stays linear.
-_FIRST_SPREAD = 0.2
+FIRST_SPREAD = 0.2
+_CAUTION = 0.6  # Of the scale that would be best on a sphere.
+_QUICK_RATE, _QUICK_RANGE = 0.5, 3.0  # How far a quick start follows the best scale, and believes it.
+_CANCELLING = 0.5  # How much of what mirrored pairs cancel in the mean's shift is made up for.
 _INTEGER_SPREAD = 0.25  # The least spread of an integer, in bins, so that its neighbours stay in reach.
 _CATEGORY_RATE = 0.3  # About this share of the samples try another category.
 _HOPELESS = 20.0  # Give up when the best score is this many times further off than the samples differ.
@@ -56,6 +61,8 @@ class Gaussian:
     generation: int = 0
     median: Score = FAILED
     """The last generation's median score."""
+    at_mean: Score = FAILED
+    """The mean's own score, if a quick start has evaluated it in this generation."""
 
 
 def new_gaussian(epoch: int, size: int, centre: Floats, axes: Axes) -> Gaussian:
@@ -66,7 +73,7 @@ def new_gaussian(epoch: int, size: int, centre: Floats, axes: Axes) -> Gaussian:
         epoch=epoch,
         size=size,
         mean=centre[axes.ordered],
-        spreads=np.full(count, _FIRST_SPREAD),
+        spreads=np.full(count, FIRST_SPREAD),
         correlation=matrix,
         root=matrix,
         inverse_root=matrix,
@@ -80,7 +87,7 @@ def new_gaussian(epoch: int, size: int, centre: Floats, axes: Axes) -> Gaussian:
 
 def sample(gaussian: Gaussian, count: int, axes: Axes, rng: np.random.Generator) -> Floats:
     """Draw `count` points, clipped to the bounds."""
-    steps = rng.standard_normal((count, len(gaussian.mean)))
+    steps = _mirrored_steps(count, len(gaussian.mean), rng)
     if len(gaussian.root):
         steps = steps @ gaussian.root
     points = gaussian.mean + steps * gaussian.spreads
@@ -91,6 +98,32 @@ def sample(gaussian: Gaussian, count: int, axes: Axes, rng: np.random.Generator)
         moved = rng.random((count, len(axes.discrete))) < _CATEGORY_RATE / (1 + len(axes.unordered))
         points = shift(points, moved & axes.categorical[axes.discrete], axes, rng)
     return axes.clip(points)
+
+
+def _mirrored_steps(count: int, dimension: int, rng: np.random.Generator) -> Floats:
+    """Draw standard normal steps in opposite pairs, and sets of pairs at right angles."""
+    pairs = (count + 1) // 2
+    sets = math.ceil(pairs / dimension)
+    steps = rng.standard_normal((sets, dimension, math.ceil(pairs / sets)))
+    directions = np.linalg.qr(steps)[0]
+    lengths = np.copysign(np.sqrt((steps * steps).sum(axis=1)), (directions * steps).sum(axis=1))
+    steps = (directions * lengths[:, None]).transpose(0, 2, 1).reshape(-1, 1, dimension)[:pairs]
+    return np.concatenate([steps, -steps], axis=1).reshape(-1, dimension)[:count]
+
+
+def _quick_growth(gaussian: Gaussian, scores: Scores) -> float | None:
+    """Say how to scale the spread for the most gain, if the mean's own score is known. `scores` are sorted.
+
+    The samples differ from each other by the slope, and on average from the mean by the curvature.
+    """
+    if gaussian.at_mean == FAILED or violation_of(scores[-1]) or violation_of(gaussian.at_mean):
+        return None
+    rises = value_of(scores) - value_of(gaussian.at_mean)
+    rates, half = _rates(len(scores), len(gaussian.mean)), len(scores) // 2
+    rise = float(rises.mean())
+    gain = rise - float(rates.weights[:half] @ rises[:half])
+    best = _CAUTION * gain * rates.mass / (2.0 * rise) if rise > 0.0 else math.inf
+    return _QUICK_RATE * math.log(min(max(best, 1.0 / _QUICK_RANGE), _QUICK_RANGE))
 
 
 def learn(gaussian: Gaussian, points: Floats, scores: Scores, axes: Axes, tolerance: float) -> bool:
@@ -105,7 +138,8 @@ def learn(gaussian: Gaussian, points: Floats, scores: Scores, axes: Axes, tolera
     gaussian.points, gaussian.scores = gaussian.points[:0], gaussian.scores[:0]
     gaussian.generation += 1
     gaussian.elite = points[: len(points) // 2]
-    _update(gaussian, points[:, axes.ordered])
+    _update(gaussian, points[:, axes.ordered], _quick_growth(gaussian, scores))
+    gaussian.at_mean = FAILED
     if len(axes.discrete):
         floor = axes.bin_widths(points[0])[axes.ordered] * _INTEGER_SPREAD
         gaussian.spreads = np.maximum(gaussian.spreads, floor)
@@ -176,7 +210,7 @@ def _rates(size: int, dimension: int) -> _Rates:
     return _Rates(weights, mass, path, shape_path, damping, one, many, *learning_rates(dimension))
 
 
-def _update(gaussian: Gaussian, points: Floats) -> None:
+def _update(gaussian: Gaussian, points: Floats, growth: float | None) -> None:
     """Move and reshape the Gaussian towards the first of `points`, and away from the last."""
     size, dimension = points.shape
     rates, half, correlated = _rates(size, dimension), size // 2, len(gaussian.root) > 0
@@ -189,12 +223,14 @@ def _update(gaussian: Gaussian, points: Floats) -> None:
     factors[half:] = math.sqrt(dimension) / lengths[half:]
     white = white * factors[:, None]
     shift_of_mean = rates.weights[:half] @ white[:half] * math.sqrt(rates.mass)
+    shift_of_mean /= math.sqrt(1 - _CANCELLING * (rates.mass - 1) / (size - 1))
 
     gaussian.spread_path = _fade(gaussian.spread_path, shift_of_mean, rates.spread_path)
     expected = math.sqrt(dimension) * (1 - 1 / (4 * dimension) + 1 / (21 * dimension**2))
     expected *= math.sqrt(1 - (1 - rates.spread_path) ** (2 * gaussian.generation))
     excess = math.sqrt(gaussian.spread_path @ gaussian.spread_path) / expected - 1
-    growth = min(1.0, rates.spread_path / rates.damping * excess)
+    if growth is None:
+        growth = min(1.0, rates.spread_path / rates.damping * excess)
     if excess > 0.4 + 2 / (dimension + 1):  # The spread is too small, and the shape is not to blame.
         shift_of_mean = np.zeros(dimension)
     if correlated:
