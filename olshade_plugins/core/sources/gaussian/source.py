@@ -10,7 +10,7 @@ from ...ordering import FAILED
 from ...situation import RESTARTING, Situation, random_stream, remaining_budget
 from ...types import Bools, Floats
 from ..outset import guessed_at, guessed_scale, is_noisy
-from ..screen.choosing import is_screening
+from ..screen.choosing import is_serving
 from ..source import News, Source
 from .averaging import Course
 from .distribution import FIRST_SPREAD, Gaussian, is_spent, learn, new_gaussian, sample
@@ -48,8 +48,8 @@ class GaussianSource(Source):
         if not (situation.config.shape and situation.best_score != FAILED and len(axes.ordered)):
             return 0.0
         if is_noisy(situation):  # It alone averages over many results.
-            return _NOISY_WEIGHT_IF_MIXED if len(axes.unordered) or is_screening(situation) else _NOISY_WEIGHT
-        return _WEIGHT_BESIDE_MODELS if situation.constrained or is_screening(situation) else _WEIGHT
+            return _NOISY_WEIGHT_IF_MIXED if len(axes.unordered) or is_serving(situation) else _NOISY_WEIGHT
+        return _WEIGHT_BESIDE_MODELS if situation.constrained or is_serving(situation) else _WEIGHT
 
     def learn(self, situation: Situation, news: News, own: Bools) -> None:
         if self.gaussian is None or not own.any():

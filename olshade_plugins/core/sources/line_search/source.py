@@ -8,7 +8,7 @@ from ...ordering import FAILED
 from ...situation import STARTING, Situation, random_stream
 from ...types import Bools, Floats
 from ..outset import is_noisy
-from ..screen.serving import is_screening
+from ..screen.serving import is_serving
 from ..source import News, Source
 from .lines import MOVE, Lines, corners, is_spent, learn, new_lines, plan, propose
 
@@ -70,4 +70,4 @@ class LineSearchSource(Source):
         if self.corner_turn >= 0 or (self.lines is not None and self.lines.additive):
             return False
         spoiled = situation.constrained or situation.polytope or is_noisy(situation)
-        return situation.axes.dimension >= _LEAST_AXES and not (spoiled or is_screening(situation))
+        return situation.axes.dimension >= _LEAST_AXES and not (spoiled or is_serving(situation))

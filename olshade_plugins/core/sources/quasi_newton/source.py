@@ -9,7 +9,7 @@ from ...ordering import FAILED, value_of
 from ...situation import Situation, remaining_budget
 from ...types import Bools, Floats, Score
 from ..outset import guessed_at, guessed_scale, is_noisy
-from ..screen.serving import is_screening
+from ..screen.serving import is_serving
 from ..source import News, Source
 from .descent import DIFFERENCE, STRIDE, Descent, lay_out, learn, new_descent, offer, propose
 from .stencil import hessian_slots
@@ -130,7 +130,7 @@ def _suits(situation: Situation) -> bool:
         and _LEAST_AXES <= axes.dimension - len(axes.discrete) <= _MOST_AXES
         and situation.best_score != FAILED
         and not is_noisy(situation)
-        and not (situation.constrained or situation.polytope or is_screening(situation))
+        and not (situation.constrained or situation.polytope or is_serving(situation))
     )
 
 
