@@ -10,7 +10,7 @@ from ...ordering import FAILED
 from ...situation import RESTARTING, Situation, random_stream, remaining_budget
 from ...types import Bools, Floats
 from ..outset import guessed_at, guessed_scale, is_noisy
-from ..screen.choosing import is_serving
+from ..screen.serving import is_serving
 from ..source import News, Source
 from .averaging import Course
 from .distribution import FIRST_SPREAD, Gaussian, is_spent, learn, new_gaussian, sample
