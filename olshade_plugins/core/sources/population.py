@@ -14,7 +14,7 @@ from .screen.choosing import NEARBY, screened_trials
 from .source import News, Source
 
 _WEIGHT, _OPENING_WEIGHT = 0.25, 3.0
-_SCREENED_WEIGHT, _FIRST_SCREENED_WEIGHT, _SCREENED_HALVING = 6.0, 60.0, 130
+_SCREENED_WEIGHT, _FIRST_SCREENED_WEIGHT, _SCREENED_HALVING = 6.0, 60.0, 90
 _CONSTRAINED_FACTOR = 4.0
 _DOUBLING_PER_AXIS = 10_000  # Results after which the weight has doubled: it is the best use of a long study.
 _LEAST_TRIALS, _RESULTS_PER_TRIAL = 8, 20

@@ -12,10 +12,12 @@ from ...situation import Situation
 from ...types import Floats
 from .model import Screen
 from .promise import Promise
+from .serving import may_be_short
 
 NEARBY = 11
 
-_RESULTS_PER_CHOICE = 100  # Each so many make a batch one larger.
+# Each so many make a batch one larger. A large budget means cheap evaluations, so choosing must be cheap too.
+_RESULTS_PER_CHOICE, _CHEAP_RESULTS_PER_CHOICE = 100, 25
 _DISCRETE_MOVES = 2.0
 _BRED, _VARIED, _UNIFORM = 20, 100, 30
 _VARIED_FROM = 5  # How many of the best points are varied.
@@ -48,7 +50,8 @@ def screened_trials(situation: Situation, screen: Screen, rng: np.random.Generat
     tickets = np.concatenate([tickets, batch.blank_tickets(_ROUNDS * _REFINED, NEARBY, run.number)])
 
     awaited = situation.asked - situation.told
-    count = 1 + situation.told // _RESULTS_PER_CHOICE + awaited // _AWAITED_PER_CHOICE
+    pace = _RESULTS_PER_CHOICE if may_be_short(situation) else _CHEAP_RESULTS_PER_CHOICE
+    count = 1 + situation.told // pace + awaited // _AWAITED_PER_CHOICE
     chosen = _apart(points, merits, promise, min(count, _MOST_CHOICES))
     return points[chosen], tickets[chosen]
 

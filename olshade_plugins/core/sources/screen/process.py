@@ -13,6 +13,7 @@ from ...cube.axes import Axes
 from ...types import Floats
 
 _FIRST_LENGTH = 0.65  # Times the cube's diagonal.
+_MATERN = 5.0  # Twice the kernel's smoothness, by which it scales squared distances.
 _CATEGORY_GAP = 0.25  # The squared distance between two categories.
 _FIRST_NOISE, _FIRST_EFFECTS = 0.05, 1.0  # Variances, against the Matérn kernel's 1.
 _WAVES, _WAVE_SHARES = (1.7, 4.5), (0.8, 0.2)  # An axis's effect is a sum of waves: radians over the axis.
@@ -79,11 +80,11 @@ class Kernel:
 
     def __init__(self, process: Process, axes: Axes) -> None:
         self._axes, self._points = axes, process.points
-        factors = np.exp(process.logs[:_EFFECTS])
-        prior = np.where(axes.categorical, _CATEGORY_GAP, 1.0) / (_FIRST_LENGTH**2 * axes.dimension)
+        factors, spans = np.exp(process.logs[:_EFFECTS]), np.where(axes.categorical, _CATEGORY_GAP, 1.0)
+        prior = _MATERN * spans / (_FIRST_LENGTH**2 * axes.dimension)
         self.relevances = prior * factors
         self.effects = _FIRST_EFFECTS * math.exp(process.logs[_EFFECTS]) * factors / axes.dimension
-        self.variance = 1.0 + float(self.effects @ np.where(axes.categorical, _CATEGORY_GAP, 1.0))
+        self.variance = 1.0 + float(self.effects @ spans)
         self._scales = np.sqrt(self.relevances) * ~axes.categorical
         self._amplitudes = np.sqrt(np.outer(2 * _WAVE_SHARES, self.effects * ~axes.categorical)).ravel()
         self._scaled = (self._points - self._points[0]) * self._scales
@@ -91,7 +92,7 @@ class Kernel:
         self.waves = self._waves(self._points)
 
     def to(self, points: Floats) -> tuple[Floats, Floats]:
-        """Give the covariance, and its derivative by the squared distance."""
+        """Give the covariance, and -6 times its derivative by the squared distance."""
         scaled = (points - self._points[0]) * self._scales
         squared = scaled @ (-2.0 * self._scaled.T)
         squared += np.einsum("ij,ij->i", scaled, scaled)[:, None]
@@ -101,14 +102,18 @@ class Kernel:
             same = points[:, axis, None] == self._points[:, axis]
             squared += self.relevances[axis] * ~same
             covariance += _CATEGORY_GAP * self.effects[axis] * same
-        distances = np.sqrt(5.0 * np.maximum(squared, 0.0, out=squared))
+        distances = np.sqrt(np.abs(squared, out=squared))
         decay = np.exp(-distances)
-        linear = (1.0 + distances) * decay
-        covariance += linear + 5.0 / 3.0 * squared * decay
-        return covariance, -5.0 / 6.0 * linear
+        distances += 1.0
+        linear = np.multiply(distances, decay, out=distances)
+        squared *= decay
+        covariance += linear
+        covariance += np.multiply(squared, 1.0 / 3.0, out=squared)
+        return covariance, linear
 
     def _waves(self, points: Floats) -> Floats:
-        angles = np.concatenate([wave * points for wave in _WAVES], axis=1)
+        # In single precision, sines cost a fifth.
+        angles = np.concatenate([wave * points for wave in _WAVES], axis=1, dtype=np.float32)
         return np.concatenate([np.cos(angles), np.sin(angles)], axis=1) * self._amplitudes
 
 
@@ -135,7 +140,7 @@ def _gradient(process: Process, axes: Axes) -> Floats:
     _solve(process, covariance)
     weights = process.precision @ process.targets / process.deviations
     surprise = weights @ weights.T / weights.shape[1] - process.precision
-    pull, centred = surprise * slope, points - points[0]
+    pull, centred = surprise * slope / -6.0, points - points[0]
     by_relevance = pull.sum(axis=1) @ centred**2 - ((pull @ centred) * centred).sum(axis=0)
     by_effect = 0.5 * ((surprise @ kernel.waves) * kernel.waves).reshape(-1, axes.dimension).sum(axis=0)
     for axis in axes.unordered:

@@ -34,7 +34,12 @@ def fills_population(situation: Situation) -> bool:
     """Whether it chooses a run's first points after a few. A long study needs them spread evenly."""
     config = situation.config
     designed = config.init_share or config.population_size or config.start != "orthogonal"
-    return is_serving(situation) and (situation.budget or 0) <= MOST_RESULTS and not designed
+    return is_serving(situation) and may_be_short(situation) and not designed
+
+
+def may_be_short(situation: Situation) -> bool:
+    """Whether the study may end while the screen still serves."""
+    return (situation.budget or 0) <= MOST_RESULTS
 
 
 def is_affordable(situation: Situation) -> bool:
