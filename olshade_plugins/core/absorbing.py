@@ -19,6 +19,7 @@ from .state import State, fresh_schedule
 from .types import Floats, Ints
 
 _COMPARED_AT_ONCE = 200  # Results with several objectives, each of which is compared with every other.
+_YIELD_BOOST = 6.0  # How many times its weight the source gains that lately adds the most to the front.
 
 
 def absorb(state: State, results: Results | None) -> None:
@@ -55,7 +56,7 @@ def _pace(state: State) -> Config:
     """Give the settings that size the population. A front needs more members the better it is known."""
     if state.objectives == 1:
         return state.config
-    config = paced(state.config, state.axes.dimension, state.objectives, state.told)
+    config = paced(state.config, state.objectives, state.told)
     state.run.initial_size = config.population_size
     return config
 
@@ -81,12 +82,10 @@ def _learn(state: State, results: Results) -> None:
     previous_best, best = state.best_score, scores.argmin()
     if improved := scores[best] < previous_best or not state.told:
         state.best_point, state.best_score = points[best].copy(), scores[best]
-    if state.front is not None and state.samples is not None:
-        vectors = np.where(scores[:, None] == FAILED, np.inf, bounded(results.values))
-        outcomes = vectors, violation_of(scores)
-        state.samples.record(seen, *outcomes, _constraint_columns(results), state.front)
-        state.front.add(points, *outcomes)
-        front_contest(state.run, _pace(state), points, *outcomes, tickets, owners == 0, state.told, rng)
+    extras = _constraint_columns(results), results.reports, results.cut_short
+    news = News(points, seen, scores, tickets, operators, previous_best, *extras)
+    if several:
+        _admit_to_front(state, results, news, owners, rng)
     else:
         if owners[best] and scores[best] == state.best_score:
             adopt(state.run, points[best], scores[best])
@@ -100,8 +99,22 @@ def _learn(state: State, results: Results) -> None:
     if state.config.avoid_repeats:
         state.novelty.record(seen, scores != FAILED if conditional else None)
     if state.config.shares_turns:
-        extras = _constraint_columns(results), results.reports, results.cut_short
-        _teach_sources(state, News(points, seen, scores, tickets, operators, previous_best, *extras), owners)
+        _teach_sources(state, news, owners)
+
+
+def _admit_to_front(
+    state: State, results: Results, news: News, owners: Ints, rng: np.random.Generator
+) -> None:
+    """Offer results with several objectives to the front and to the population, whoever proposed them."""
+    front, samples, yields = state.front, state.samples, state.yields
+    assert front is not None and samples is not None and yields is not None
+    values = np.where(news.scores[:, None] == FAILED, np.inf, bounded(results.values))
+    violations = violation_of(news.scores)
+    yields.credit(owners, values, violations, front.values, state.told)
+    samples.record(news.seen, values, violations, news.constraints, front)
+    front.add(news.points, values, violations)
+    outcomes = news.points, values, violations, news.tickets
+    front_contest(state.run, _pace(state), *outcomes, owners == 0, state.told, rng)
 
 
 def _constraint_columns(results: Results) -> Floats:
@@ -145,5 +158,9 @@ def _pass_turn(state: State) -> None:
     if state.run.stage == ARRAY:
         schedule.turn, schedule.settled = PopulationSource.name, state.asked
         return
-    schedule.pass_turn(state.asked, {name: source.weight(state) for name, source in state.sources.items()})
+    weights = {name: source.weight(state) for name, source in state.sources.items()}
+    if state.yields is not None:
+        for name, merit in zip(state.sources, state.yields.merits().tolist(), strict=True):
+            weights[name] *= 1.0 + _YIELD_BOOST * merit
+    schedule.pass_turn(state.asked, weights)
     state.sources[schedule.turn].prepare(state)

@@ -12,6 +12,7 @@ from .cube.axes import Axes
 from .evolution.front_contest import paced
 from .evolution.run import new_run
 from .fronts.front import Front
+from .fronts.gain import Yields
 from .fronts.samples import Samples
 from .migration import upgrade
 from .options import deep, limits, presets
@@ -60,6 +61,7 @@ class State(Situation):
     sources: dict[str, Source] = field(default_factory=table.new_sources)
     schedule: Schedule = field(default_factory=fresh_schedule)
     trace: Trace = field(default_factory=Trace)
+    yields: Yields | None = None
 
     @classmethod
     def start(
@@ -148,7 +150,8 @@ def set_objectives(state: State, objectives: int, preset: str) -> None:
     state.front = Front.empty(dimension, objectives, _GUIDING_FRONT)
     state.samples = Samples.empty(dimension, objectives)
     state.sources = {kind.name: kind() for kind in front_table.SOURCES}
-    state.run = new_run(paced(config, dimension, objectives, 0), dimension, 0, 0, state.budget)
+    state.yields = Yields(*np.zeros((2, len(state.sources))))
+    state.run = new_run(paced(config, objectives, 0), dimension, 0, 0, state.budget)
 
 
 def change_budget(state: State, budget: int | None) -> None:

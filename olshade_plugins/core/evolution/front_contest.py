@@ -18,7 +18,7 @@ from .selection import beats_sample
 _LEAST_SIZE, _MOST_SIZE, _SIZE_FACTOR = 10, 100, 0.8
 
 
-def paced(config: Config, dimension: int, objectives: int, told: int) -> Config:
+def paced(config: Config, objectives: int, told: int) -> Config:
     """Size the population by the results so far. It spans a front, so it never shrinks."""
     size = min(_MOST_SIZE, max(_LEAST_SIZE, round(_SIZE_FACTOR * math.sqrt(told * objectives / 2))))
     return _sized(config, config.population_size or max(size, config.final_population_size))

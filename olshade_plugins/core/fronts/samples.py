@@ -8,8 +8,8 @@ from ..batch import widen
 from ..types import Floats
 from .front import Front
 
-_MOST, _KEPT = 1200, 900
-_MOST_NUMBERS = 1_000_000
+_MOST, _KEPT_SHARE = 1200, 0.75
+_MOST_NUMBERS, _LEAST = 1_000_000, 200
 
 
 @dataclass(eq=False)
@@ -36,9 +36,10 @@ class Samples:
     ) -> None:
         """Make room, and add results as the last rows."""
         kept: slice | Floats = slice(None)
-        if len(self) > _MOST:
+        room = max(_LEAST, _MOST_NUMBERS // (points.shape[1] + constraints.shape[1]))
+        if len(self) > (most := min(_MOST, room)):
             on_front = np.isin(self.values.sum(axis=1), front.values.sum(axis=1))
-            kept = np.sort(on_front.argsort(kind="stable")[-_KEPT:])
+            kept = np.sort(on_front.argsort(kind="stable")[-int(_KEPT_SHARE * most) :])
         width = max(constraints.shape[1], self.constraints.shape[1])
         self.points = np.concatenate([self.points[kept], points])
         self.values = np.concatenate([self.values[kept], values])

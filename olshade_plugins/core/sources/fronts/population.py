@@ -7,15 +7,15 @@ import numpy as np
 from ... import batch
 from ...evolution.breeding import breed
 from ...situation import Situation
-from ...types import Bools, Floats, Ints
-from ..source import News, Source
+from ...types import Floats, Ints
+from .stateless import StatelessSource
 
 _WEIGHT = 1.0
 _NEAR_SHARE, _MATES = 0.7, 8
 
 
 @dataclass(eq=False)
-class SpreadPopulationSource(Source):
+class SpreadPopulationSource(StatelessSource):
     """Trials bred from the run's population, which `evolution` itself keeps up to date."""
 
     name = "population"
@@ -25,23 +25,11 @@ class SpreadPopulationSource(Source):
     def weight(self, situation: Situation) -> float:
         return _WEIGHT
 
-    def learn(self, situation: Situation, news: News, own: Bools) -> None:
-        pass
-
     def propose(self, situation: Situation, rng: np.random.Generator) -> tuple[Floats, Floats]:
         run = situation.run
         parents = rng.permutation(len(run.population))
         mates = _mates(run.population.points, parents[: round(_NEAR_SHARE * len(parents))])
         return breed(run, situation.config, situation.axes, parents, rng, mates)
-
-    def stand_ins(
-        self, situation: Situation, tickets: Floats, uniform: Floats, rng: np.random.Generator
-    ) -> Floats:
-        """A trial inherits its parent's, and the rest are uniform."""
-        population = situation.run.population
-        places = population.places_of_parents(tickets)
-        uniform[places >= 0] = population.points[places[places >= 0]]
-        return uniform
 
 
 def _mates(points: Floats, parents: Ints) -> Ints:

@@ -5,9 +5,12 @@ import numpy as np
 from ... import batch
 from ...types import Ints
 from ..source import Source
+from .aims import AimSource
+from .gaps import GapSource
+from .leaps import LeapSource
 from .population import SpreadPopulationSource
 
-SOURCES: tuple[type[Source], ...] = (SpreadPopulationSource,)
+SOURCES: tuple[type[Source], ...] = (SpreadPopulationSource, GapSource, LeapSource, AimSource)
 
 _OWNERS = np.array(
     [
