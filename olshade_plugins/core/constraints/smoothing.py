@@ -59,7 +59,7 @@ def spikes(changes: Floats, offsets: Floats) -> Bools:
     """Mark changes from the first row that are far beyond the usual for their distance, as near a pole."""
     sizes, squares = np.nan_to_num(np.abs(changes), posinf=0.0), (offsets * offsets).sum(axis=1)
     usual, middle = np.sort(sizes, axis=0)[len(sizes) // 2], squares[len(squares) // 2]
-    return (sizes > _SPIKE * usual * np.maximum(squares / middle, 1.0)[:, None]) & (usual > 0.0)
+    return (sizes / (_SPIKE * np.maximum(squares / (middle or np.inf), 1.0)[:, None]) > usual) & (usual > 0.0)
 
 
 def filled(regression: Regression, column: Floats, known: Bools) -> Floats:
