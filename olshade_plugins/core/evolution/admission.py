@@ -23,7 +23,7 @@ def admit(
 
     `told` counts the results before these.
     """
-    own = own & belongs(run, tickets)
+    own = own & belongs(run, tickets) if run.number else own
     if not own.any():
         return
     places = run.population.places_of_parents(tickets)
