@@ -25,16 +25,15 @@ DIFFERENCE, STRIDE = 16, 17
 _SCALE = 0.16
 _FIRST_WIDTH, _WIDEST = 1e-3, 0.1  # Of a probe, against the last step.
 _WIDENING = 30.0
-_HESSIAN_WIDTH = 10.0  # Second differences need longer probes.
 _ROUNDING = 5e-8  # The shortest probe in the metric, against the root of the value: about that of epsilon.
 _LONGEST_STEP = 2.0  # Root mean square, in scales.
 _MOST_FAILURES = 2
 _SENT_AGAIN = 2  # Probes in a turn.
+_FAN = np.array([1.0, 0.35, 2.5])
 _STRIDE_SPREAD = 0.8  # Of the logarithms of the lengths that go out while another is awaited.
 _SPARE_PROBES = 10  # With as many again as it has slots, what a stencil may lose to failures.
-_FIRST_STEP = 1.0
 _TIMID = 0.01  # The longest multiple at which a stride may be given up.
-_FAIR_GAIN, _FIT_RATE = 0.1, 0.25
+_FAIR_GAIN, _FIT_RATE = 0.1, 0.25  # The first is a share of what the slope promised.
 
 
 @dataclass(eq=False)
@@ -55,14 +54,15 @@ class Descent:
     gradient: Floats = field(default_factory=lambda: np.empty(0))
     """With `origin`, the last gradient and where it was measured."""
     gains: Floats = field(default_factory=lambda: np.empty(0))
-    hessian_age: int = 0
-    """Strides since the Hessian was measured, or since the start."""
-    hessians: int = 0
+    waits: int = 0
+    """How many probes the last stencil had to send again."""
     width: float = _FIRST_WIDTH
     failures: int = 0
     wasted: int = 0
     fit: float = 1.0
     """How often a stride has lately gained what a smooth objective would."""
+    reach: float = 0.0
+    """The longest such stride, in scales."""
 
     @property
     def has_failed(self) -> bool:
@@ -87,22 +87,25 @@ def new_descent(centre: Floats, score: Score, scale: Floats | None, axes: Axes) 
     return Descent(centre, score, centre, score, scale, np.diag(scale))
 
 
-def lay_out(descent: Descent, hessian: bool, axes: Axes) -> None:
+def lay_out(descent: Descent, axes: Axes) -> None:
     """Begin a stencil at the centre."""
     length = descent.width
     if descent.curved:
         length = max(
             length * math.sqrt(descent.gains[-1]), _ROUNDING * math.sqrt(abs(value_of(descent.score)))
         )
-    length *= _HESSIAN_WIDTH if hessian else 1.0
-    descent.stencil = stencils.new_stencil(descent.metric, length, *_room(descent, axes), hessian)
+    descent.stencil = stencils.new_stencil(descent.metric, length, *_room(descent, axes))
 
 
-def propose(descent: Descent, axes: Axes, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Give the stage's points, with their tickets. Those that go out a second time have other lengths."""
+def propose(descent: Descent, hurried: bool, axes: Axes, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Give the stage's points, with their tickets. Those that go out a second time have other lengths.
+
+    A `hurried` stride tries several lengths at once.
+    """
     if descent.stride is not None:
-        slots, multiples = np.zeros(1, np.intp), np.array([strides.next_multiple(descent.stride)])
-        if descent.turns > len(descent.stride.multiples):
+        multiples = strides.next_multiple(descent.stride) * (_FAN if hurried else _FAN[:1])
+        slots = np.zeros(len(multiples), np.intp)
+        if (descent.turns - 1) * len(multiples) >= len(descent.stride.multiples):
             multiples *= math.exp(_STRIDE_SPREAD * rng.standard_normal())
     else:
         assert descent.stencil is not None
@@ -117,7 +120,7 @@ def propose(descent: Descent, axes: Axes, rng: np.random.Generator) -> tuple[Flo
     return _points(descent, slots, multiples, axes), tickets
 
 
-def learn(descent: Descent, seen: Floats, scores: Scores, tickets: Floats, axes: Axes) -> None:
+def learn(descent: Descent, seen: Floats, scores: Scores, tickets: Floats, hurried: bool, axes: Axes) -> None:
     """Take in the results that belong to the present stage, and end it if they complete it."""
     stencil, stride = descent.stencil, descent.stride
     slots, multiples = tickets[:, batch.LINEAGE].astype(np.intp), tickets[:, batch.SCALE_FACTOR]
@@ -139,7 +142,7 @@ def learn(descent: Descent, seen: Floats, scores: Scores, tickets: Floats, axes:
         if len(rows):
             lowest = rows[scores[rows].argmin()]
             offer(descent, _points(descent, slots[[lowest]], multiples[[lowest]], axes)[0], scores[lowest])
-        if strides.is_settled(stride):
+        if strides.is_settled(stride, hurried):
             _advance(descent, stride)
     elif stencil is not None:
         usable = scores[rows] != FAILED
@@ -160,34 +163,36 @@ def offer(descent: Descent, point: Floats, score: Score) -> None:
 
 def _aim(descent: Descent, stencil: Stencil, axes: Axes) -> None:
     """Learn from a full stencil, and begin the stride that it points to."""
-    centre = descent.centre[axes.levels == 0]
+    descent.waits = _SENT_AGAIN * (descent.turns - 1)
     descent.stencil, descent.turns, descent.wasted = None, 0, 0
     if stencils.is_coarse(stencil):
         descent.width = min(_WIDEST, descent.width * math.sqrt(_WIDENING))
+    centre = descent.centre[axes.levels == 0]
     with np.errstate(all="ignore"):
         try:
-            if len(stencil.changes) > len(centre):
-                gradient, metric = stencils.gradient_and_metric(stencil)
-                descent.hessian_age, descent.hessians = 0, descent.hessians + 1
-            else:
-                gradient, metric = stencils.gradient_of(stencil, descent.curved), descent.metric
-                if len(descent.gains) and not descent.failures:
-                    metric = updated(
-                        metric, centre - descent.origin, gradient - descent.gradient, len(descent.gains) == 1
-                    )
-            if not descent.curved:  # Give it the objective's units: a step of one scale gains about 1 / 2.
-                size = np.abs(gradient @ metric).max()
-                metric = metric * math.sqrt(_FIRST_STEP / size / _rms(gradient @ metric / size))
-            shortening = min(1.0, _LONGEST_STEP / _rms(metric @ (gradient @ metric) / descent.scale))
+            gradient = stencils.gradient_of(stencil, descent.curved)
+            metric = _next_metric(descent, centre, gradient)
+            shortening = min(1.0, float(_LONGEST_STEP / _rms(metric @ (gradient @ metric) / descent.scale)))
             step = newton_step(metric, shortening * gradient, *_room(descent, axes))
+            slope = float(gradient @ step)
         except np.linalg.LinAlgError:
-            step = np.zeros(len(centre))
-        if not (step.any() and -np.inf < (slope := float(gradient @ step)) < 0.0):
-            _fail(descent)
-            return
+            slope = math.nan
+    if not -math.inf < slope < 0.0:
+        _fail(descent)
+        return
     descent.metric, descent.origin, descent.gradient = metric, centre, gradient
     shortest = np.abs(stencil.offsets).max(axis=1).min() / np.abs(step).max()
     descent.stride = Stride(step, slope, min(_TIMID, float(shortest)))
+
+
+def _next_metric(descent: Descent, centre: Floats, gradient: Floats) -> Floats:
+    if not descent.curved:  # Give it the objective's units, so that the first step is one scale long.
+        slopes = gradient * descent.scale
+        steepest = np.abs(slopes).max()
+        return np.diag(descent.scale / np.sqrt(steepest * _rms(slopes / steepest)))
+    if descent.failures:
+        return descent.metric
+    return updated(descent.metric, centre - descent.origin, gradient - descent.gradient, len(descent.gains) == 1)
 
 
 def _advance(descent: Descent, stride: Stride) -> None:
@@ -195,12 +200,15 @@ def _advance(descent: Descent, stride: Stride) -> None:
     descent.stride, descent.turns = None, 0
     smooth = stride.changes[best] < _FAIR_GAIN * stride.multiples[best] * stride.slope
     descent.fit += _FIT_RATE * (smooth - descent.fit)
+    descent.reach = max(
+        descent.reach, float(smooth * stride.multiples[best] * _rms(stride.step / descent.scale))
+    )
     if not best:
         _fail(descent)
         return
     descent.gains = np.append(descent.gains, -stride.changes[best])
     descent.centre, descent.score = descent.next_centre, descent.next_score
-    descent.failures, descent.hessian_age = 0, descent.hessian_age + 1
+    descent.failures = 0
 
 
 def _fail(descent: Descent) -> None:
@@ -213,7 +221,7 @@ def _fail(descent: Descent) -> None:
 def _points(descent: Descent, slots: Ints, multiples: Floats, axes: Axes) -> Floats:
     stage = descent.stride or descent.stencil
     assert stage is not None
-    offsets = stage.step if isinstance(stage, Stride) else stencils.offsets_of(stage, slots)
+    offsets = stage.step if isinstance(stage, Stride) else stage.offsets[slots]
     points = np.tile(descent.centre, (len(slots), 1))
     points[:, axes.levels == 0] += multiples[:, None] * offsets
     return axes.clip(points)

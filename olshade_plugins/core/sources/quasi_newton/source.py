@@ -6,24 +6,25 @@ import numpy as np
 
 from ... import batch
 from ...ordering import FAILED, value_of
-from ...situation import Situation, remaining_budget
+from ...situation import Situation
 from ...types import Bools, Floats, Score
 from ..outset import guessed_at, guessed_scale, is_noisy
 from ..screen.serving import is_serving
 from ..source import News, Source
 from .descent import DIFFERENCE, STRIDE, Descent, lay_out, learn, new_descent, offer, propose
-from .stencil import hessian_slots
 
-_LEAST_AXES, _LEADING_AXES, _MOST_AXES = 4, 15, 1000  # Below the second, the trust region is quicker.
-_MOST_HESSIAN_AXES = 100
-_HESSIANS_LEFT = 4  # A Hessian is measured only if the budget has room for so many.
-_HESSIAN_AGE, _HESSIAN_BACKOFF = 0.5, 4.0
-_LEADING_WEIGHT, _EXPLORING_WEIGHT, _RIVAL_WEIGHT = 60.0, 0.02, 0.5
-_OUTSETS, _OUTSET = 4, -1  # Uniform points, the best of which starts a descent, and the slot that marks them.
+_LEAST_AXES, _MOST_AXES = 4, 1000
+_LEADING_AXES, _CROWDED_AXES = 15, 30  # Below these the trust region is quicker: always, and with many workers.
+_LEADING_WEIGHT, _RIVAL_WEIGHT, _EXPLORING_WEIGHT = 60.0, 1.0, 0.02
+_OUTSETS, _OUTSET = 20, -1  # Uniform points, the best of which starts a descent, and the slot that marks them.
 _LEAST_FIT = 0.5
-_RECENT, _HOPELESS = 3, 10.0
-_RETURN = 2.0
-_RIVAL = 0.3
+_RECENT, _HOPELESS = 2, 4.0  # Give up when this many times the recent gains would not reach the best value.
+_RETURN = 2.0  # By this factor the results grow before another descent leads.
+_FAIR_TRIES, _MOST_ENDS = 5, 100
+_RIVAL = 0.5  # How far below the lowest minimum another is expected, against their own spread.
+_PROBATION, _LEAST_REACH = 6, 0.05  # Strides, and scales that one of them must cover.
+_BRISK_STRIDES, _BRISK_STRIDES_PER_AXIS = 100, 10
+_WAITS=1.0
 
 
 @dataclass(eq=False)
@@ -42,20 +43,23 @@ class QuasiNewtonSource(Source):
     guessed: int = -1
     ends: Floats = field(default_factory=lambda: np.empty(0))
     """The values at which descents have found a smooth minimum."""
+    tries: int = 0
+    rivalled: float = np.inf
+    """While the best value is no lower, those minima are near enough to it for another to beat it."""
 
     def weight(self, situation: Situation) -> float:
-        if not _suits(situation):
+        if not suits(situation):
             return 0.0
-        if self.leads or self._is_called(situation):
+        if self._is_called(situation) or (self.leads and self.descent and _is_brisk(self.descent)):
             return _LEADING_WEIGHT
-        if len(self.ends):
-            gaps = self.ends - value_of(situation.best_score)
-            if gaps.min() <= _RIVAL * np.median(gaps):
-                return _RIVAL_WEIGHT
-        return _EXPLORING_WEIGHT
+        best = situation.best_score
+        rival = situation.polished == best and (self.tries < _FAIR_TRIES or self.rivalled <= value_of(best))
+        return _RIVAL_WEIGHT if rival or self.leads else _EXPLORING_WEIGHT
 
     def learn(self, situation: Situation, news: News, own: Bools) -> None:
-        if not _suits(situation):
+        if not (self.leads or own.any()):
+            return
+        if not suits(situation):
             self.descent, self.leads = None, False
             return
         axes, best = situation.axes, situation.best_score
@@ -63,7 +67,7 @@ class QuasiNewtonSource(Source):
             if self.leads:
                 offer(self.descent, axes.snap(situation.best_point), best)
             if own.any():
-                learn(self.descent, news.seen[own], news.scores[own], news.tickets[own], axes)
+                learn(self.descent, news.seen[own], news.scores[own], news.tickets[own], self._is_hurried(), axes)
                 self._review(situation, self.descent)
         elif len(rows := np.flatnonzero(own & (news.tickets[:, batch.LINEAGE] == _OUTSET))):
             row = rows[news.scores[rows].argmin()]
@@ -77,12 +81,12 @@ class QuasiNewtonSource(Source):
             self.leads, self.guessed = True, guessed_at(situation)
         if (descent := self.descent) is not None:
             if descent.stencil is None and descent.stride is None:
-                lay_out(descent, self.leads and _wants_hessian(situation, descent), situation.axes)
+                lay_out(descent, situation.axes)
             descent.turns += 1
 
     def propose(self, situation: Situation, rng: np.random.Generator) -> tuple[Floats, Floats]:
         if self.descent is not None:
-            return propose(self.descent, situation.axes, rng)
+            return propose(self.descent, self._is_hurried(), situation.axes, rng)
         tickets = batch.blank_tickets(_OUTSETS, STRIDE)
         tickets[:, batch.LINEAGE] = _OUTSET
         return rng.random((_OUTSETS, situation.axes.dimension)), tickets
@@ -92,6 +96,10 @@ class QuasiNewtonSource(Source):
     ) -> Floats:
         """Give the centre's."""
         return uniform if self.descent is None else self.descent.centre
+
+    def _is_hurried(self) -> bool:
+        """Whether strides try several lengths at once: to save turns, or because other workers wait."""
+        return not (self.leads and self.descent) or self.descent.waits > len(self.descent.scale) / 2
 
     def _is_called(self, situation: Situation) -> bool:
         """Whether a descent is to start from the best point: a new one, or one near a new start."""
@@ -111,10 +119,13 @@ class QuasiNewtonSource(Source):
             and _HOPELESS * descent.gains[-_RECENT:].sum() < behind
         )
         rough = descent.has_failed or descent.fit < _LEAST_FIT
-        if not (descent.has_converged or hopeless or rough):
+        crowded = self.leads and len(descent.scale) < min(_CROWDED_AXES, descent.waits / _WAITS)
+        if not (descent.has_converged or hopeless or rough or crowded):
             return
-        if not rough:
-            self.ends = np.append(self.ends, value_of(descent.score))[-100:]
+        self.tries += 1
+        if not (rough or crowded):
+            self.ends = np.append(self.ends, value_of(descent.score))[-_MOST_ENDS:]
+            self.rivalled = float(self.ends.min() - _RIVAL * (np.median(self.ends) - self.ends.min()))
         if self.leads:
             self.left, self.returns_at = best, int(_RETURN * situation.told)
             if descent.has_converged:
@@ -122,7 +133,7 @@ class QuasiNewtonSource(Source):
         self.descent, self.leads = None, False
 
 
-def _suits(situation: Situation) -> bool:
+def suits(situation: Situation) -> bool:
     """Whether there are enough floats, and nothing that a gradient would miss."""
     axes, config = situation.axes, situation.config
     return bool(
@@ -134,12 +145,8 @@ def _suits(situation: Situation) -> bool:
     )
 
 
-def _wants_hessian(situation: Situation, descent: Descent) -> bool:
-    """Measure the Hessian once gradients have cost as much, and more rarely from then on."""
-    count, left = len(descent.scale), remaining_budget(situation)
-    affordable = count <= _MOST_HESSIAN_AXES and (
-        left is None or left > _HESSIANS_LEFT * hessian_slots(count)
-    )
-    return affordable and descent.hessian_age >= max(
-        2, _HESSIAN_AGE * count * _HESSIAN_BACKOFF**descent.hessians
-    )
+def _is_brisk(descent: Descent) -> bool:
+    """Whether it is neither caught in ripples, nor crawling."""
+    strides = len(descent.gains)
+    free = strides < _PROBATION or descent.reach >= _LEAST_REACH
+    return free and strides < _BRISK_STRIDES + _BRISK_STRIDES_PER_AXIS * len(descent.scale)

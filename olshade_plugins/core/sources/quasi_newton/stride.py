@@ -47,9 +47,11 @@ def next_multiple(stride: Stride) -> float:
     return float(min(vertex, _MOST_GROWTH * high))
 
 
-def is_settled(stride: Stride) -> bool:
-    """Whether the best length has been found, or no length helps."""
+def is_settled(stride: Stride, hurried: bool) -> bool:
+    """Whether the best length has been found, or no length helps. In a hurry, any dip will do."""
     trials, best = len(stride.multiples) - 1, stride.multiples[stride.changes.argmin()]
     if not best:
         return bool(trials and (stride.multiples[1] < stride.shortest or trials >= _MOST))
+    if hurried and best < stride.multiples[-1]:
+        return True
     return bool(trials >= _ENOUGH or abs(next_multiple(stride) - best) < _CLOSE * best)
