@@ -192,7 +192,9 @@ def _next_metric(descent: Descent, centre: Floats, gradient: Floats) -> Floats:
         return np.diag(descent.scale / np.sqrt(steepest * _rms(slopes / steepest)))
     if descent.failures:
         return descent.metric
-    return updated(descent.metric, centre - descent.origin, gradient - descent.gradient, len(descent.gains) == 1)
+    return updated(
+        descent.metric, centre - descent.origin, gradient - descent.gradient, len(descent.gains) == 1
+    )
 
 
 def _advance(descent: Descent, stride: Stride) -> None:

@@ -14,9 +14,15 @@ from ..source import News, Source
 from .descent import DIFFERENCE, STRIDE, Descent, lay_out, learn, new_descent, offer, propose
 
 _LEAST_AXES, _MOST_AXES = 4, 1000
-_LEADING_AXES, _CROWDED_AXES = 15, 30  # Below these the trust region is quicker: always, and with many workers.
+_LEADING_AXES, _CROWDED_AXES = (
+    15,
+    30,
+)  # Below these the trust region is quicker: always, and with many workers.
 _LEADING_WEIGHT, _RIVAL_WEIGHT, _EXPLORING_WEIGHT = 60.0, 1.0, 0.02
-_OUTSETS, _OUTSET = 20, -1  # Uniform points, the best of which starts a descent, and the slot that marks them.
+_OUTSETS, _OUTSET = (
+    20,
+    -1,
+)  # Uniform points, the best of which starts a descent, and the slot that marks them.
 _LEAST_FIT = 0.5
 _RECENT, _HOPELESS = 2, 4.0  # Give up when this many times the recent gains would not reach the best value.
 _RETURN = 2.0  # By this factor the results grow before another descent leads.
@@ -24,7 +30,6 @@ _FAIR_TRIES, _MOST_ENDS = 5, 100
 _RIVAL = 0.5  # How far below the lowest minimum another is expected, against their own spread.
 _PROBATION, _LEAST_REACH = 6, 0.05  # Strides, and scales that one of them must cover.
 _BRISK_STRIDES, _BRISK_STRIDES_PER_AXIS = 100, 10
-_WAITS=1.0
 
 
 @dataclass(eq=False)
@@ -67,7 +72,14 @@ class QuasiNewtonSource(Source):
             if self.leads:
                 offer(self.descent, axes.snap(situation.best_point), best)
             if own.any():
-                learn(self.descent, news.seen[own], news.scores[own], news.tickets[own], self._is_hurried(), axes)
+                learn(
+                    self.descent,
+                    news.seen[own],
+                    news.scores[own],
+                    news.tickets[own],
+                    self._is_hurried(),
+                    axes,
+                )
                 self._review(situation, self.descent)
         elif len(rows := np.flatnonzero(own & (news.tickets[:, batch.LINEAGE] == _OUTSET))):
             row = rows[news.scores[rows].argmin()]
@@ -119,7 +131,7 @@ class QuasiNewtonSource(Source):
             and _HOPELESS * descent.gains[-_RECENT:].sum() < behind
         )
         rough = descent.has_failed or descent.fit < _LEAST_FIT
-        crowded = self.leads and len(descent.scale) < min(_CROWDED_AXES, descent.waits / _WAITS)
+        crowded = self.leads and len(descent.scale) < min(_CROWDED_AXES, descent.waits)
         if not (descent.has_converged or hopeless or rough or crowded):
             return
         self.tries += 1
