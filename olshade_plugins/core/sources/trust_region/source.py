@@ -11,6 +11,7 @@ from ...ordering import FAILED, violation_of
 from ...situation import RESTARTING, Situation, random_stream
 from ...types import Bools, Floats
 from ..quasi_newton.descent import DIFFERENCE
+from ..quasi_newton.source import suits
 from ..screen.serving import is_screening
 from ..source import News, Source
 from .fitting import refit
@@ -35,7 +36,7 @@ _FIRST_ACCURACY, _FIRST_ACCURACY_IF_MIXED = 0.5, 0.15
 _USELESS_ACCURACY, _FULL_ACCURACY = 0.02, 0.18
 _POLISHING_ACCURACY = 0.1
 _LEADING_WEIGHT, _LEADING_WEIGHT_BESIDE_SCREEN = 20.0, 2.0
-_EXPLORING_WEIGHT, _UNTRUSTED_SHARE = 0.2, 0.3
+_EXPLORING_WEIGHT, _UNTRUSTED_SHARE, _SHARE_BESIDE_DESCENTS = 0.2, 0.3, 0.1
 _COSTLY_RESULTS, _COSTLY_AXES = 20_000, 20  # At each, the exploring weight has halved.
 _REFINING = 8  # How many times smaller than a fresh region is one that refines another source's find.
 _WALLED_WEIGHT, _WALLED_FADING_PER_AXIS = 6.0, 300
@@ -61,6 +62,8 @@ class TrustRegionSource(Source):
         trust, told, dimension = min(1.0, max(0.0, trust)), situation.told, situation.axes.dimension
         cost = (1.0 + told / _COSTLY_RESULTS) * (1.0 + (dimension / _COSTLY_AXES) ** 2)
         weight = _EXPLORING_WEIGHT * (_UNTRUSTED_SHARE + (1.0 - _UNTRUSTED_SHARE) * trust) / cost
+        if suits(situation):  # Descents look for other basins at a fraction of the cost.
+            weight *= _SHARE_BESIDE_DESCENTS
         screening = is_screening(situation)
         if situation.constrained and not screening:  # Under constraints, restarting it is the best search.
             weight += _WALLED_WEIGHT * trust**3 / (1.0 + told / (_WALLED_FADING_PER_AXIS * dimension)) ** 2
