@@ -14,7 +14,7 @@ _LEAST_DIP = 1e-13  # Of that depth.
 _OPTIMISM = 3.0  # A dip may be this many times as deep as its parabola.
 _SHORTEST_JUMP, _JUMP_RANGE = 0.02, 35.0
 _EARLIEST_SPLIT, _SPLIT_RANGE = 0.4, 0.2  # Where in a gap it is split.
-_SPLIT_EVERY = 4  # So many moves of a line, however well its dips promise.
+_SPLIT_EVERY = 4  # So many moves of a line, however well its dips promise, if it has several.
 _VERTEX_JITTER = 1e-3
 _AT_END = 1e-11
 
@@ -42,6 +42,7 @@ def searched(
         if positions.shape[1] < 3:
             return splits
         dips, moves, floors = _deepest_dips(positions, heights)
+        single = ~((heights[:, 1:-1] > heights[:, :-2]) & (heights[:, 1:-1] > heights[:, 2:])).any(axis=1)
         vertices = dips + moves * (1.0 + _VERTEX_JITTER * (place - 0.5))
     chosen = np.where(floors < -_LEAST_DIP * depth, vertices, splits)
     falls = (heights[:, 0] == 0) & (heights[:, 1] > 0) & (widths[:, 0] > _AT_END)
@@ -49,7 +50,7 @@ def searched(
         (heights[each, counts - 1] == 0) & (heights[each, counts - 2] > 0) & (widths[each, counts] > _AT_END)
     )
     chosen = np.where(falls, low, np.where(rises, high, chosen))
-    return np.where(counts % _SPLIT_EVERY > 0, chosen, splits)
+    return np.where((counts % _SPLIT_EVERY > 0) | (single & (counts > _SPLIT_EVERY)), chosen, splits)
 
 
 def _levels(heights: Floats) -> Floats:
