@@ -1,59 +1,83 @@
-"""One problem through each host, beside random search with the same budget."""
+"""OLSHADE-CS beside each host's usual optimizer, at the same budget. A figure is the median of three seeds."""
+
+import warnings
+from functools import partial
 
 import nevergrad as ng
 import numpy as np
 import optuna
 from nevergrad.functions.corefuncs import rosenbrock
-from pymoo.algorithms.soo.nonconvex.random_search import RandomSearch
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.indicators.hv import HV
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
-from sklearn.datasets import load_diabetes
-from sklearn.model_selection import cross_val_score
+from sklearn.datasets import make_friedman1
+from sklearn.model_selection import train_test_split
 from sklearn.svm import SVR
 
 from olshade_plugins import OLSHADECS, OLSHADESampler  # Nevergrad is imported, so this registers our name.
 
-features, target = load_diabetes(return_X_y=True)
+SEEDS = 1, 2, 3
+
+train, test, train_target, test_target = train_test_split(
+    *make_friedman1(300, random_state=0), random_state=0
+)
 
 
-def cross_validated_error(trial: optuna.Trial) -> float:
-    model = SVR(
-        kernel=trial.suggest_categorical("kernel", ["rbf", "sigmoid"]),
-        C=trial.suggest_float("C", 1e-2, 1e4, log=True),
-        gamma=trial.suggest_float("gamma", 1e-3, 1e3, log=True),
-        epsilon=trial.suggest_float("epsilon", 0.0, 60.0),
-    )
-    return -cross_val_score(model, features, target, cv=3, scoring="neg_mean_squared_error").mean()
+def regression_error(trial):
+    """Tune a support vector machine on Friedman's data, with a weight for each of its ten features."""
+    weights = [trial.suggest_float(f"weight{feature}", 0.01, 3, log=True) for feature in range(10)]
+    model = SVR(C=trial.suggest_float("C", 0.1, 100, log=True), gamma=1.0).fit(train * weights, train_target)
+    return np.mean((model.predict(test * weights) - test_target) ** 2)
 
 
-def with_optuna(sampler: optuna.samplers.BaseSampler) -> float:
-    study = optuna.create_study(sampler=sampler)
-    study.optimize(cross_validated_error, n_trials=60)
+def with_optuna(sampler, seed):
+    study = optuna.create_study(sampler=sampler(seed=seed))
+    study.optimize(regression_error, n_trials=80)
     return study.best_value
 
 
-def with_nevergrad(name: str) -> float:
-    space = ng.p.Array(shape=(6,), lower=-5, upper=5)
-    space.random_state = np.random.RandomState(1)
-    return ng.optimizers.registry[name](space, budget=1000).minimize(rosenbrock).loss
+def with_nevergrad(name, seed):
+    space = ng.p.Array(shape=(6,))
+    space.random_state = np.random.RandomState(seed)
+    return rosenbrock(ng.optimizers.registry[name](space, budget=500).minimize(rosenbrock).value)
 
 
-def with_pymoo(algorithm: object) -> float:
-    return minimize(get_problem("ackley", n_var=10), algorithm, ("n_eval", 3000), seed=1).F[0]
+def cheapest_vessel(algorithm, seed):
+    result = minimize(get_problem("pressure_vessel"), algorithm(), ("n_eval", 500), seed=seed)
+    return np.inf if result.F is None else result.F[0]
 
 
-def report(problem: str, ours: float, random: float) -> None:
-    print(f"{problem:<48}{ours:>12.5g}{random:>15.5g}")
+def beam_front(algorithm, seed):
+    """Give the share of the box up to a cost of 40 and a deflection of 0.02 that the front does not cover."""
+    result = minimize(get_problem("welded_beam"), algorithm(), ("n_eval", 1000), seed=seed)
+    return 1.0 if result.F is None else 1.0 - HV(ref_point=[1.0, 1.0])(result.F / [40.0, 0.02])
+
+
+def compare(task, run, ours, theirs, name):
+    first, second = (np.median([run(optimizer, seed) for seed in SEEDS]) for optimizer in (ours, theirs))
+    print(f"{task:<66}{first:>11.4g}{second:>11.4g}  {name}", flush=True)
 
 
 optuna.logging.set_verbosity(optuna.logging.WARNING)
-print(f"{'Smaller is better':<48}{'OLSHADE-CS':>12}{'Random search':>15}")
-report(
-    "Optuna: SVR on the diabetes data, 60 trials",
-    with_optuna(OLSHADESampler(seed=1)),
-    with_optuna(optuna.samplers.RandomSampler(seed=1)),
+warnings.filterwarnings("ignore", module="nevergrad|cma|scipy")
+print(f"{'Smaller is better':<66}{'OLSHADE-CS':>11}{'The host':>11}")
+compare(
+    "Optuna: error of a tuned SVR, 80 trials", with_optuna, OLSHADESampler, optuna.samplers.TPESampler, "TPE"
 )
-report(
-    "Nevergrad: Rosenbrock, 1,000 evaluations", with_nevergrad("OLSHADE-CS"), with_nevergrad("RandomSearch")
+compare("Nevergrad: Rosenbrock's function, 500 evaluations", with_nevergrad, "OLSHADE-CS", "NGOpt", "NGOpt")
+compare(
+    "pymoo: cost of a pressure vessel, 4 constraints, 500 evaluations",
+    cheapest_vessel,
+    OLSHADECS,
+    partial(GA, 20),
+    "GA",
 )
-report("pymoo: Ackley, 3,000 evaluations", with_pymoo(OLSHADECS()), with_pymoo(RandomSearch()))
+compare(
+    "pymoo: 1 - hypervolume of a welded beam's front, 1,000 evaluations",
+    beam_front,
+    OLSHADECS,
+    partial(NSGA2, 30),
+    "NSGA-II",
+)

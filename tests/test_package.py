@@ -75,7 +75,8 @@ def test_only_two_modules_know_how_a_score_is_encoded():
             "complex",
         }
 
-    assert {path.name for path in PACKAGE.rglob("*.py") if knows(path)} == {"ordering.py", "plain.py"}
+    knowing = {path.name for path in PACKAGE.rglob("*.py") if knows(path)}
+    assert knowing - {"fingerprint.py"} == {"ordering.py", "plain.py"}  # A user's choice may be complex.
 
 
 def test_only_its_own_adapter_imports_a_host_and_no_adapter_imports_another():

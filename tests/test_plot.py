@@ -1,6 +1,7 @@
 """The pictures, read back from their artists."""
 
 import io
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 
-from olshade_plugins import OLSHADE, Settings, minimize, plot
+from olshade_plugins import OLSHADE, Settings, minimize, pareto_search, plot
 
 matplotlib.use("Agg")
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -94,6 +95,86 @@ def test_an_infeasible_best_is_drawn_apart():
 )
 def test_an_odd_run_is_drawn_without_a_warning(function, budget):
     plot.overview(minimize(function, BOX, budget, seed=1)).savefig(io.BytesIO(), dpi=20)
+
+
+def test_the_first_feasible_point_is_marked():
+    optimizer = OLSHADE(BOX, seed=1)
+    for count in range(60):
+        optimizer.tell(optimizer.ask(), [float(count)], [max(0, 59 - count)])
+    assert [text.get_text() for text in plot.convergence(optimizer.best).texts] == ["feasible by 60"]
+
+
+def test_the_sources_shares_fill_the_search_and_each_find_is_in_its_lane():
+    result = minimize(bowl, BOX, 100, seed=1, x0=[1.0, 1.0])
+    layers = [patch.get_data() for patch in plot.sources(result).patches]
+    assert np.sum([layer.values - layer.baseline for layer in layers], axis=0) == pytest.approx(1.0)
+    ax = plot.improvements(result)
+    finds = {
+        name.get_text(): len(line.get_xdata())
+        for name, line in zip(ax.get_yticklabels(), ax.lines, strict=True)
+    }
+    assert "trust region" in finds
+    assert {name: count for name, count in finds.items() if count} == {
+        "outside": 1
+    }  # The start is the optimum.
+
+
+def test_the_overview_shows_the_sources_unless_the_population_did_all(paper):
+    assert plot.overview(minimize(bowl, BOX, 50, seed=1)).axes[1].get_ylabel() == "proposed by"
+    assert plot.overview(paper).axes[2].get_ylabel() == "operator odds"
+
+
+@pytest.mark.parametrize(
+    ("gains_until", "verdict"), [(90, "is likely to"), (45, "may"), (10, "is unlikely to")]
+)
+def test_the_overview_says_whether_more_budget_is_likely_to_help(gains_until, verdict):
+    values = iter(np.maximum(gains_until - np.arange(90.0), 0))
+    figure = plot.overview(minimize(lambda x: next(values), BOX, 90, seed=1))
+    assert figure.axes[0].get_title("left").endswith(f"more budget {verdict} help.")
+
+
+def test_a_result_of_format_1_is_drawn():
+    result = pickle.loads((Path(__file__).parent / "fixtures" / "optimizer-1.pickle").read_bytes())[2]
+    assert last_point(plot.overview(result).axes[0]) == [200, result.fun]
+    assert result.standard_error == 0.0
+
+
+@pytest.mark.parametrize("count", [2, 3, 5])
+def test_a_front_is_drawn_whole_with_its_labels_as_plain_text(count):
+    found = pareto_search(lambda x: [bowl(x), bowl(-x), 7.0, *x][:count], BOX, 40, seed=1)
+    labels, picture = [rf"$\nothing_{place}$" for place in range(count)], io.StringIO()
+    ax = plot.front(found, labels=labels)
+    drawn = ax.collections[0]
+    assert len(drawn.get_offsets() if count <= 3 else drawn.get_segments()) == len(found.fun)
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        ax.figure.savefig(picture, format="svg")
+    assert all(label in picture.getvalue() for label in labels)
+    assert "first objective" in plot.overview(found).axes[0].get_title("left")
+
+
+def test_each_hosts_front_is_drawn_in_its_own_directions():
+    import optuna
+    from pymoo.optimize import minimize as solve
+    from pymoo.problems import get_problem
+
+    from olshade_plugins import OLSHADECS, OLSHADESampler
+    from olshade_plugins.nevergrad import ParametrizedOLSHADE
+
+    study = optuna.create_study(sampler=OLSHADESampler(seed=1), directions=["minimize", "maximize"])
+    study.optimize(lambda trial: [trial.suggest_float("x", 0, 1)] * 2, n_trials=5)
+    optimizer = ParametrizedOLSHADE()(2)
+    optimizer.tell(optimizer.ask(), [1.0, 2.0])
+    result = solve(get_problem("bnh"), OLSHADECS(), ("n_eval", 20), seed=1)
+    expected = [trial.values for trial in study.trials], [[1.0, 2.0]], result.F.tolist()
+    for source, values in zip((study, optimizer, result), expected, strict=True):
+        assert plot.front(source).collections[0].get_offsets().tolist() == values
+
+
+def test_a_missing_front_is_refused(paper):
+    with pytest.raises(TypeError, match="has no front"):
+        plot.front(paper)
+    with pytest.raises(ValueError, match="nothing to plot"):
+        plot.front(OLSHADE(BOX, objectives=2).front)
 
 
 def test_a_title_is_not_read_as_mathematics(paper):

@@ -23,6 +23,7 @@ from ..core.options import limits, presets
 from ..core.options.checks import whole_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE
 from ..core.options.settings import Settings
+from ..core.ordering import no_scores
 from ..core.plain import check_format
 from ..core.state import check_objectives
 from ..core.types import Floats, Scores
@@ -100,7 +101,7 @@ class OLSHADECS(Algorithm):
         self._stored: dict[str, Any] | None = None
         """A copy's exchange as plain data. It stays so until it is needed."""
         self._best = Population.empty()
-        self._scores: Scores = np.empty(0, dtype=complex)
+        self._scores: Scores = no_scores()
         self._held: optimum.Held | None = None
         """The front, or under noise the individuals that the answer may be about."""
         self._prepaid = 0
