@@ -12,7 +12,7 @@ from ..screen.serving import is_serving
 from ..source import News, Source
 from .lines import MOVE, Lines, corners, is_spent, learn, new_lines, plan, propose
 
-_WEIGHT, _ADDITIVE_WEIGHT, _EXACT_WEIGHT = 0.07, 10.0, 1e4
+_WEIGHT, _ADDITIVE_WEIGHT, _EXACT_WEIGHT = 0.07, 10.0, 1e6
 _LEAST_AXES = 4  # With fewer, the corners cost as much as the lines.
 _HALVING_PER_AXIS = 1000  # Results after which the weight has halved.
 _LEAST_MOVES, _RESULTS_PER_MOVE = 10, 50

@@ -23,7 +23,7 @@ from .stride import Stride
 DIFFERENCE, STRIDE = 16, 17
 
 _SCALE = 0.16
-_FIRST_WIDTH, _WIDEST = 1e-3, 0.1  # Of a probe, against the last step.
+_FIRST_WIDTH, _WIDEST = 1e-3, 0.3  # Of a probe, against the last step.
 _WIDENING = 30.0
 _ROUNDING = 5e-8  # The shortest probe in the metric, against the root of the value: about that of epsilon.
 _LONGEST_STEP = 2.0  # Root mean square, in scales.
@@ -208,6 +208,8 @@ def _advance(descent: Descent, stride: Stride) -> None:
     if not best:
         _fail(descent)
         return
+    if not smooth:
+        descent.width = min(_WIDEST, descent.width * math.sqrt(_WIDENING))
     descent.gains = np.append(descent.gains, -stride.changes[best])
     descent.centre, descent.score = descent.next_centre, descent.next_score
     descent.failures = 0

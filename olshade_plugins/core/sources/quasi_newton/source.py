@@ -18,7 +18,7 @@ _LEADING_AXES, _CROWDED_AXES = (
     15,
     30,
 )  # Below these the trust region is quicker: always, and with many workers.
-_LEADING_WEIGHT, _RIVAL_WEIGHT, _EXPLORING_WEIGHT = 60.0, 1.0, 0.02
+_LEADING_WEIGHT, _RIVAL_WEIGHT, _EXPLORING_WEIGHT = 2000.0, 1.0, 0.02
 _OUTSETS, _OUTSET = (
     20,
     -1,
@@ -57,8 +57,8 @@ class QuasiNewtonSource(Source):
             return 0.0
         if self._is_called(situation) or (self.leads and self.descent and _is_brisk(self.descent)):
             return _LEADING_WEIGHT
-        best = situation.best_score
-        rival = situation.polished == best and (self.tries < _FAIR_TRIES or self.rivalled <= value_of(best))
+        untried = self.tries < _FAIR_TRIES and situation.polished != FAILED
+        rival = untried or self.rivalled <= value_of(situation.best_score)
         return _RIVAL_WEIGHT if rival or self.leads else _EXPLORING_WEIGHT
 
     def learn(self, situation: Situation, news: News, own: Bools) -> None:
@@ -118,7 +118,7 @@ class QuasiNewtonSource(Source):
         if situation.axes.dimension - len(situation.axes.discrete) < _LEADING_AXES:
             return False
         moved = situation.best_score < self.left and situation.told >= self.returns_at
-        return bool(moved and not self.leads) or guessed_at(situation) > self.guessed
+        return not self.leads and bool(moved or guessed_at(situation) > self.guessed)
 
     def _review(self, situation: Situation, descent: Descent) -> None:
         """End the descent if it has converged, met a rough objective, or will not reach the best score."""
@@ -137,7 +137,8 @@ class QuasiNewtonSource(Source):
         self.tries += 1
         if not (rough or crowded):
             self.ends = np.append(self.ends, value_of(descent.score))[-_MOST_ENDS:]
-            self.rivalled = float(self.ends.min() - _RIVAL * (np.median(self.ends) - self.ends.min()))
+            if len(self.ends) >= _FAIR_TRIES - 1:
+                self.rivalled = float(self.ends.min() - _RIVAL * (np.median(self.ends) - self.ends.min()))
         if self.leads:
             self.left, self.returns_at = best, int(_RETURN * situation.told)
             if descent.has_converged:

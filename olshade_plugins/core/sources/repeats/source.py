@@ -27,7 +27,7 @@ from .race import (
 )
 from .surface import MOST_AXES, minimum
 
-_WEIGHT = 1e6
+_WEIGHT = 1e9
 _DRAWS_PER_ROOT = 0.2  # For each entrant, against the square root of the results so far.
 _LEAST_PAUSE = 15  # Results between two races.
 _PAUSE, _PAUSE_WITH_BUDGET = 0.2, 2.0  # Against the results so far.
