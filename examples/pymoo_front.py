@@ -11,5 +11,5 @@ print(f"The front has {len(result.F)} designs. From the lightest to the stronges
 for row in np.linspace(0, len(result.F) - 1, 6, dtype=int):
     (volume, stress), (first, second, height) = result.F[row], result.X[row]
     print(
-        f"volume {volume:.4f}, stress {stress:6.0f}: sections {first:.5f} and {second:.5f}, height {height:.2f}"
+        f"volume {volume:.4f}, stress {stress:6.0f}: bars {first:.5f} and {second:.5f}, height {height:.2f}"
     )

@@ -1,6 +1,9 @@
-"""OLSHADE-CS beside each host's usual optimizer, at the same budget. A figure is the median of three seeds."""
+"""OLSHADE-CS beside each host's usual optimizer, at the same budget. A figure is the median of three seeds.
 
-import warnings
+Nevergrad 1.0.12's default, NGOpt, fails on NumPy 2.4, so its CMA stands in. pymoo's populations are cut from
+100 to suit these budgets.
+"""
+
 from functools import partial
 
 import nevergrad as ng
@@ -61,12 +64,11 @@ def compare(task, run, ours, theirs, name):
 
 
 optuna.logging.set_verbosity(optuna.logging.WARNING)
-warnings.filterwarnings("ignore", module="nevergrad|cma|scipy")
 print(f"{'Smaller is better':<66}{'OLSHADE-CS':>11}{'The host':>11}")
 compare(
     "Optuna: error of a tuned SVR, 80 trials", with_optuna, OLSHADESampler, optuna.samplers.TPESampler, "TPE"
 )
-compare("Nevergrad: Rosenbrock's function, 500 evaluations", with_nevergrad, "OLSHADE-CS", "NGOpt", "NGOpt")
+compare("Nevergrad: Rosenbrock's function, 500 evaluations", with_nevergrad, "OLSHADE-CS", "CMA", "CMA")
 compare(
     "pymoo: cost of a pressure vessel, 4 constraints, 500 evaluations",
     cheapest_vessel,

@@ -3,7 +3,18 @@
 import pickle
 from pathlib import Path
 
-from olshade_plugins import OLSHADE, Categorical, Float, Integer, Settings, minimize
+import scipy.optimize
+
+from olshade_plugins import (
+    OLSHADE,
+    Categorical,
+    Float,
+    Integer,
+    Settings,
+    minimize,
+    pareto_search,
+    scipy_method,
+)
 from olshade_plugins.solve.checkpoint import FORMAT
 
 FOLDER = Path(__file__).parent / "fixtures"
@@ -13,6 +24,40 @@ OPTIONS = {"budget": 400, "seed": 1, "settings": Settings(memory_size=5)}
 
 def objective(x):
     return float(sum(abs(x - 1)))
+
+
+def pair(x):
+    return [objective(x), objective(x + 2)]
+
+
+def constrained(f, budget, **options):
+    options |= {"constraints": lambda x: x[0] - 0.5, "equalities": lambda x: x[0] + x[1] - 2}
+    return minimize(f, BOUNDS, budget, seed=1, x0=[0.4, 1.6, 1, 1], sigma0=0.1, **options)
+
+
+def linear(f, budget, **options):
+    constraints = [
+        scipy.optimize.LinearConstraint([1, 1, 1], 2, 2),
+        scipy.optimize.NonlinearConstraint(lambda x: x @ x, 0, 4, keep_feasible=True),
+    ]
+    arguments = {"bounds": [(-5, 5)] * 3, "constraints": constraints}
+    options |= {"budget": budget, "seed": 1}
+    return scipy.optimize.minimize(f, [2, 0, 0], method=scipy_method, options=options, **arguments)
+
+
+def front(f, budget, **options):
+    return pareto_search(lambda x: [f(x), objective(x + 2)], BOUNDS, budget, seed=1, **options)
+
+
+CALLS, SPENT = (constrained, linear, front), 60
+
+
+def driven(optimizer, f, count):
+    """Tell `count` more results, each with a constraint and an equality that it meets."""
+    for _ in range(count):
+        (candidate,) = optimizer.ask()
+        optimizer.tell(candidate, f(candidate.x), candidate.x[0] - 5, equalities=0.25)
+    return optimizer
 
 
 def main():
@@ -27,6 +72,17 @@ def main():
     checkpoint = FOLDER / f"checkpoint-{FORMAT}.npz"
     checkpoint.unlink(missing_ok=True)
     minimize(objective, BOUNDS, **OPTIONS, checkpoint=checkpoint, callback=lambda result: result.nfev == 200)
+
+    for call in CALLS:
+        (checkpoint := FOLDER / f"{call.__name__}-{FORMAT}.npz").unlink(missing_ok=True)
+        call(objective, SPENT, checkpoint=checkpoint)
+
+    options = {"seed": 1, "equality_tolerance": 0.5}
+    several = driven(OLSHADE(BOUNDS, objectives=2, **options), pair, SPENT)
+    noisy = driven(OLSHADE(BOUNDS, settings=Settings(noisy=True), **options), objective, SPENT)
+    (FOLDER / f"front-and-noise-{noisy.__getstate__()['format']}.pickle").write_bytes(
+        pickle.dumps((several, several.front, noisy, noisy.best), 4)
+    )
 
 
 if __name__ == "__main__":

@@ -66,6 +66,10 @@ def mixed(trial):
     return value + 2
 
 
+def mixed_pair(trial):
+    return mixed(trial), trial.params["x"]
+
+
 def points(study):
     return [trial.params for trial in study.get_trials(deepcopy=False)]
 

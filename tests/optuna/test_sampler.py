@@ -18,7 +18,7 @@ from olshade_plugins import OLSHADESampler, Settings
 from olshade_plugins.core.trace import COLUMNS
 from olshade_plugins.optuna import Recommendation
 from olshade_plugins.optuna.history import study_history
-from tests.optuna.studies import all_differ, mixed, new_study, points, record, reopen, sphere
+from tests.optuna.studies import all_differ, mixed, mixed_pair, new_study, points, record, reopen, sphere
 
 
 def test_the_docstrings_call_works():
@@ -57,13 +57,10 @@ def test_too_many_objectives_are_refused_before_any_evaluation():
 
 
 def test_a_study_with_several_objectives_resumes_exactly():
-    def objective(trial):
-        return mixed(trial), trial.params["x"]
-
     whole, parted = (new_study(directions=["minimize", "maximize"]) for _ in range(2))
-    whole.optimize(objective, 90)
+    whole.optimize(mixed_pair, 90)
     for count in (7, 40, 43):
-        reopen(parted).optimize(objective, count)
+        reopen(parted).optimize(mixed_pair, count)
     assert points(reopen(parted)) == points(whole)
     with pytest.raises(ValueError, match="best_trials"):
         whole.sampler.recommend(whole)
