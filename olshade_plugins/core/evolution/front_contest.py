@@ -15,7 +15,7 @@ from .contest import adapt
 from .run import ARRAY, CONSERVATIVE, Run
 from .selection import beats_sample
 
-_LEAST_SIZE, _MOST_SIZE, _SIZE_FACTOR = 10, 100, 0.8
+_LEAST_SIZE, _MOST_SIZE, _SIZE_FACTOR = 10, 100, 0.9
 
 
 def paced(config: Config, objectives: int, told: int) -> Config:

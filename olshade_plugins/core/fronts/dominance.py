@@ -5,7 +5,7 @@ import numpy as np
 from ..types import Bools, Floats
 
 _FARTHEST = 1e6  # In spans of the front. Single precision must hold the product of two distances.
-_BULK, _SPANS_PER_BULK = 0.75, 3.0
+_LEAST_TRADE = 0.01
 
 
 def covers(left: Floats, right: Floats) -> Bools:
@@ -35,10 +35,14 @@ def frame_of(front: Floats, others: Floats) -> tuple[Floats, Floats]:
     A few rows that lead by a hair in one objective, at any price in the others, set no unit. Where the front
     has no extent the `others` set it.
     """
-    ordered = np.sort(front, axis=0)
-    origin = ordered[0]
-    whole, bulk = ordered[-1] - origin, ordered[int(_BULK * len(front))] - origin
-    units = np.where(bulk > 0.0, np.minimum(whole, _SPANS_PER_BULK * bulk), whole)
+    columns = np.ascontiguousarray(front.T)
+    origin = columns.min(axis=1)
+    whole = columns.max(axis=1) - origin
+    shares = (columns - origin[:, None]) / np.where(whole > 0.0, whole, 1.0)[:, None]
+    total = shares.sum(axis=0)
+    # The corners: the best in each objective and in all but each, with a little regard for the rest.
+    corners = (np.concatenate([shares, total - shares]) + _LEAST_TRADE * total).argmin(axis=1)
+    units = np.maximum(front[corners].max(axis=0) - origin, _LEAST_TRADE * whole)
     if not units.all():
         units = np.where(units > 0.0, units, np.sort(np.abs(others - origin), axis=0)[len(others) // 2])
     return origin, np.where(units > 0.0, units, 1.0)

@@ -15,6 +15,7 @@ from .stateless import StatelessSource
 GAP = 20
 
 _WEIGHT = 2.0
+_HALVING_PER_AXIS = 200  # Results. Later, filling gaps gains less than the chance of a better basin.
 _LEAST_RESULTS = 4
 _RESULTS_PER_CHOICE, _MANY_CHOICES = 15, 20
 _RESULTS_PER_FURTHER_CHOICE, _MOST_CHOICES = 500, 50
@@ -39,7 +40,8 @@ class GapSource(StatelessSource):
     def weight(self, situation: Situation) -> float:
         assert situation.samples is not None
         suited = situation.config.screen and (situation.samples.violations < np.inf).sum() >= _LEAST_RESULTS
-        return _WEIGHT if suited else 0.0
+        age = situation.told / (_HALVING_PER_AXIS * situation.axes.dimension)
+        return _WEIGHT / (1.0 + age**2) ** 0.5 if suited else 0.0
 
     def propose(self, situation: Situation, rng: np.random.Generator) -> tuple[Floats, Floats]:
         count = min(_MANY_CHOICES, 1 + situation.told // _RESULTS_PER_CHOICE)

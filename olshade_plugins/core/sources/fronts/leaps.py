@@ -5,16 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import batch
+from ...fronts.dominance import frame_of, scaled
 from ...situation import Situation
 from ...types import Floats
 from .stateless import StatelessSource
 
 LEAP = 21
 
-_WEIGHT = 1.0
-_SHORTEST, _LONGEST = 0.003, 0.5
-_ANYWHERE_SHARE, _CROSSED_SHARE = 0.35, 0.15
-_LEAST_LEAPS, _RESULTS_PER_LEAP, _MOST_LEAPS = 2, 30, 50
+_WEIGHT = 1.7
+_LEAST_LEAPS, _RESULTS_PER_LEAP, _MOST_LEAPS = 3, 50, 50
+_FOREMOST_SHARE, _EVENNESS = 0.7, 5.0
+_SHORTEST, _LONGEST = 0.003, 0.3
+_ANYWHERE_SHARE, _BORROWED_SHARE, _CROSSED_SHARE = 0.3, 0.2, 0.1
+_LEAST_SCALE_FACTOR = 0.05
+_RECENT, _MERGED_FROM = 100, 100  # Results.
 
 
 @dataclass(eq=False)
@@ -28,15 +32,40 @@ class LeapSource(StatelessSource):
         return _WEIGHT if situation.config.axis_moves else 0.0
 
     def propose(self, situation: Situation, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Start most often from the newest points. Some also take half of another's variables."""
-        axes, front = situation.axes, situation.front
+        """Most leaps start from the best point by a random sum, so that their gains add up in one place."""
+        front, samples = situation.front, situation.samples
+        assert samples is not None
         members = front.points[::-1] if front else situation.run.population.points
         count = min(_MOST_LEAPS, _LEAST_LEAPS + situation.told // _RESULTS_PER_LEAP)
         starts, donors = members[(len(members) * rng.random((2, count)) ** 2).astype(np.intp)]
-        kind, size, side, place = rng.random((4, count, 1))
-        steps = _SHORTEST * (_LONGEST / _SHORTEST) ** size * np.where(side < 0.5, 1.0, -1.0)
-        in_turn = (rng.integers(axes.dimension) + np.arange(count)[:, None]) % axes.dimension
-        leapt = np.where((kind < _ANYWHERE_SHARE) | axes.categorical, place, axes.clip(starts + steps))
-        crossed = (kind > 1.0 - _CROSSED_SHARE) & (rng.random(starts.shape) < 0.5)
-        points = np.where(crossed, donors, np.where(np.arange(axes.dimension) == in_turn, leapt, starts))
-        return points, batch.blank_tickets(count, LEAP)
+        if front:
+            frame = frame_of(front.values, front.values)
+            weights = rng.dirichlet(np.full(situation.objectives, _EVENNESS))
+            starts[: round(_FOREMOST_SHARE * count)] = front.points[
+                (scaled(front.values, frame) @ weights).argmin()
+            ]
+        points = _leap(situation, starts, donors, rng)
+        if front and situation.told >= _MERGED_FROM:
+            sums = scaled(samples.values[-_RECENT:], frame) @ weights
+            best = samples.points[-_RECENT:][np.lexsort((sums, samples.violations[-_RECENT:]))[:3]]
+            # If these leapt from one point, it is their median, and this makes all three leaps at once.
+            merged = best.sum(axis=0) - 2.0 * np.sort(best, axis=0)[1]
+            points[0] = np.where(np.isnan(merged) | situation.axes.categorical, starts[0], merged)
+        return situation.axes.clip(points), batch.blank_tickets(count, LEAP)
+
+
+def _leap(situation: Situation, starts: Floats, donors: Floats, rng: np.random.Generator) -> Floats:
+    """Take the axes in turn. Go anywhere on one, or a random way, or to about the donor's place on it.
+
+    A few also take half of their donor's variables.
+    """
+    axes, count, others = situation.axes, len(starts), situation.run.population.points
+    kind, size, side, place = rng.random((4, count, 1))
+    first, second = others[rng.integers(len(others), size=(2, count))]
+    borrowed = donors + _LEAST_SCALE_FACTOR**size * (first - second)
+    leapt = starts + _SHORTEST * (_LONGEST / _SHORTEST) ** size * np.where(side < 0.5, 1.0, -1.0)
+    leapt = np.where(kind < _ANYWHERE_SHARE + _BORROWED_SHARE, borrowed, leapt)
+    leapt = np.where((kind < _ANYWHERE_SHARE) | axes.categorical, place, leapt)
+    in_turn = (rng.integers(axes.dimension) + np.arange(count)[:, None]) % axes.dimension
+    crossed = (kind > 1.0 - _CROSSED_SHARE) & (rng.random(starts.shape) < 0.5)
+    return np.where(np.arange(axes.dimension) == in_turn, leapt, np.where(crossed, donors, starts))

@@ -1,4 +1,4 @@
-"""The population as a source for several objectives. It spans the front, so most mates are neighbours."""
+"""The population as a source for several objectives. It spans the front, so some mates are neighbours."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,8 @@ from ...types import Floats, Ints
 from .stateless import StatelessSource
 
 _WEIGHT = 1.0
-_NEAR_SHARE, _MATES = 0.7, 8
+_DOUBLING_PER_AXIS, _MOST_GROWTH = 200, 2.0
+_NEAR_SHARE, _MATES = 0.3, 8
 
 
 @dataclass(eq=False)
@@ -23,7 +24,9 @@ class SpreadPopulationSource(StatelessSource):
     repaired = True
 
     def weight(self, situation: Situation) -> float:
-        return _WEIGHT
+        return _WEIGHT * (
+            1.0 + min(_MOST_GROWTH, situation.told / (_DOUBLING_PER_AXIS * situation.axes.dimension))
+        )
 
     def propose(self, situation: Situation, rng: np.random.Generator) -> tuple[Floats, Floats]:
         run = situation.run
