@@ -12,13 +12,13 @@ from .stateless import StatelessSource
 
 LEAP = 21
 
-_WEIGHT = 1.7
+_WEIGHT = 1.9
+_HALF_WEIGHT_PER_AXIS = 15  # Results. Before them, a model uses evaluations better.
 _LEAST_LEAPS, _RESULTS_PER_LEAP, _MOST_LEAPS = 3, 50, 50
 _FOREMOST_SHARE, _EVENNESS = 0.7, 5.0
 _SHORTEST, _LONGEST = 0.003, 0.3
 _ANYWHERE_SHARE, _BORROWED_SHARE, _CROSSED_SHARE = 0.3, 0.2, 0.1
 _LEAST_SCALE_FACTOR = 0.05
-_RECENT, _MERGED_FROM = 100, 100  # Results.
 
 
 @dataclass(eq=False)
@@ -29,29 +29,20 @@ class LeapSource(StatelessSource):
     operators = (LEAP,)
 
     def weight(self, situation: Situation) -> float:
-        return _WEIGHT if situation.config.axis_moves else 0.0
+        ripeness = situation.told / (situation.told + _HALF_WEIGHT_PER_AXIS * situation.axes.dimension)
+        return _WEIGHT * ripeness if situation.config.axis_moves else 0.0
 
     def propose(self, situation: Situation, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Most leaps start from the best point by a random sum, so that their gains add up in one place."""
-        front, samples = situation.front, situation.samples
-        assert samples is not None
+        front = situation.front
         members = front.points[::-1] if front else situation.run.population.points
         count = min(_MOST_LEAPS, _LEAST_LEAPS + situation.told // _RESULTS_PER_LEAP)
         starts, donors = members[(len(members) * rng.random((2, count)) ** 2).astype(np.intp)]
         if front:
-            frame = frame_of(front.values, front.values)
             weights = rng.dirichlet(np.full(situation.objectives, _EVENNESS))
-            starts[: round(_FOREMOST_SHARE * count)] = front.points[
-                (scaled(front.values, frame) @ weights).argmin()
-            ]
-        points = _leap(situation, starts, donors, rng)
-        if front and situation.told >= _MERGED_FROM:
-            sums = scaled(samples.values[-_RECENT:], frame) @ weights
-            best = samples.points[-_RECENT:][np.lexsort((sums, samples.violations[-_RECENT:]))[:3]]
-            # If these leapt from one point, it is their median, and this makes all three leaps at once.
-            merged = best.sum(axis=0) - 2.0 * np.sort(best, axis=0)[1]
-            points[0] = np.where(np.isnan(merged) | situation.axes.categorical, starts[0], merged)
-        return situation.axes.clip(points), batch.blank_tickets(count, LEAP)
+            sums = scaled(front.values, frame_of(front.values, front.values)) @ weights
+            starts[: round(_FOREMOST_SHARE * count)] = front.points[sums.argmin()]
+        return situation.axes.clip(_leap(situation, starts, donors, rng)), batch.blank_tickets(count, LEAP)
 
 
 def _leap(situation: Situation, starts: Floats, donors: Floats, rng: np.random.Generator) -> Floats:
