@@ -24,13 +24,14 @@ _VARIED_FROM = 5  # How many of the best points are varied.
 _SHORTEST, _LONGEST = 0.02, 0.5
 _ROUNDS, _REFINED, _REFINED_FROM = 3, 50, 4
 _AWAITED_PER_CHOICE, _MOST_CHOICES = 16, 6
+_MOST_CAUTION = 6.0  # Each batch draws its own, most often far less.
 _RUNNERS_UP = 100
 
 
 def screened_trials(situation: Situation, screen: Screen, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Choose among the population's trials, variations of the best points and uniform points."""
     axes, run = situation.axes, situation.run
-    promise = Promise(screen, axes)
+    promise = Promise(screen, axes, _MOST_CAUTION * rng.random() ** 2)
     if len(situation.pending.points):
         promise.expect(situation.pending.points)
     varied = _variations(screen.leaders[:_VARIED_FROM], _VARIED, axes, rng)

@@ -19,7 +19,6 @@ _FIRST_NOISE, _FIRST_EFFECTS = 0.05, 1.0  # Variances, against the Matérn kerne
 _WAVES, _WAVE_SHARES = (1.7, 4.5), (0.8, 0.2)  # An axis's effect is a sum of waves: radians over the axis.
 _RATE, _MOST_LOG = 0.25, 8.0  # Of `Process.logs`.
 _PRIOR_PRECISION = 0.7
-_NOISE_PRECISION = 0.25
 _POOLING = 0.8  # How much of their mean the relevances' prior follows.
 _LEAST_VARIANCE = 1e-9
 _EFFECTS, _NOISE = -2, -1
@@ -148,9 +147,7 @@ def _gradient(process: Process, axes: Axes) -> Floats:
         by_relevance[axis] = 0.5 * pull[~same].sum()
         by_effect[axis] = 0.5 * _CATEGORY_GAP * kernel.effects[axis] * surprise[same].sum()
     by_noise = 0.5 * _noise(process) * surprise.trace()
-    relevances = logs[:_EFFECTS]
-    prior = _PRIOR_PRECISION * (relevances - _POOLING * relevances.mean())
-    return np.append(
-        by_relevance * kernel.relevances + by_effect - prior,
-        [by_effect.sum() - _PRIOR_PRECISION * logs[_EFFECTS], by_noise - _NOISE_PRECISION * logs[_NOISE]],
-    )
+    likelihood = np.append(by_relevance * kernel.relevances + by_effect, [by_effect.sum(), by_noise])
+    expected = np.zeros(len(logs))
+    expected[:_EFFECTS] = _POOLING * logs[:_EFFECTS].mean()
+    return likelihood - _PRIOR_PRECISION * (logs - expected)

@@ -12,17 +12,24 @@ from .model import Screen
 from .process import Forecast, believing
 
 _FARTHEST = 25.0  # Standard deviations.
-_DOUBT = 1.3  # Times the processes' own deviations, which were fitted to the very results that they explain.
+_DOUBT = 1.2  # Times the processes' own deviations, which were fitted to the very results that they explain.
+_LEADERS = 3
+_OTHER_CATEGORY = 0.05  # What it adds to the squared distance from a leader.
 _DISAPPOINTMENT = 0.7  # Deviations by which a running evaluation is taken to miss its forecast.
 
 
 class Promise:
-    """A screen's judgement of points, which allows for those that are being evaluated."""
+    """A screen's judgement of points, which allows for those that are being evaluated.
 
-    def __init__(self, screen: Screen, axes: Axes) -> None:
+    `caution` is the penalty on the squared distance from the best results. Doubt is greatest in the cube's
+    corners, so without it a process that explains little would spend its trials there.
+    """
+
+    def __init__(self, screen: Screen, axes: Axes, caution: float) -> None:
         self._axes, self._rules, self._record, self._process = axes, screen.rules, screen.record, screen.value
         self._value = Forecast(screen.value, axes)
         self._limits = screen.limits and Forecast(screen.limits, axes)
+        self._leaders, self._caution = screen.leaders[:_LEADERS], caution
 
     def of(self, points: Floats) -> Floats:
         """Give the logarithm of each point's promise."""
@@ -36,7 +43,7 @@ class Promise:
         if self._limits:
             margins, deviations = self._limits.at(seen)
             promise += np.interp(-margins / (_DOUBT * deviations), grid, chance).sum(axis=1)
-        return promise
+        return promise - self._caution * self._remoteness(seen)
 
     def expect(self, points: Floats) -> None:
         """Take the points for evaluated, and no better than the record, so that others become promising."""
@@ -47,6 +54,12 @@ class Promise:
         )
         self._process = believing(self._process, seen, believed, self._axes)
         self._value = Forecast(self._process, self._axes)
+
+    def _remoteness(self, seen: Floats) -> Floats:
+        """Give each point's squared distance from the nearest leader, over the variables that both use."""
+        gaps = np.fmax((seen[:, None] - self._leaders) ** 2, 0.0)
+        gaps[..., self._axes.unordered] = _OTHER_CATEGORY * (gaps[..., self._axes.unordered] > 0.0)
+        return gaps.sum(axis=2).min(axis=1)
 
     def _seen(self, points: Floats) -> Floats:
         unknown = np.isnan(points)

@@ -5,10 +5,10 @@ import numpy as np
 from ...ordering import ranks
 from ...types import Floats
 
-_PESSIMISM = 0.8  # Far from all results, a target is expected this many deviations worse than their mean.
+_PESSIMISM = 0.65  # Far from all results, a target is expected this many deviations worse than their mean.
 _RANK_OFFSET = 0.15  # The smaller the offsets, the more the best results are spread out.
 _GAP_OFFSET = 0.5
-_TYPICAL_GAP = 0.65  # A quantile of the gaps to the best value.
+_TYPICAL_GAP = 0.7  # A quantile of the gaps to the best value.
 _GAP_SHARE = 0.8
 _SHARPNESS = 8.0  # A constraint is stretched where it is nearer to 0 than its median size over this.
 _FARTHEST = 1000.0  # Times the typical size. It keeps outliers from flattening the rest.
