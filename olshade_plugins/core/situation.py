@@ -75,6 +75,8 @@ class Situation:
     """Under noise, the point that a model of many results believes best."""
     steady: bool = False
     """Whether every point that was evaluated again has given the same value, although noise was announced."""
+    rugged: bool = False
+    """Whether gradients at the best point have shown ripples, steps or noise."""
 
     @cached_property
     def _generators(self) -> list[np.random.Generator]:
