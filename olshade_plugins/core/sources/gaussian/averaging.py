@@ -24,14 +24,14 @@ class Course:
         self.means = np.vstack([mean, self.means.reshape(-1, len(mean))])[: _STRETCHES[-1]]
         self.medians = np.append(median, self.medians)[: _STRETCHES[-1]]
 
-    def average(self) -> Floats:
-        """Average the later half of the generations in which the medians have not fallen."""
-        count = 1
+    def level_stretch(self) -> int:
+        """Count the recent generations in which the medians have not fallen."""
+        level = 0
         for stretch in _STRETCHES:
             if stretch > len(self.medians) or _fall(self.medians[:stretch]) > _CLEAR_TREND:
                 break
-            count = stretch // 2
-        return self.means[:count].mean(axis=0)
+            level = stretch
+        return level
 
 
 def _fall(medians: Scores) -> float:

@@ -220,6 +220,8 @@ def _update(gaussian: Gaussian, points: Floats, growth: float | None) -> None:
     lengths = np.sqrt((white * white).sum(axis=1)) + 1e-100
     # A late or moved sample may lie far out: it counts as one at the edge. Poor ones count by direction.
     factors = np.minimum(1.0, (math.sqrt(dimension) + _EDGE) / lengths)
+    # But one that is poor for lying far out, as after clipping, must not narrow a narrow direction further.
+    weights = np.where((factors < 1.0) & (rates.weights < 0.0), 0.0, rates.weights)
     factors[half:] = math.sqrt(dimension) / lengths[half:]
     white = white * factors[:, None]
     shift_of_mean = rates.weights[:half] @ white[:half] * math.sqrt(rates.mass)
@@ -238,11 +240,11 @@ def _update(gaussian: Gaussian, points: Floats, growth: float | None) -> None:
     gaussian.shape_path = _fade(gaussian.shape_path, shift_of_mean, rates.shape_path)
     path = gaussian.shape_path @ gaussian.inverse_root if correlated else gaussian.shape_path
 
-    total = rates.weights.sum()
-    stretch = rates.diagonal_one * (path**2 - 1) + rates.diagonal_many * (rates.weights @ white**2 - total)
+    total = weights.sum()
+    stretch = rates.diagonal_one * (path**2 - 1) + rates.diagonal_many * (weights @ white**2 - total)
     stretch = np.exp(stretch / (2 * max(1.0, math.sqrt(gaussian.condition) - 1)))
     if correlated:
-        change = (white.T * (rates.rank_many * rates.weights)) @ white + rates.rank_one * path[:, None] * path
+        change = (white.T * (rates.rank_many * weights)) @ white + rates.rank_one * path[:, None] * path
         change.flat[:: dimension + 1] -= rates.rank_one + rates.rank_many * total
         stretch *= _correlate(gaussian, change)
     gaussian.shape_path /= stretch

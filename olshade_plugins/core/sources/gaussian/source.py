@@ -19,6 +19,7 @@ SAMPLE = 7
 
 _WEIGHT, _WEIGHT_BESIDE_MODELS = 1.0, 0.5  # The second holds beside the screen, or models of constraints.
 _NOISY_WEIGHT, _NOISY_WEIGHT_IF_MIXED = 50.0, 2.0
+_RUGGED_WEIGHT, _RUGGED_LEAD_PER_AXIS = 300.0, 100
 _SHORT_STUDY_PER_AXIS, _LEAST_QUICK_AXES = 30, 10  # Evaluations and axes for which there is a quick start.
 _LARGE_GENERATION, _STILL_GLOBAL = 100, 0.03
 _CLOSE_LOOK_SIZE, _CLOSE_LOOK_SPREAD = (
@@ -49,6 +50,9 @@ class GaussianSource(Source):
             return 0.0
         if is_noisy(situation):  # It alone averages over many results.
             return _NOISY_WEIGHT_IF_MIXED if len(axes.unordered) or is_serving(situation) else _NOISY_WEIGHT
+        first = self.gaussian is None or not self.gaussian.epoch
+        if situation.rugged and first and situation.told < _RUGGED_LEAD_PER_AXIS * axes.dimension:
+            return _RUGGED_WEIGHT  # A local model would spend a short study on the nearest ripple.
         return _WEIGHT_BESIDE_MODELS if situation.constrained or is_serving(situation) else _WEIGHT
 
     def learn(self, situation: Situation, news: News, own: Bools) -> None:
@@ -64,9 +68,7 @@ class GaussianSource(Source):
             own[centred] = False
         if learn(gaussian, news.points[own], news.scores[own], situation.axes, tolerance):
             if is_noisy(situation):
-                self.course.record(gaussian.mean, gaussian.median)
-                situation.nominee = gaussian.elite[0].copy()
-                situation.nominee[situation.axes.ordered] = self.course.average()
+                self._average(situation, gaussian)
             if is_spent(gaussian, best, bool(situation.polished == best), bool(tolerance)):
                 self.gaussian, self.course = _successor(situation, gaussian), Course()
 
@@ -95,6 +97,13 @@ class GaussianSource(Source):
     ) -> Floats:
         """Draw them again, so that the Gaussian neither shrinks nor drifts along them."""
         return uniform if self.gaussian is None else sample(self.gaussian, len(tickets), situation.axes, rng)
+
+    def _average(self, situation: Situation, gaussian: Gaussian) -> None:
+        """Nominate the average of the means in the later half of the generations that show no trend."""
+        self.course.record(gaussian.mean, gaussian.median)
+        level = self.course.level_stretch()
+        situation.nominee = gaussian.elite[0].copy()
+        situation.nominee[situation.axes.ordered] = self.course.means[: max(1, level // 2)].mean(axis=0)
 
 
 def _is_quick(situation: Situation) -> bool:

@@ -28,7 +28,9 @@ _RECENT, _HOPELESS = 2, 4.0  # Give up when this many times the recent gains wou
 _RETURN = 2.0  # By this factor the results grow before another descent leads.
 _FAIR_TRIES, _MOST_ENDS = 5, 100
 _RIVAL = 0.5  # How far below the lowest minimum another is expected, against their own spread.
-_PROBATION, _LEAST_REACH = 6, 0.05  # Strides, and scales that one of them must cover.
+_PROBATION, _LEAST_REACH = 6, 0.15  # Strides, and scales that one of them must cover.
+_CONVERGING = 1e-3  # A fall of the gains within those strides that ripples do not give.
+_EARLY_STRIDES, _RUGGED_PAUSE_PER_AXIS = 12, 60
 _BRISK_STRIDES, _BRISK_STRIDES_PER_AXIS = 100, 10
 
 
@@ -45,7 +47,9 @@ class QuasiNewtonSource(Source):
     left: Score = FAILED
     returns_at: int = 0
     """With `left`: the best score when the last leading descent ended, and when another may start."""
+    given: bool = False
     guessed: int = -1
+    """With `given`: whether a point of the user's has been the best, and when the last start that it took up became known."""
     ends: Floats = field(default_factory=lambda: np.empty(0))
     """The values at which descents have found a smooth minimum."""
     tries: int = 0
@@ -62,6 +66,8 @@ class QuasiNewtonSource(Source):
         return _RIVAL_WEIGHT if rival or self.leads else _EXPLORING_WEIGHT
 
     def learn(self, situation: Situation, news: News, own: Bools) -> None:
+        if not (self.tries or self.descent) and news.scores.min() < news.previous_best:
+            self.given = self.given or news.operators[news.scores.argmin()] in (batch.START, batch.FOREIGN)
         if not (self.leads or own.any()):
             return
         if not suits(situation):
@@ -130,7 +136,9 @@ class QuasiNewtonSource(Source):
             and len(descent.gains) >= _RECENT
             and _HOPELESS * descent.gains[-_RECENT:].sum() < behind
         )
-        rough = descent.has_failed or descent.fit < _LEAST_FIT
+        # Only from a random point must a smooth objective allow long strides.
+        from_afar = self.leads and self.left == FAILED and not self.given
+        rough = descent.has_failed or descent.fit < _LEAST_FIT or (from_afar and _is_rippled(descent))
         crowded = self.leads and len(descent.scale) < min(_CROWDED_AXES, descent.waits)
         if not (descent.has_converged or hopeless or rough or crowded):
             return
@@ -141,6 +149,9 @@ class QuasiNewtonSource(Source):
                 self.rivalled = float(self.ends.min() - _RIVAL * (np.median(self.ends) - self.ends.min()))
         if self.leads:
             self.left, self.returns_at = best, int(_RETURN * situation.told)
+            if rough and len(descent.gains) <= _EARLY_STRIDES:
+                situation.rugged = True
+                self.returns_at += _RUGGED_PAUSE_PER_AXIS * len(descent.scale)
             if descent.has_converged:
                 situation.polished = best
         self.descent, self.leads = None, False
@@ -159,7 +170,13 @@ def suits(situation: Situation) -> bool:
 
 
 def _is_brisk(descent: Descent) -> bool:
-    """Whether it is neither caught in ripples, nor crawling."""
-    strides = len(descent.gains)
-    free = strides < _PROBATION or descent.reach >= _LEAST_REACH
-    return free and strides < _BRISK_STRIDES + _BRISK_STRIDES_PER_AXIS * len(descent.scale)
+    """Whether it is not crawling."""
+    return len(descent.gains) < _BRISK_STRIDES + _BRISK_STRIDES_PER_AXIS * len(descent.scale)
+
+
+def _is_rippled(descent: Descent) -> bool:
+    """Whether its first strides have all been short, though not for converging."""
+    gains = descent.gains
+    return bool(
+        len(gains) == _PROBATION and descent.reach < _LEAST_REACH and gains.min() > _CONVERGING * gains.max()
+    )
