@@ -49,7 +49,7 @@ class QuasiNewtonSource(Source):
     """With `left`: the best score when the last leading descent ended, and when another may start."""
     given: bool = False
     guessed: int = -1
-    """With `given`: whether a point of the user's has been the best, and when the last start that it took up became known."""
+    """With `given`: whether a point of the user has led, and when the last start taken up became known."""
     ends: Floats = field(default_factory=lambda: np.empty(0))
     """The values at which descents have found a smooth minimum."""
     tries: int = 0
