@@ -22,6 +22,7 @@ _HALVING = 20_000  # Results after which the weight has halved: these sources' s
 _LEAST_PER_AXIS, _SHARE = 30, 0.15  # An aim's evaluations, and their share of all so far.
 _SIDE_WEIGHT = 1e-3  # Of the other objectives at an end, to tell its ties apart.
 _EVENNESS = 2.0
+_WORTHWHILE, _LEAST_PATIENCE, _PATIENCE_PER_AXIS = 1e-3, 6, 2
 _RECALLED = 200
 
 
@@ -36,6 +37,8 @@ class Aim:
     weights: Floats
     view: Situation
     """It counts only this aim's own results, and its budget is this aim's."""
+    paid_at: int = 0
+    """How many results it had had when the sum last fell by a worthwhile amount."""
     schedule: Schedule = field(default_factory=lambda: Schedule(""))
     sources: dict[str, Source] = field(default_factory=dict)
 
@@ -57,6 +60,8 @@ class Aim:
             if own[best]:
                 winner, gain = _LENT[owners[best]].name, float(gains(news.previous_best, view.best_score))
         view.told += int(own.sum())
+        if gain > _WORTHWHILE:
+            self.paid_at = view.told
         view.asked, view.constrained = view.told + situation.asked - situation.told, situation.constrained
         news.tickets = news.tickets.copy()
         news.tickets[:, batch.SERIAL] += view.asked - situation.asked
@@ -64,6 +69,12 @@ class Aim:
         self.schedule.credit(counts, winner, gain, merit_window(view.axes.dimension, view.told))
         for place, source in enumerate(self.sources.values()):
             source.learn(view, news, owners == place)
+
+    def is_spent(self) -> bool:
+        """In the first round an aim ends when it stops paying. Later ones have time to find other basins."""
+        view, brief = self.view, self.number <= len(self.weights)
+        patience = _LEAST_PATIENCE + _PATIENCE_PER_AXIS * view.axes.dimension
+        return view.told >= (view.budget or 0) or (brief and view.told - self.paid_at > patience)
 
     def weights_of_sources(self) -> dict[str, float]:
         """Ask each source how much of the evaluations it deserves."""
@@ -90,7 +101,7 @@ class AimSource(Source):
             scores = aim.scores(samples.values[-len(own) :], samples.violations[-len(own) :])
             own = own & (news.tickets[:, batch.SERIAL] >= aim.first_serial)
             aim.show(situation, replace(news, scores=scores), own)
-        due = aim is None or aim.view.told >= (aim.view.budget or 0)
+        due = aim is None or aim.is_spent()
         if due and situation.run.phase != "init" and (samples.violations < np.inf).any():
             self.aim = _new_aim(situation, aim.number + 1 if aim else 0)
 

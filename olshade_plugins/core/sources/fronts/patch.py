@@ -9,7 +9,6 @@ from ...cube.conditions import blank_unused, find_rules
 from ...fronts import radial
 from ...fronts.dominance import frame_of, scaled
 from ...fronts.front import Front
-from ...fronts.samples import Samples
 from ...situation import Situation
 from ...types import Floats, Ints
 
@@ -19,6 +18,7 @@ _FITTED = 80
 _WIDE_SHARE = 0.4  # Of the patches. They fit results from further off, and see a rugged function's trend.
 _UNBOUND_SHARE, _UNBOUND_SHARE_IF_NONE_FEASIBLE, _UNBOUND_RESULTS = 0.2, 0.5, 200
 _STRETCHED_RESULTS, _STRETCHED_OBJECTIVES, _STRETCHINGS = 200, 3, 2
+_TOLERATED_FAILURE = 0.5  # The predicted chance of it.
 _CATEGORY_COLUMNS, _CATEGORY_LENGTH = 16, 0.5
 
 
@@ -82,14 +82,20 @@ def choose_patch(situation: Situation, rng: np.random.Generator) -> Patch:
     distances, reaches = (np.sqrt(((each - own[0]) ** 2).sum(axis=1)) for each in (features, own))
     rows = _rows_to_fit(distances, rng)
     anchors = anchors[(reaches <= distances[rows].max()) | (np.arange(len(anchors)) < _LEAST_ANCHORS)]
-    outputs = _outputs(samples, rows, frame, unbound)
+    failed = samples.violations[rows] == np.inf
+    if failed.all():
+        raise np.linalg.LinAlgError("Every result here failed.")
+    # Failure is a constraint with a model of its own: a stand-in value would bend those of the objectives.
+    failures = [radial.fit(features[rows], failed[:, None] - _TOLERATED_FAILURE)] if failed.any() else []
+    rows = rows[~failed]
+    outputs = scaled(samples.values[rows], frame)
+    if not unbound:
+        outputs = np.hstack([outputs, _broken(samples.constraints[rows])])
     stretched = situation.told < _STRETCHED_RESULTS and situation.objectives <= _STRETCHED_OBJECTIVES
-    models = _fit(features[rows], outputs, situation.objectives if stretched else 0)
+    models = _fit(features[rows], outputs, situation.objectives if stretched else 0) + failures
     seen = samples.points[rows]
-    rules = find_rules(seen[samples.violations[rows] < np.inf], axes)
-    return Patch(
-        axes, anchors, values[near[:_RIVALS]], np.where(np.isnan(seen), anchors[0], seen), rules, models
-    )
+    nearby = np.where(np.isnan(seen), anchors[0], seen)
+    return Patch(axes, anchors, values[near[:_RIVALS]], nearby, find_rules(seen, axes), models)
 
 
 def _round_a_focus(front: Floats, rng: np.random.Generator) -> Ints:
@@ -115,18 +121,13 @@ def _rows_to_fit(distances: Floats, rng: np.random.Generator) -> Ints:
     return rows[:_FITTED]
 
 
-def _outputs(samples: Samples, rows: Ints, frame: tuple[Floats, Floats], unbound: bool) -> Floats:
-    """Give the scaled objectives and the broken constraints. What failed counts as the worst that did not."""
-    failed, constraints = samples.violations[rows] == np.inf, samples.constraints[rows]
-    if failed.all():
-        raise np.linalg.LinAlgError("Every result here failed.")
-    constraints = constraints[:, (constraints[~failed] > 0.0).any(axis=0) & (not unbound)]
-    constraints = np.where(np.isfinite(constraints) & ~failed[:, None], constraints, 0.0)
+def _broken(constraints: Floats) -> Floats:
+    """Give the constraints that some of these rows break, each in units of its usual size."""
+    constraints = constraints[:, (constraints > 0.0).any(axis=0)]
+    constraints = np.where(np.isfinite(constraints), constraints, 0.0)
     sizes = np.sort(np.abs(constraints), axis=0)
-    units = np.where(sizes[len(rows) // 2] > 0.0, sizes[len(rows) // 2], sizes[-1] + 1e-300)
-    outputs = np.hstack([scaled(samples.values[rows], frame), scaled(constraints, (0.0 * units, units))])
-    outputs[failed] = outputs[~failed].max(axis=0)
-    return outputs
+    usual = sizes[len(sizes) // 2]
+    return scaled(constraints, (np.zeros_like(usual), np.where(usual > 0.0, usual, sizes[-1] + 1e-300)))
 
 
 def _fit(features: Floats, outputs: Floats, stretched: int) -> list[radial.Radial]:
