@@ -14,7 +14,7 @@ from .stateless import StatelessSource
 
 GAP = 20
 
-_WEIGHT = 2.5
+_WEIGHT, _LEAST_WEIGHT = 2.5, 0.5
 _FADING_PER_AXIS = 200  # Results. After them, filling gaps gains less than the chance of a better basin.
 _LEAST_RESULTS = 4
 _RESULTS_PER_CHOICE, _MANY_CHOICES = 15, 20
@@ -41,7 +41,7 @@ class GapSource(StatelessSource):
         assert situation.samples is not None
         suited = situation.config.screen and (situation.samples.violations < np.inf).sum() >= _LEAST_RESULTS
         age = situation.told / (_FADING_PER_AXIS * situation.axes.dimension)
-        return _WEIGHT / (1.0 + age**2) ** 0.5 if suited else 0.0
+        return max(_LEAST_WEIGHT, _WEIGHT / (1.0 + age**2) ** 0.5) if suited else 0.0
 
     def propose(self, situation: Situation, rng: np.random.Generator) -> tuple[Floats, Floats]:
         count = min(_MANY_CHOICES, 1 + situation.told // _RESULTS_PER_CHOICE)
