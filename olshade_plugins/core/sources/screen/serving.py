@@ -6,7 +6,8 @@ FIRST_RESULTS = 5  # What its model needs, whatever the number of axes.
 MOST_RESULTS = 400  # Not counting those that were cut short.
 
 _MOST_AXES = 100
-_MOST_OPENING_AXES, _OPENING_RESULTS, _SHORT_BUDGET = 14, 60, 100
+_OPENING_PER_AXIS, _LONGEST_OPENING = 5, 30  # Results. A longer opening delays the trust region.
+_MOST_OPENING_AXES, _SHORT_BUDGET = 14, 100
 
 
 def is_screening(situation: Situation) -> bool:
@@ -17,7 +18,7 @@ def is_screening(situation: Situation) -> bool:
 def is_opening(situation: Situation) -> bool:
     """Whether it serves free floats, at the start of a study that may be short."""
     return (
-        situation.told < _OPENING_RESULTS
+        situation.told < min(_OPENING_PER_AXIS * situation.axes.dimension, _LONGEST_OPENING)
         and situation.axes.dimension <= _MOST_OPENING_AXES
         and (situation.budget or 0) <= _SHORT_BUDGET
         and not (situation.constrained or situation.polytope or situation.config.noisy)
