@@ -36,7 +36,9 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
             "unfitted": count,
         }
     for key in ("config", "deep_config"):
-        state[key] = state.get(key) and state[key] | {"repair": state[key]["step"]}
+        state[key] = state.get(key) and state[key] | dict.fromkeys(
+            ("repair", "quasi_newton"), state[key]["step"]
+        )
     schedule, rows = state["schedule"], state["trace"]["rows"]
     state["schedule"] = schedule | {
         "turn": _SOURCES_OF_FORMAT_1[schedule["turn"]],

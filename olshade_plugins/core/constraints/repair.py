@@ -53,7 +53,7 @@ def repair(survey: Survey, points: Floats, axes: Axes) -> Floats:
             moves = _moves(walls, (snapped - centre) / spread, continuous)
         except np.linalg.LinAlgError:
             return points
-    usable = (moves * moves).sum(axis=1) < _LONGEST_MOVE**2 * dimension
+        usable = (moves * moves).sum(axis=1) < _LONGEST_MOVE**2 * dimension
     return axes.clip(points + np.where(usable[:, None], moves, 0.0) * spread)
 
 

@@ -22,12 +22,13 @@ _MOST_POINTS = 400  # This bounds the cost of a fit.
 _POINTS_PER_TERM = 1.5
 _AXES_PER_PROBE = 5
 _PROBE_RADIUS = 0.35  # Of the region's.
+_PROBE_ADVANCE = -0.6, 0.5  # The mean and deviation of the logarithm of a probe's share of the step.
 _ACCURACY_RATE, _CLOSE = 0.02, 0.5
 _HELPFUL, _SUCCESSFUL = 0.1, 0.35  # Shares of the promised gain.
 _SHRINKING, _SHRINKING_ON_SUCCESS, _SHRINKING_WITHOUT_MODEL = 0.84, 0.55, 0.97
 _WALLED_SHRINKING, _WALLED_SHRINKING_ON_SUCCESS = 0.7, 0.3
 _GROWTH, _GROWTH_ON_SUCCESS = 1.5, 1.9  # Times the step's length.
-_HALVING_LAG_OF_ACCURACY, _HALVING_LAG_OF_SHRINKING, _HALVING_LAG_OF_GROWTH = 10, 20, 100
+_HALVING_LAG_OF_ACCURACY, _HALVING_LAG_OF_SHRINKING, _HALVING_LAG_OF_GROWTH = 10, 40, 100
 _MOST_SHRINKING_ON_MOVE, _RADIUS_PER_MOVE = 0.3, 0.5
 _ROUGH_ACCURACY, _ACCURACY_PER_DECADE = 0.2, 0.05
 _LEAST_RADIUS = 1e-20
@@ -115,6 +116,8 @@ def candidates(
     if with_step and region.on_course and region.step.any():
         count = 1
     noise = rng.standard_normal((count, dimension)) * (_PROBE_RADIUS * region.radius / math.sqrt(dimension))
+    if not region.standing.size and region.promised is None:  # The step may overshoot.
+        noise += (rng.lognormal(*_PROBE_ADVANCE, (count, 1)) - 1.0) * region.step
     tickets = batch.blank_tickets(count, PROBE, region.epoch)
     if with_step and region.step.any():
         noise[0], tickets[0, batch.OPERATOR] = 0.0, STEP
