@@ -49,7 +49,14 @@ CONSTRAINED = Experiment(
         **{peer: {SHORT: 1, LONG: 1} for peer in SLOW},
         solvers.COBYQA_ROUNDED: {SHORT: 0},
     },
-    partial(report.score_tables, classic_goals, "No feasible point of G20 is known."),
+    partial(
+        report.score_tables,
+        classic_goals,
+        "No feasible point of G20 is known. At 1,000 D, COBYQA and COBYLA leave out the three with D from 20.",
+    ),
+    subsets=only_on(
+        [name for name in constrained.CLASSICS if name not in ("g2", "g20", "g22")], SLOW, [LONG]
+    ),
 )
 
 COCO_SHORT, COCO_LONG = ([Cell(dimension, budget) for dimension in (2, 5, 10, 20)] for budget in (100, 1000))
