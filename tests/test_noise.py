@@ -6,10 +6,11 @@ import nevergrad as ng
 import numpy as np
 import optuna
 import pytest
+import scipy.optimize
 from pymoo.optimize import minimize as pymoo_minimize
 from pymoo.problems.functional import FunctionalProblem
 
-from olshade_plugins import OLSHADE, OLSHADECS, OLSHADESampler, Settings, minimize
+from olshade_plugins import OLSHADE, OLSHADECS, OLSHADESampler, Settings, minimize, scipy_method
 from olshade_plugins.nevergrad import ParametrizedOLSHADE
 
 NOISY, BOX, BUDGET = Settings(noisy=True), [(-5.0, 5.0)] * 2, 200
@@ -29,6 +30,12 @@ class Noisy:
 
 def by_call(f):
     result = minimize(f, BOX, BUDGET, seed=1, settings=NOISY)
+    return result.x, result.fun, result.standard_error
+
+
+def by_scipy(f):
+    options = {"budget": BUDGET, "seed": 1, "settings": NOISY}
+    result = scipy.optimize.minimize(f, [4, 4], method=scipy_method, bounds=BOX, options=options)
     return result.x, result.fun, result.standard_error
 
 
@@ -62,7 +69,7 @@ def by_pymoo(f):
     return result.X, result.F[0], result.opt[0].get("standard_error")
 
 
-@pytest.mark.parametrize("door", [by_call, by_ask_and_tell, by_optuna, by_nevergrad, by_pymoo])
+@pytest.mark.parametrize("door", [by_call, by_scipy, by_ask_and_tell, by_optuna, by_nevergrad, by_pymoo])
 def test_the_answer_was_evaluated_again_and_its_value_is_honest(door):
     x, value, error = door(f := Noisy())
     repeats = np.count_nonzero(np.abs(np.array(f.points) - x).max(axis=1) < 1e-9)

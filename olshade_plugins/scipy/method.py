@@ -67,7 +67,8 @@ def scipy_method(
             `rng` and `disp`. Derivatives are ignored. Others give an `OptimizeWarning`.
 
     Returns:
-        An `OptimizeResult` with `x`, `fun`, `violation`, `nfev`, `nit`, `success`, `status` and `message`.
+        An `OptimizeResult` with `x`, `fun`, `violation`, `standard_error`, `nfev`, `nit`, `success`, `status`
+        and `message`.
 
     Raises:
         TypeError, ValueError: An argument is wrong or past a limit, `fun` returns no number, the linear
@@ -140,7 +141,12 @@ class _Watcher:
 
 def _converted(result: Result) -> Any:
     return optimize.OptimizeResult(
-        x=result.x, fun=result.fun, violation=result.violation, nfev=result.nfev, nit=result.nfev
+        x=result.x,
+        fun=result.fun,
+        violation=result.violation,
+        standard_error=result.standard_error,
+        nfev=result.nfev,
+        nit=result.nfev,
     )
 
 
