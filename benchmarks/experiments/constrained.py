@@ -52,7 +52,7 @@ CONSTRAINED = Experiment(
     partial(
         report.score_tables,
         classic_goals,
-        "No feasible point of G20 is known. At 1,000 D, COBYQA and COBYLA leave out the three with D from 20.",
+        "No feasible point of G20 is known. At 1,000 D, COBYQA and COBYLA leave out G2, G20 and G22.",
     ),
     subsets=only_on(
         [name for name in constrained.CLASSICS if name not in ("g2", "g20", "g22")], SLOW, [LONG]

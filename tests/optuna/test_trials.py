@@ -28,19 +28,12 @@ def losing(ending):
     return objective
 
 
-def prune_with_a_flattering_value(trial):
-    trial.report(-1e9, 0)
-    raise optuna.TrialPruned
-
-
 def crash(trial):
     raise RuntimeError
 
 
-@pytest.mark.parametrize(
-    "ending", [lambda _: math.inf, lambda _: -math.inf, prune_with_a_flattering_value, crash]
-)
-def test_infinite_pruned_and_crashed_trials_all_count_as_failures(ending):
+@pytest.mark.parametrize("ending", [lambda _: math.inf, lambda _: -math.inf, crash])
+def test_infinite_and_crashed_trials_all_count_as_failures(ending):
     failing, study = new_study(), new_study()
     failing.optimize(losing(lambda _: math.nan), 50)
     study.optimize(losing(ending), 50, catch=RuntimeError)

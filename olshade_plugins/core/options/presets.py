@@ -12,6 +12,7 @@ from .settings import Settings, given
 DEFAULT_BUDGET_PER_VARIABLE = 1000  # For the doors that must stop by themselves.
 
 _MODELS = ("screen", "step", "shape", "repair", "quasi_newton")
+_OFF_IN_PLAIN_EVOLUTION = ("screen", "step", "shape", "axis_moves")
 _LEAST_SIZE, _LEAST_GENERATIONS = 8, 8
 _SIZE_PER_VARIABLE, _MOST_FIRST_SIZE, _MOST_DOUBLINGS = 2, 60, 20  # Without a budget.
 _RELEASE_LEVELS = {5: 15, 10: 25, 15: 40, 20: 50}  # What the authors' release uses, by dimension.
@@ -101,6 +102,8 @@ def overlay(base: Config, settings: Settings | None, dimension: int) -> Config:
     if "model" in chosen:
         models = dict.fromkeys(_MODELS, model := chosen.pop("model"))
         chosen = models | chosen if model else chosen | models
+    if all(chosen.get(name) is False for name in _OFF_IN_PLAIN_EVOLUTION):
+        chosen.setdefault("quasi_newton", False)
     return replace(base, **chosen)
 
 

@@ -58,7 +58,8 @@ class Settings:
         repair: Whether trials that models of the constraints take for infeasible are moved to the boundary.
         noisy: Whether evaluating a point twice gives different values. Points are then evaluated again, and
             the answer is the one believed best, with an unbiased estimate of its value.
-        quasi_newton: Whether to descend along gradients from finite differences.
+        quasi_newton: Whether to descend along gradients from finite differences. By default it is off where
+            `screen`, `step`, `shape` and `axis_moves` all are.
 
     Raises:
         TypeError: A field has the wrong type.

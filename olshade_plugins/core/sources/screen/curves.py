@@ -1,7 +1,8 @@
 """Ranking evaluations that were cut short, by their learning curves.
 
 Two evaluations are compared at the last step that both reached, and two complete ones by their values. So a
-report never meets a final value, nor a report of another step. A standing is the share of comparisons lost.
+report never meets a final value. A curve that begins after that step shows its first report. A standing is
+the share of comparisons lost.
 """
 
 import numpy as np
@@ -26,7 +27,7 @@ def thinned(reports: Floats | None, cut_short: Bools) -> Floats:
     for row in np.flatnonzero(np.diff(edges)):
         curve = reports[edges[row] : edges[row + 1], 1:]
         usable = np.isfinite(curve).all(axis=1)
-        if usable[-1] or (usable.any() and not cut_short[row]):
+        if np.isfinite(curve[-1]).all() or (usable.any() and not cut_short[row]):
             curve = curve[usable]
             spread = np.round(len(curve) ** (places / places[-1])).astype(np.intp) - 1
             curves[row] = curve[np.minimum(np.maximum(places, spread), len(curve) - 1)].T
@@ -41,12 +42,12 @@ def standings(values: Floats, curves: Floats, cut_short: Bools) -> Floats:
     # Row i holds curve i at the last step of each other curve.
     reached = np.full((len(values), len(values)), np.nan)
     for row in np.flatnonzero(reported):
-        reached[row, reported] = np.interp(last[reported], curves[row, 0], curves[row, 1], left=np.nan)
+        reached[row, reported] = np.interp(last[reported], curves[row, 0], curves[row, 1])
     own = np.where(last[:, None] > last, reached, curves[:, 1, -1:])
     lost = _losses(-own if _is_contrary(values, curves[:, 1, -1], complete & reported) else own)
-    # Where the curves cannot tell, the one that got further wins.
+    # Without both curves, the one that got further wins.
     progress = np.where(complete, np.inf, np.where(reported, last, -np.inf))
-    unknown = np.isnan(own) | np.isnan(own.T) | ~(reported & reported[:, None])
+    unknown = ~(reported & reported[:, None])
     lost[unknown] = _losses(-progress[:, None])[unknown]
     finals = values[complete]
     lost[np.ix_(complete, complete)] = _losses(finals[:, None])
