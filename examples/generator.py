@@ -19,7 +19,7 @@ points, tickets, phase = batch.points[:0], batch.tickets[:0], None
 while state.told < 3000:
     if batch.phase != phase:
         phase = batch.phase
-        print(f"{state.told:5} results: {phase:12} best {state.best_score.imag:.3g}")
+        print(f"{state.told:5} results: {phase:12} best {state.best_value:.3g}")
     points, tickets = np.concatenate([points, batch.points]), np.concatenate([tickets, batch.tickets])
     batch = engine.send(Results(points[:-1], rastrigin(points[:-1]), tickets[:-1]))
     points, tickets = points[-1:], tickets[-1:]  # This one arrives with the next batch.

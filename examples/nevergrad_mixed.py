@@ -24,5 +24,5 @@ space = ng.p.Instrumentation(
     offset=ng.p.Scalar().set_mutation(sigma=2.0),
 )
 space.random_state.seed(1)
-best = ng.optimizers.registry["OLSHADE-CS"](space, budget=600).minimize(error)
+best = ng.optimizers.registry["OLSHADE-CS"](space, budget=250).minimize(error)
 print(f"Error {best.loss:.2g} at {best.kwargs}")

@@ -22,7 +22,7 @@ class Spring(Problem):
 
 
 for algorithm in (OLSHADECS(), DE()):
-    result = minimize(Spring(), algorithm, ("n_eval", 3000), seed=1)
+    result = minimize(Spring(), algorithm, ("n_eval", 1000), seed=1)
     wire, coil, turns = result.X
     name = type(algorithm).__name__
     print(f"{name:>9}: weight {result.F[0]:.6f} with wire {wire:.4f}, coil {coil:.4f} and {turns:.2f} turns")

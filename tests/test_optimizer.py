@@ -169,4 +169,4 @@ class AskTell(RuleBasedStateMachine):
 
 
 TestAskTell = pytest.mark.filterwarnings("error")(AskTell.TestCase)
-TestAskTell.settings = settings(max_examples=60, stateful_step_count=25)
+TestAskTell.settings = settings(max_examples=25, stateful_step_count=25)

@@ -144,6 +144,8 @@ def _teach_sources(state: State, news: News, owners: Ints) -> None:
     counts = np.bincount(owners, minlength=len(names)).tolist()
     window = merit_window(state.axes.dimension, state.told)
     state.schedule.credit(dict(zip(names, counts, strict=True)), winner, gain, window)
+    outside = (news.operators == batch.FOREIGN) | (news.operators == batch.START)
+    state.schedule.settled += int(outside.sum())  # No source pays for these, and none gains turns by them.
     if not state.constrained and violation_of(news.scores).any():
         state.constrained = bool(violation_of(news.scores[news.scores != FAILED]).any())
     if state.config.repair and news.constraints.size:

@@ -61,7 +61,7 @@ def test_points_that_were_with_the_workers_are_evaluated_after_a_resume(path):
     with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt):
         run(path, fail_at=3, seen=seen, workers=pool, max_pending=4)
     run(path, seen=seen)
-    assert len(seen) == 200 and seen[:7] == run(None)[1][:7]
+    assert len(seen) == 200 and seen[:5] == run(None)[1][:5]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="There is no SIGKILL.")

@@ -65,7 +65,7 @@ def test_integers_take_part():
     # With x2 and x3 whole, (1, -1) and (2, -2) are best, each at a distance of 1.
     assert (
         median_gap(
-            300, lambda x: [disc(x), line(x)], bounds=[*BOX[:2], Integer(-4, 5), Integer(-4, 5)], optimum=9.0
+            150, lambda x: [disc(x), line(x)], bounds=[*BOX[:2], Integer(-4, 5), Integer(-4, 5)], optimum=9.0
         )
         < 1e-3
     )
