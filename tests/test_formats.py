@@ -1,15 +1,17 @@
 import pickle
 import shutil
 
+import numpy as np
 import pytest
 
 from olshade_plugins import OLSHADE, minimize
 
-from .make_fixtures import BOUNDS, FOLDER, OPTIONS, objective
+from .make_fixtures import BOUNDS, CALLS, FOLDER, OPTIONS, SPENT, driven, objective, pair
 
 
-def test_a_stored_optimizer_of_format_1_goes_on():
-    optimizer, awaited, best = pickle.loads((FOLDER / "optimizer-1.pickle").read_bytes())
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_optimizer_goes_on(version):
+    optimizer, awaited, best = pickle.loads((FOLDER / f"optimizer-{version}.pickle").read_bytes())
     assert (optimizer.best.nfev, optimizer.best.fun) == (200, best.fun) == (200, objective(best.x))
     for _ in range(100):
         optimizer.tell(awaited, [objective(candidate.x) for candidate in awaited])
@@ -17,10 +19,25 @@ def test_a_stored_optimizer_of_format_1_goes_on():
     assert optimizer.best.nfev == 400 and optimizer.best.fun < best.fun
 
 
-def test_a_stored_checkpoint_of_format_1_resumes(tmp_path):
-    path, seen = shutil.copy(FOLDER / "checkpoint-1.npz", tmp_path), []
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_checkpoint_resumes(version, tmp_path):
+    path, seen = shutil.copy(FOLDER / f"checkpoint-{version}.npz", tmp_path), []
     result = minimize(lambda x: seen.append(x) or objective(x), BOUNDS, **OPTIONS, checkpoint=path)
     assert (len(seen), result.nfev) == (200, 400) and result.fun < 0.01
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_a_stored_checkpoint_with_constraints_or_a_front_resumes(call, tmp_path):
+    path, seen = shutil.copy(FOLDER / f"{call.__name__}-2.npz", tmp_path), []
+    result = call(lambda x: seen.append(x) or objective(x), SPENT + 20, checkpoint=path)
+    assert (len(seen), result.nfev) == (20, SPENT + 20)
+
+
+def test_a_stored_front_and_a_stored_noisy_answer_are_whole_and_go_on():
+    several, front, noisy, best = pickle.loads((FOLDER / "front-and-noise-2.pickle").read_bytes())
+    assert len(front.fun) > 1 and np.array_equal(several.front.fun, front.fun)
+    assert (noisy.best.fun, noisy.best.standard_error) == (best.fun, best.standard_error)
+    assert driven(several, pair, 20).front.nfev == driven(noisy, objective, 20).best.nfev == SPENT + 20
 
 
 def test_an_optimizer_of_a_newer_format_is_refused():

@@ -212,8 +212,20 @@ def test_a_pickle_of_a_newer_format_is_refused():
         OLSHADECS().__setstate__(started().__getstate__() | {"format": 999})
 
 
-def test_the_stored_checkpoint_loads_and_goes_on():
-    stored = (Path(__file__).parent / "fixtures" / "algorithm-1.pickle").read_bytes()
+def test_a_stored_checkpoint_with_two_objectives_keeps_its_front_and_goes_on():
+    algorithm, outstanding = pickle.loads(
+        (Path(__file__).parent / "fixtures" / "front-2.pickle").read_bytes()
+    )
+    before = algorithm.opt.get("F")
+    algorithm.tell(algorithm.evaluator.eval(algorithm.problem, outstanding))
+    after = algorithm.run().F
+    assert algorithm.evaluator.n_eval == 400
+    assert len(before) > 1 and all((after <= values).all(axis=1).any() for values in before)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_checkpoint_loads_and_goes_on(version):
+    stored = (Path(__file__).parent / "fixtures" / f"algorithm-{version}.pickle").read_bytes()
     algorithm, outstanding = pickle.loads(stored)
     before = algorithm.opt[0]
     algorithm.tell(algorithm.evaluator.eval(algorithm.problem, outstanding))
