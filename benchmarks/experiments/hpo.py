@@ -32,8 +32,8 @@ def plain(use: str) -> Experiment:
         hpo.plain(use),
         {
             ours.OPTUNA_DOOR: each(TRIALS[:3], 3) | {TRIALS[3]: 1},
-            peers.RANDOM: each(TRIALS[:3], 2) | {TRIALS[3]: 1},
-            peers.TPE: each(TRIALS[:3], 3) | {TRIALS[3]: 2 if use == "reporting" else 1},
+            peers.RANDOM: each(TRIALS[:3], 1) | {TRIALS[3]: 1},
+            peers.TPE: each(TRIALS[:3], 3) | {TRIALS[3]: 1},
             peers.OPTUNA_GP: each(TRIALS[:3], 1)
             if use == "reporting"
             else each(TRIALS[:3], 0) | {TRIALS[0]: 1},
@@ -51,7 +51,7 @@ def batches(use: str) -> Experiment:
         "batches",
         f"the same tasks with {studies.BATCH} trials asked for at a time",
         hpo.plain(use),
-        {one: {BATCHED_TRIALS[0]: 3, BATCHED_TRIALS[1]: 2 if use == "reporting" else 1} for one in pair},
+        {one: {BATCHED_TRIALS[0]: 3, BATCHED_TRIALS[1]: 1} for one in pair},
         partial(duel_tables, [Duel(*pair, {40: 78, 160: 85})], SUBSET),
         subsets=only_on(hpo.tasks(use, 1, 4), pair, BATCHED_TRIALS),
     )
@@ -64,7 +64,7 @@ def pruning(use: str) -> Experiment:
         "pruning",
         "LCBench with the median and the Hyperband pruner; a budget counts the epochs of all trials",
         hpo.pruned(use),
-        alike([one for pair in pairs for one in pair], EPOCHS, 3 if use == "reporting" else 2),
+        alike([one for pair in pairs for one in pair], EPOCHS, 2),
         partial(duel_tables, duels, "Only complete trials count.", unit="Epochs"),
     )
 

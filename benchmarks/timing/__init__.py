@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from benchmarks.timing import constraints, cost, fronts, speed
+from benchmarks.timing import constraints, cost, fronts, sampler, speed
 
 
 class Command(NamedTuple):
@@ -17,5 +17,8 @@ COMMANDS = {
     "speed": Command("time outside the objective beside the peers', its growth, and memory", speed.tables),
     "cost": Command("the paper's Figure 2: (T2 - T1)/T0 on CEC 2020's F1", cost.tables),
     "constraint-speed": Command("time with 10 and 500 constraints, beside COBYQA's", constraints.tables),
+    "sampler-speed": Command(
+        "the sampler's time beside the GP sampler's, and in a long study", sampler.tables
+    ),
     "front-speed": Command("time with two objectives, beside NSGA-II's and TPE's", fronts.tables),
 }
