@@ -52,11 +52,9 @@ CONSTRAINED = Experiment(
     partial(
         report.score_tables,
         classic_goals,
-        "No feasible point of G20 is known. At 1,000 D, COBYQA and COBYLA leave out G2, G20 and G22.",
+        "G20 has no known feasible point, and is not run. At 1,000 D, COBYQA and COBYLA skip G2 and G22.",
     ),
-    subsets=only_on(
-        [name for name in constrained.CLASSICS if name not in ("g2", "g20", "g22")], SLOW, [LONG]
-    ),
+    subsets=only_on([name for name in constrained.CLASSICS if name not in ("g2", "g22")], SLOW, [LONG]),
 )
 
 COCO_SHORT, COCO_LONG = ([Cell(dimension, budget) for dimension in (2, 5, 10, 20)] for budget in (100, 1000))

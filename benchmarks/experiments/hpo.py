@@ -45,6 +45,17 @@ def plain(use: str) -> Experiment:
     )
 
 
+def tables(use: str) -> Experiment:
+    pair = [ours.OPTUNA_DOOR, peers.TPE]
+    return Experiment(
+        "hpo-tables",
+        "the three tables of hpo with more seeds, since each family has only one or two",
+        replace(hpo.plain(use), functions=hpo.TABLES[use]),
+        {one: each(TRIALS[:3], 12) | {TRIALS[3]: 4} for one in pair},
+        partial(duel_tables, [Duel(*pair, {})], ""),
+    )
+
+
 def batches(use: str) -> Experiment:
     pair = [studies.OURS_BATCHED, studies.TPE_BATCHED]
     return Experiment(
@@ -69,4 +80,6 @@ def pruning(use: str) -> Experiment:
     )
 
 
-EXPERIMENTS = tuple(replace(make("reporting"), tuning=make("tuning")) for make in (plain, batches, pruning))
+EXPERIMENTS = tuple(
+    replace(make("reporting"), tuning=make("tuning")) for make in (plain, tables, batches, pruning)
+)

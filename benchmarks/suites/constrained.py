@@ -16,14 +16,12 @@ TARGETS = (0.1, 0.01, 0.001)
 CAP_QUANTILE = 0.25
 
 # From the report of CEC 2006 (Liang and others), where pymoo's optimum differs. It meets the equalities of
-# G3, G5, G13 and G23 exactly, stops short on G18, and is far from feasible on G20. No feasible point of G20
-# is known at all.
+# G3, G5, G13 and G23 exactly, and stops short on G18.
 _OPTIMA = {
     "g3": -1.0005001,
     "g5": 5126.496714,
     "g13": 0.053941514,
     "g18": -0.866025404,
-    "g20": 0.2049794,
     "g23": -400.0551,
 }
 
@@ -117,7 +115,12 @@ def memory_cap(use: str) -> Suite:
     return Suite("memory-cap", capped, functions, meter=ConstrainedMeter, check=yahpo.check)
 
 
-CLASSICS = (*(f"g{number}" for number in range(1, 25)), "pressure_vessel", "cantilevered_beam")
+# No feasible point of G20 is known, so every optimizer would score 0 on it.
+CLASSICS = (
+    *(f"g{number}" for number in range(1, 25) if number != 20),
+    "pressure_vessel",
+    "cantilevered_beam",
+)
 CONSTRAINED = Suite("constrained", classic, CLASSICS, per_variable=True, meter=ConstrainedMeter)
 COCO = Suite(
     "bbob-constrained", coco, tuple(map(str, range(1, 55))), per_variable=True, meter=ConstrainedMeter

@@ -17,8 +17,6 @@ COMMANDS = {
     "speed": Command("time outside the objective beside the peers', its growth, and memory", speed.tables),
     "cost": Command("the paper's Figure 2: (T2 - T1)/T0 on CEC 2020's F1", cost.tables),
     "constraint-speed": Command("time with 10 and 500 constraints, beside COBYQA's", constraints.tables),
-    "sampler-speed": Command(
-        "the sampler's time beside the GP sampler's, and in a long study", sampler.tables
-    ),
+    "sampler-speed": Command("time beside the GP sampler's, and in a long study", sampler.tables),
     "front-speed": Command("time with two objectives, beside NSGA-II's and TPE's", fronts.tables),
 }

@@ -31,7 +31,7 @@ def loss(trial: Any) -> float:
 
 
 def seconds_in(sampler: Any, trials: int, steps: int = 0) -> np.ndarray:
-    """The time inside the sampler for each trial. With `steps`, each trial has a curve, and half are pruned."""
+    """The time inside the sampler for each trial. With `steps`, all report and half are pruned."""
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)

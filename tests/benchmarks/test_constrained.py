@@ -39,7 +39,7 @@ def test_a_budget_counts_for_each_variable(run, tmp_path):
     assert short.violation > 0 and long.violation == 0 and long.value <= 1e-3
 
 
-@pytest.mark.parametrize("function", sorted(set(constrained.CLASSICS) - {"g20", "pressure_vessel"}))
+@pytest.mark.parametrize("function", sorted(set(constrained.CLASSICS) - {"pressure_vessel"}))
 def test_pymoo_s_best_point_is_within_the_last_target_of_our_optimum(function):
     problem = constrained.classic(function, 0, 1)
     given = problem.evaluate(np.atleast_2d(get_problem(function).pareto_set())[:1])

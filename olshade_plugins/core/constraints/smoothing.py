@@ -13,9 +13,9 @@ from ..types import Bools, Floats, Ints
 _SOFTNESS = 1e-10
 _FLAG_ROWS_PER_AXIS = 6
 _SPIKE = 20.0
-_CAUTION = (
-    0.8  # How far from the middle of the gap between yes and no, towards the feasible side, a wall stands.
-)
+_FILLING_ROWS, _FILLING_ROWS_PER_AXIS = 110, 2  # Each column has its own solve, whose cost is cubic in them.
+_MOST_UNCLIPPINGS = 12
+_CAUTION = 0.8  # How far a wall stands from the middle of the gap between yes and no, on the feasible side.
 _FOLDED_BELOW = 0.1  # A folded column has no value further below 0 than this share of its largest.
 _ALREADY_FLAT = 0.03  # A column that a plane misses by less than this share is not folded.
 _UNFOLDING_GAIN = 0.35  # Signs are believed if they cut the plane's error to this share.
@@ -63,11 +63,12 @@ def spikes(changes: Floats, offsets: Floats) -> Bools:
 
 
 def filled(regression: Regression, column: Floats, known: Bools) -> Floats:
-    """Put predictions where a column is not known."""
+    """Put predictions where a column is not known, from the nearest rows where it is."""
     if known.all():
         return column
-    kernel, base = regression.kernel[:, known], column[known][0]
-    return np.where(known, column, base + kernel @ np.linalg.solve(kernel[known], column[known] - base))
+    rows = np.flatnonzero(known)[: max(_FILLING_ROWS, _FILLING_ROWS_PER_AXIS * regression.offsets.shape[1])]
+    kernel, base = regression.kernel[rows], column[rows[0]]
+    return np.where(known, column, base + np.linalg.solve(kernel[:, rows], column[rows] - base) @ kernel)
 
 
 def is_divisible(offsets: Floats, positive: Bools) -> bool:
@@ -92,7 +93,7 @@ def _behind_flag(regression: Regression, column: Floats, known: Bools) -> Floats
 def _unclipped(regression: Regression, column: Floats, known: Bools) -> Floats:
     """Fit the positive values, and then hold to 0 the worst of the clipped ones that the fit puts above."""
     held = known & (column > 0.0)
-    for _ in range(regression.offsets.shape[1] + 2):
+    for _ in range(min(regression.offsets.shape[1] + 2, _MOST_UNCLIPPINGS)):
         smooth = filled(regression, column, held)
         excess = np.where(known & ~held, smooth, 0.0)
         if excess.max() <= 0.0:
