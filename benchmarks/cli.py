@@ -19,6 +19,7 @@ from pathlib import Path
 from benchmarks import studies, timing
 from benchmarks.experiment import TUNING_INSTANCES, Experiment
 from benchmarks.experiments import AGAINST_PEERS, EXPERIMENTS, for_tuning
+from benchmarks.remake import remake
 from benchmarks.report.frame import load
 from benchmarks.runner import complete
 from benchmarks.store import Store
@@ -50,7 +51,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     failures = 0
     for name in names:
-        if name in experiments:
+        if name in experiments and options.remake:
+            text, differing = remake(experiments[name].only(chosen), store, options.remake)
+            print(f"## {name}", text, sep="\n\n", end="\n\n", flush=True)
+            failures += differing
+        elif name in experiments:
             if not options.report_only:
                 failures += complete(experiments[name].only(chosen), store, options.jobs)
             _report(experiments[name], store, options)
@@ -87,9 +92,10 @@ def _check(parser: argparse.ArgumentParser, options: argparse.Namespace, names: 
     require_known("optimizer", options.optimizers, ["ours", "peers", *optimizers])
     require_known("function", options.functions, [name for one in whole for name in one.suite.functions])
     require_known("dimension", options.dimensions, dimensions)
-    if options.fresh and (options.report_only or not options.optimizers):
+    if options.fresh and (options.report_only or options.remake or not options.optimizers):
         parser.error(
-            "--fresh drops stored results and reruns them: it needs --optimizers, and no --report-only."
+            "--fresh drops stored results and reruns them: it needs --optimizers, "
+            "and neither --report-only nor --remake."
         )
     if options.tuning and (options.instances or 0) > TUNING_INSTANCES:
         parser.error(f"--tuning has {TUNING_INSTANCES} instances, and --instances is {options.instances}.")
@@ -126,6 +132,12 @@ def _parser() -> argparse.ArgumentParser:
     add("--tuning", action="store_true", help="use the tuning instances and tasks, stored in RESULTS/tuning")
     add("--fresh", action="store_true", help="first drop all that --optimizers have stored on these suites")
     add("--report-only", action="store_true", help="run nothing, and print what is stored")
+    add(
+        "--remake",
+        type=_positive,
+        metavar="N",
+        help="only rerun N stored runs of each optimizer, and compare",
+    )
     add("--jobs", type=_positive, default=os.cpu_count() or 1, help="processes (default: one a core)")
     add("--results", type=Path, default=HERE / "results", help="directory (default: benchmarks/results)")
     add("--yahpo", type=Path, metavar="DIRECTORY", help="a checkout of slds-lmu/yahpo_data, for its tasks")

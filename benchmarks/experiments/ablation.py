@@ -11,6 +11,7 @@ from olshade_plugins import Settings
 VARIANTS: dict[str, Settings] = {
     "no-model": Settings(model=False),
     "no-step": Settings(step=False),
+    "no-quasi-newton": Settings(quasi_newton=False),
     "no-shape": Settings(shape=False),
     "no-axis-moves": Settings(axis_moves=False),
     "no-restarts": Settings(restarts=False),

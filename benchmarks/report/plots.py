@@ -11,6 +11,14 @@ from benchmarks.report.ranks import paired_ranks
 from benchmarks.report.scores import REFERENCE, score
 
 COLOURS = colormaps["tab20"].colors[::2] + colormaps["tab20"].colors[1::2]
+FAMILIES = {
+    REFERENCE: [REFERENCE],
+    "best CMA-ES": ["lq-CMA-ES", "RCMAES", "pymoo-CMA-ES", "nevergrad-CMA", "optuna-CMA-ES"],
+    "best local method": ["SLSQP", "L-BFGS-B", "COBYQA"],
+    "best other DE": ["L-SHADE", "jSO", "ARRDE", "scipy-DE", "pymoo-DE", "TwoPointsDE"],
+    "NGOpt": ["NGOpt"],
+    "TPE": ["TPE"],
+}
 
 
 def panels(count: int, columns: int = 2, size: tuple[float, float] = (5, 3.6)) -> tuple[Figure, list[Axes]]:
@@ -22,7 +30,7 @@ def panels(count: int, columns: int = 2, size: tuple[float, float] = (5, 3.6)) -
 
 def draw_lines(axes: Axes, lines: pd.DataFrame, names: list[str], ours: str = REFERENCE) -> None:
     """One line for each column. `names` fixes the colours, so that panels agree."""
-    for name, line in lines.items():
+    for name, line in lines.dropna(axis=1, how="all").items():
         style = {"color": COLOURS[names.index(name) % len(COLOURS)], "linewidth": 1.2}
         if name == ours:
             style = {"color": "black", "linewidth": 2.5, "zorder": 3}
@@ -42,20 +50,23 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def score_plots(frame: pd.DataFrame, directory: Path) -> None:
-    """Each point is the final score at that budget, over the instances which that optimizer ran."""
-    shown = frame[~frame.optimizer.str.startswith(f"{REFERENCE}-")]
-    names = list(shown.optimizer.unique())
-    scores = shown.groupby(["dimension", "budget", "optimizer"])[["value"]].apply(score)
-    dimensions = sorted(set(shown.dimension))
+    """Each point is the final score at that budget, over the instances which that optimizer ran.
+
+    A family's line is its best member at each budget.
+    """
+    scores = frame.groupby(["dimension", "budget", "optimizer"])[["value"]].apply(score).unstack()
+    families = {name: scores.reindex(columns=members).max(axis=1) for name, members in FAMILIES.items()}
+    lines = pd.DataFrame(families)
+    dimensions = sorted(set(frame.dimension))
     others = [dimension for dimension in dimensions if dimension != 10]
     for file, chosen in (("bbob-10d.png", set(dimensions) & {10}), ("bbob-dimensions.png", others)):
         if not chosen:
             continue
-        figure, all_axes = panels(len(chosen), size=(5, 3.6) if len(chosen) > 1 else (7, 5))
+        figure, all_axes = panels(len(chosen), size=(3.2, 2.6) if len(chosen) > 1 else (5.5, 4))
         for axes, dimension in zip(all_axes, chosen, strict=True):
-            draw_lines(axes, scores[dimension].unstack(), names)
+            draw_lines(axes, lines.loc[dimension], list(FAMILIES))
             axes.set(title=f"BBOB, D = {dimension}", xscale="log", xlabel="Evaluations", ylabel="Score")
-            budgets = scores[dimension].index.unique("budget")
+            budgets = lines.loc[dimension].index
             axes.set_xticks(budgets, [f"{budget:,}" for budget in budgets])
             axes.minorticks_off()
         save(figure, directory / file)

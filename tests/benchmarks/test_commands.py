@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
+from benchmarks.cli import main
 from benchmarks.experiments import EXPERIMENTS
 from benchmarks.optimizers import peers
 from benchmarks.store import Store
@@ -22,6 +23,7 @@ TINY = {
     "cec2011": "--functions 1 13 --budgets 120 --instances 1",
     "screen": "--functions svr-diabetes --budgets 20 --instances 1",
     "ablation": "--functions 3 --budgets 30 --instances 1",
+    "shares": "--functions 3 --budgets 60 --instances 1",
     "deep": "--functions 3 --budgets 30 --instances 1",
     "cec2020": "--functions 2 4 --dimensions 5 --budgets 200 --instances 2",
     "departures": "--dimensions 5 --budgets 400 --instances 2",
@@ -74,6 +76,24 @@ def test_results_depend_on_the_seed_and_not_on_the_processes(run, tmp_path):
         alone, together = (Store(tmp_path / jobs).read("bbob", name) for jobs in "12")
         assert alone == together
         assert len(set(alone.values())) == 4
+
+
+def test_remaking_accepts_true_rows_and_finds_an_altered_one(run, tmp_path, capsys):
+    line = f"{SMALL_BBOB} --optimizers jSO"
+    run(line)
+    assert "| jSO | 4 | 0 |" in run(f"{line} --remake 9").out
+    store = Store(tmp_path)
+    key, outcome = next(iter(store.read("bbob", "jSO").items()))
+    store.append("bbob", "jSO", {key: outcome._replace(value=2 * outcome.value)})
+    assert main([*line.split(), "--remake", "9", "--results", str(tmp_path)]) == 1
+    assert "| jSO | 4 | 1 |" in capsys.readouterr().out
+
+
+def test_the_sources_shares_of_a_run_add_up_to_one(run, tmp_path):
+    run("shares --functions 15 --budgets 400")
+    (outcome,) = Store(tmp_path).read("shares", "auto").values()
+    assert sum(outcome.curve) == pytest.approx(1, abs=0.01)
+    assert np.count_nonzero(outcome.curve) > 2
 
 
 def test_fresh_drops_only_the_chosen_optimizers(run, tmp_path):
