@@ -84,3 +84,18 @@ def test_sigma0_is_in_the_variables_own_units():
 def test_a_wrong_sigma0_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         OLSHADE(BOX, **options)
+
+
+def test_a_start_is_refined_though_a_trial_bred_from_it_is_a_little_better():
+    start, lucky = np.array([3.1, 1.9, 0.1, 0.1, 0.1, 0.1]), []
+
+    def fun(x):
+        kept = np.isclose(x, start, atol=1e-6).sum()
+        if not lucky and 0 < kept < len(start) - 1:
+            lucky.append(x)
+            return 0.99 * fun(start)
+        return pit(x) + 1.0 - np.exp(-x[2:] @ x[2:])
+
+    result = minimize(fun, [(LOW, HIGH)] * 6, 600, seed=1, x0=start, target=1e-6)
+    assert lucky
+    assert result.fun <= 1e-6

@@ -91,7 +91,7 @@ FITS = Experiment(
     "fits",
     "fits of 6 to 9 parameters from a start 1% off, in very wide bounds; budgets are per variable",
     fits.FITS,
-    alike([solvers.AUTO, solvers.SLSQP], [SHORT], 3)
+    alike([solvers.AUTO, solvers.SLSQP], [SHORT], 5)
     | alike([solvers.WITH_SIGMA, solvers.OPTUNA_DOOR, *SLOW], [SHORT], 1),
     report.fit_tables,
 )

@@ -55,7 +55,9 @@ class StartSource(Source):
             self._consider(situation, news, int(given[news.scores[given].argmin()]))
         if self.point is None:
             return
-        if situation.guess_scale is None and not self.probes and _dominates(news.scores[~own], self.score):
+        # A trial that was bred from the start and beats it is no sign of a bad start.
+        unrelated = news.scores[(news.operators == batch.ARRAY) | (news.operators == batch.FOREIGN)]
+        if situation.guess_scale is None and not self.probes and _dominates(unrelated, self.score):
             self.point = None
             return
         for row in np.flatnonzero(own):
