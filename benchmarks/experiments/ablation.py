@@ -45,6 +45,6 @@ DEEP = Experiment(
     "deep",
     "BBOB at D = 10 with and without the deep run, at the least budget that has one",
     bbob.BBOB,
-    alike([ours.AUTO, ours.variant("no-deep-run", "auto", Settings(deep_run=False))], cells(10, 500_000), 3),
+    alike([ours.AUTO, ours.variant("no-deep-run", "auto", Settings(deep_run=False))], cells(10, 500_000), 1),
     scores.cell_tables,
 )

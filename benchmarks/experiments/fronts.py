@@ -42,14 +42,12 @@ PLAN = {
     **{one: {THOUSAND: 1, TEN_THOUSAND: 0} for one in SLOW},
     **alike(DOORS, [THOUSAND], 0),
 }
-SUBSET = "Nevergrad runs every 4th problem, and TPE the first alone. At 10,000, we run every 2nd."
+SUBSET = "Nevergrad runs every 4th problem, and TPE the first alone."
 
 
 def on_pymoo(suite: fronts.Suite, summary: str, note: str, **goal: int) -> Experiment:
-    subsets = (
-        only_on(suite.functions[::4], [solvers.NEVERGRAD_DE], [THOUSAND])
-        | only_on(suite.functions[:1], [solvers.TPE], [THOUSAND])
-        | only_on(suite.functions[::2], [solvers.AUTO], [TEN_THOUSAND])
+    subsets = only_on(suite.functions[::4], [solvers.NEVERGRAD_DE], [THOUSAND]) | only_on(
+        suite.functions[:1], [solvers.TPE], [THOUSAND]
     )
     tables = partial(volume_tables, f"{note} {SUBSET}", **goal)
     return Experiment(suite.name, summary, suite, PLAN, tables, subsets=subsets)
