@@ -23,7 +23,9 @@ def under(name: str) -> Experiment:
         suite.name,
         f"BBOB at D = 10 under strong {name} noise",
         suite,
-        {one: {SHORT: 3, LONG: 1} for one in (solvers.NOISY, *RIVALS)} | {solvers.NGOPT: {SHORT: 1, LONG: 1}},
+        alike([solvers.NOISY, ours.AUTO], [SHORT, LONG], 5)
+        | {one: {SHORT: 3, LONG: 1} for one in (solvers.CMA_ES, solvers.LRA_CMA_ES)}
+        | {solvers.NGOPT: {SHORT: 1, LONG: 1}},
         partial(report.score_tables, {rival.name: LEAD for rival in RIVALS}, note),
         subsets=only_on(suite.functions[::2], [solvers.NGOPT], [SHORT])
         | only_on(suite.functions[::12], [solvers.NGOPT], [LONG]),

@@ -24,7 +24,9 @@ _MOST_CORRELATED_AXES = 100  # With more, only the diagonal is learned, so the c
 FIRST_SPREAD = 0.2
 _CAUTION = 0.6  # Of the scale that would be best on a sphere.
 _QUICK_RATE, _QUICK_RANGE = 0.5, 3.0  # How far a quick start follows the best scale, and believes it.
-_CANCELLING = 0.5  # How much of what mirrored pairs cancel in the mean's shift is made up for.
+# How much of what mirrored pairs cancel in the mean's shift is made up for. Where noise decides the ranks,
+# anything short of all of it shrinks the spread for no reason.
+_CANCELLING, _NOISY_CANCELLING = 0.5, 1.0
 _INTEGER_SPREAD = 0.25  # The least spread of an integer, in bins, so that its neighbours stay in reach.
 _CATEGORY_RATE = 0.3  # About this share of the samples try another category.
 _HOPELESS = 20.0  # Give up when the best score is this many times further off than the samples differ.
@@ -126,7 +128,9 @@ def _quick_growth(gaussian: Gaussian, scores: Scores) -> float | None:
     return _QUICK_RATE * math.log(min(max(best, 1.0 / _QUICK_RANGE), _QUICK_RANGE))
 
 
-def learn(gaussian: Gaussian, points: Floats, scores: Scores, axes: Axes, tolerance: float) -> bool:
+def learn(
+    gaussian: Gaussian, points: Floats, scores: Scores, axes: Axes, tolerance: float, noisy: bool
+) -> bool:
     """Collect samples' results. Once they make a generation, update the Gaussian and return True."""
     gaussian.points = np.concatenate([gaussian.points, points])
     gaussian.scores = np.concatenate([gaussian.scores, scores])
@@ -138,7 +142,8 @@ def learn(gaussian: Gaussian, points: Floats, scores: Scores, axes: Axes, tolera
     gaussian.points, gaussian.scores = gaussian.points[:0], gaussian.scores[:0]
     gaussian.generation += 1
     gaussian.elite = points[: len(points) // 2]
-    _update(gaussian, points[:, axes.ordered], _quick_growth(gaussian, scores))
+    cancelling = _NOISY_CANCELLING if noisy else _CANCELLING
+    _update(gaussian, points[:, axes.ordered], _quick_growth(gaussian, scores), cancelling)
     gaussian.at_mean = FAILED
     if len(axes.discrete):
         floor = axes.bin_widths(points[0])[axes.ordered] * _INTEGER_SPREAD
@@ -210,7 +215,7 @@ def _rates(size: int, dimension: int) -> _Rates:
     return _Rates(weights, mass, path, shape_path, damping, one, many, *learning_rates(dimension))
 
 
-def _update(gaussian: Gaussian, points: Floats, growth: float | None) -> None:
+def _update(gaussian: Gaussian, points: Floats, growth: float | None, cancelling: float) -> None:
     """Move and reshape the Gaussian towards the first of `points`, and away from the last."""
     size, dimension = points.shape
     rates, half, correlated = _rates(size, dimension), size // 2, len(gaussian.root) > 0
@@ -225,7 +230,7 @@ def _update(gaussian: Gaussian, points: Floats, growth: float | None) -> None:
     factors[half:] = math.sqrt(dimension) / lengths[half:]
     white = white * factors[:, None]
     shift_of_mean = rates.weights[:half] @ white[:half] * math.sqrt(rates.mass)
-    shift_of_mean /= math.sqrt(1 - _CANCELLING * (rates.mass - 1) / (size - 1))
+    shift_of_mean /= math.sqrt(1 - cancelling * (rates.mass - 1) / (size - 1))
 
     gaussian.spread_path = _fade(gaussian.spread_path, shift_of_mean, rates.spread_path)
     expected = math.sqrt(dimension) * (1 - 1 / (4 * dimension) + 1 / (21 * dimension**2))

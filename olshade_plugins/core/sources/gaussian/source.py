@@ -66,8 +66,9 @@ class GaussianSource(Source):
             if news.tickets[centred[-1], batch.LINEAGE] == 1 + gaussian.generation:
                 gaussian.at_mean = news.scores[centred[-1]]
             own[centred] = False
-        if learn(gaussian, news.points[own], news.scores[own], situation.axes, tolerance):
-            if is_noisy(situation):
+        noisy = is_noisy(situation)
+        if learn(gaussian, news.points[own], news.scores[own], situation.axes, tolerance, noisy):
+            if noisy:
                 self._average(situation, gaussian)
             if is_spent(gaussian, best, bool(situation.polished == best), bool(tolerance)):
                 self.gaussian, self.course = _successor(situation, gaussian), Course()
