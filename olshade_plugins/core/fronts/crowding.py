@@ -6,6 +6,7 @@ from ..types import Floats, Ints
 from .dominance import leads
 
 _LONGEST_TRADE = 1.0  # In spans of the front.
+_BLOCK = 64  # Rows at a time, so that the work stays in the cache.
 
 
 def _claims(front: Floats) -> Floats:
@@ -14,8 +15,12 @@ def _claims(front: Floats) -> Floats:
     It is its lead, weighed by how far it lies off. Between neighbours of two objectives, the lead times
     the other's lead is the area that the pair leaves open.
     """
-    lead = leads(front, front)
-    claims = lead * np.sqrt(np.minimum(np.maximum(lead.T, lead), _LONGEST_TRADE))
+    claims = np.empty((len(front), len(front)), np.float32)
+    for first in range(0, len(front), _BLOCK):
+        rows = front[first : first + _BLOCK]
+        lead = leads(rows, front)
+        distance = np.maximum(leads(-rows, -front), lead)
+        claims[first : first + _BLOCK] = lead * np.sqrt(np.minimum(distance, _LONGEST_TRADE))
     np.fill_diagonal(claims, np.inf)
     return claims
 
