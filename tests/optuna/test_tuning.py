@@ -31,6 +31,18 @@ def test_pruned_trials_lead_to_where_a_strict_pruner_lets_trials_complete(seed):
     assert sum(trial.state.name == "COMPLETE" for trial in study.trials) >= 5
 
 
+def test_trials_pruned_without_a_report_do_not_keep_a_bowl_from_being_solved():
+    def objective(trial):
+        error = error_of(trial)
+        if trial.number % 4 == 1:
+            raise optuna.TrialPruned
+        return error
+
+    study = optuna.create_study(sampler=OLSHADESampler(seed=1))
+    study.optimize(objective, 150)
+    assert study.best_value < 1e-12
+
+
 def test_a_study_with_pruned_and_running_trials_resumes_alike():
     def points(resumed):
         study = strict_study(1)

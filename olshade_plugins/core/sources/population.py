@@ -46,8 +46,8 @@ class PopulationSource(Source):
         return _WEIGHT * (_CONSTRAINED_FACTOR if situation.constrained else 1.0) * (1.0 + age)
 
     def learn(self, situation: Situation, news: News, own: Bools) -> None:
-        if news.cut_short is not None:
-            situation.cut_short += int(news.cut_short.sum())
+        if news.cut_short is not None and news.reports is not None:
+            situation.cut_short += int(news.cut_short[np.unique(news.reports[:, 0]).astype(np.intp)].sum())
         # Where there are learning curves, a pruner may yet begin to stop evaluations.
         curves = news.reports is not None or (self.screen is not None and self.screen.curves is not None)
         if not (serving.is_serving(situation) or (curves and serving.is_affordable(situation))):
