@@ -60,7 +60,7 @@ class Situation:
     pending: Pending = field(default_factory=Pending)
     """It is kept while the screen serves."""
     cut_short: int = 0
-    """How many evaluations were stopped early after a report. Without one, they say no more than a failure."""
+    """How many evaluations were stopped early after a report. Without one, they count as failures."""
     guess: Guess | None = None
     guess_scale: Floats | None = None
     """The scale of a start on each axis, if the user has stated it."""
