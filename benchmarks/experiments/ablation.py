@@ -1,8 +1,6 @@
 """What each ingredient of the `auto` preset is worth: the BBOB score with it removed."""
 
-from collections.abc import Mapping
-
-from benchmarks.experiment import Cell, Experiment, alike, cells
+from benchmarks.experiment import Experiment, alike, cells
 from benchmarks.optimizers import ours
 from benchmarks.report import ranks, scores
 from benchmarks.suites import bbob, learners
@@ -18,25 +16,17 @@ VARIANTS: dict[str, Settings] = {
     "no-conservative-selection": Settings(greedy_from=0.0),
     "no-orthogonal-start": Settings(start="uniform"),
 }
-_ALSO_AT_20 = (ours.AUTO.name, "no-quasi-newton")  # It leads only from 15 variables.
+ABLATED = {name: ours.variant(name, "auto", settings) for name, settings in VARIANTS.items()}
+D10, D20 = cells(10, 200, 1000, 10_000), cells(20, 2000)
 
-
-def ablation(variants: Mapping[str, Settings]) -> Experiment:
-    optimizers = [ours.AUTO, *(ours.variant(name, "auto", settings) for name, settings in variants.items())]
-    plan = alike(optimizers, cells(10, 200, 1000, 10_000), 2)
-    for optimizer in optimizers:
-        if optimizer.name in _ALSO_AT_20:
-            plan[optimizer] = {**plan[optimizer], Cell(20, 2000): 2}
-    return Experiment(
-        "ablation",
-        "BBOB at D = 10 with one ingredient of auto removed at a time",
-        bbob.BBOB,
-        plan,
-        scores.ablation_tables,
-    )
-
-
-ABLATION = ablation(VARIANTS)
+ABLATION = Experiment(
+    "ablation",
+    "BBOB at D = 10 with one ingredient of auto removed at a time",
+    bbob.BBOB,
+    alike([ours.AUTO, *ABLATED.values()], D10, 2)
+    | alike([ours.AUTO, ABLATED["no-quasi-newton"]], D10 + D20, 2),  # It leads only from 15 variables.
+    scores.ablation_tables,
+)
 
 SCREEN = Experiment(
     "screen",

@@ -16,11 +16,12 @@ def _claims(front: Floats) -> Floats:
     the other's lead is the area that the pair leaves open.
     """
     claims = np.empty((len(front), len(front)), np.float32)
+    negated = -front  # Its leads are the others' leads over each row.
     for first in range(0, len(front), _BLOCK):
-        rows = front[first : first + _BLOCK]
-        lead = leads(rows, front)
-        distance = np.maximum(leads(-rows, -front), lead)
-        claims[first : first + _BLOCK] = lead * np.sqrt(np.minimum(distance, _LONGEST_TRADE))
+        rows = slice(first, first + _BLOCK)
+        lead = leads(front[rows], front)
+        distance = np.maximum(leads(negated[rows], negated), lead)
+        claims[rows] = lead * np.sqrt(np.minimum(distance, _LONGEST_TRADE))
     np.fill_diagonal(claims, np.inf)
     return claims
 
