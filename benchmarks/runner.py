@@ -1,5 +1,6 @@
 """Find the runs that the store lacks, make them in parallel, and store each as it ends."""
 
+import gc
 import sys
 import traceback
 import warnings
@@ -150,12 +151,18 @@ def _attempt(run: Run) -> tuple[Run, dict[Key, Outcome] | str]:
         return run, traceback.format_exc()
 
 
+def _prepare_worker() -> None:
+    threadpool_limits(1)
+    # A generation reaches minionpy as thousands of lists, whose collections would walk every imported module.
+    gc.freeze()
+
+
 def _results(runs: list[Run], jobs: int) -> Iterator[tuple[Run, dict[Key, Outcome] | str]]:
     if jobs == 1:
         with threadpool_limits(1):
             yield from map(_attempt, runs)
         return
-    pool = ProcessPoolExecutor(jobs, initializer=threadpool_limits, initargs=(1,))
+    pool = ProcessPoolExecutor(jobs, initializer=_prepare_worker)
     try:
         for future in as_completed([pool.submit(_attempt, run) for run in runs]):
             yield future.result()
