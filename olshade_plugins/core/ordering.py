@@ -13,6 +13,7 @@ from .types import Floats, Score, Scores
 
 FAILED = np.complex128(complex(np.inf, np.inf))
 
+UNEVALUATED = 1e300  # The value that is told for a point which a constraint kept from being evaluated.
 _LARGEST = 1e300  # Keeps the difference of any two scores finite.
 
 

@@ -60,6 +60,11 @@ def generation_batch(state: State) -> Batch:
     return _numbered(state, points, tickets) if source.repeats else _hand_out(state, points, tickets, rng)
 
 
+def needs_pending(state: State) -> bool:
+    """Whether the next batch depends on `state.pending`, which is otherwise not kept."""
+    return is_serving(state)
+
+
 def _hand_out(state: State, points: Floats, tickets: Floats, rng: np.random.Generator) -> Batch:
     if state.polytope is not None:
         points = confine(state.polytope, points, state.axes, rng)
@@ -74,7 +79,7 @@ def _hand_out(state: State, points: Floats, tickets: Floats, rng: np.random.Gene
 
 def _numbered(state: State, points: Floats, tickets: Floats) -> Batch:
     tickets[:, batch.SERIAL] = np.arange(state.asked, state.asked + len(points))
-    if is_serving(state):
+    if needs_pending(state):
         state.pending.add(points, tickets[:, batch.SERIAL])
     state.asked += len(points)
     state.informed = False

@@ -13,10 +13,10 @@ from nevergrad.optimization.base import ConfiguredOptimizer
 from ..coercion import as_constraints, is_lone_failure
 from ..core import Results, State
 from ..core.batch import START, blank_tickets, check_objectives_unchanged
-from ..core.constraints.model import UNEVALUATED
 from ..core.fronts.front import Front
 from ..core.options import presets
 from ..core.options.settings import Settings
+from ..core.ordering import UNEVALUATED
 from ..core.plain import check_format
 from ..core.state import change_budget, check_objectives, set_objectives
 from ..core.trace import history

@@ -12,7 +12,7 @@ from typing import Any
 from ..core import Batch, State, absorb, search
 from ..core.answer import is_repeat
 from ..core.cube.pending import Pending
-from ..core.sources.screen.serving import is_serving
+from ..core.proposing import needs_pending
 from .backlog import Backlog
 from .layout import Layout
 from .observation import Observation
@@ -75,7 +75,7 @@ class Replay:
         state = self.state
         state.asked, state.informed = first, informed
         state.novelty.awaited = self._backlog.awaited(awaited_below) if state.config.avoid_repeats else set()
-        state.pending = self._backlog.pending(awaited_below) if is_serving(state) else Pending()
+        state.pending = self._backlog.pending(awaited_below) if needs_pending(state) else Pending()
         return next(search(state))
 
     def _take(self, batch: Batch, row: int, number: int) -> tuple[dict[str, Any], Record]:

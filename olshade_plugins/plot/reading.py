@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.constraints.model import UNEVALUATED
+from ..core.ordering import UNEVALUATED
 from ..core.trace import COLUMNS
 from ..core.types import Floats
 from ..result import ParetoResult, Result

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..coercion import as_constraints, as_tolerance, as_values, as_vectors
-from ..core.constraints.model import UNEVALUATED
+from ..core.ordering import UNEVALUATED
 from ..core.types import Floats
 from ..outcomes import Outcomes, equality_blocks, summed_violations
 from .limited import Limited

@@ -8,7 +8,6 @@ from ..models.regression import Regression
 from ..types import Bools, Floats, Ints
 from .smoothing import smooth_columns
 
-UNEVALUATED = 1e300  # The value that a door tells for a point which a constraint kept from being evaluated.
 STRAIGHTNESS = 100.0  # A constraint, unlike an objective, does not level out where it matters.
 
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ...constraints.model import UNEVALUATED
 from ...options.limits import RESOLUTION
-from ...ordering import value_of, violation_of
+from ...ordering import UNEVALUATED, value_of, violation_of
 from ...situation import Situation
 from .region import Region, centre_merit, merits, predict
 from .sample import Sample

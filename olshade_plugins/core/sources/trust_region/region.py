@@ -10,9 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ... import batch
-from ...constraints.model import UNEVALUATED
 from ...cube.axes import Axes
-from ...ordering import FAILED, no_scores, value_of
+from ...ordering import FAILED, UNEVALUATED, no_scores, value_of
 from ...types import Floats, Score, Scores
 
 STEP, PROBE = 8, 9

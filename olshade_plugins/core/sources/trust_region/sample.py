@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...constraints.model import UNEVALUATED
 from ...constraints.smoothing import spikes
-from ...ordering import FAILED, value_of
+from ...ordering import FAILED, UNEVALUATED, value_of
 from ...situation import Situation
 from ...types import Bools, Floats, Scores
 from .region import Region, remember, sample_size, steps_to

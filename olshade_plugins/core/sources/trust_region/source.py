@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import batch
-from ...constraints.model import UNEVALUATED
 from ...constraints.polytope import confine
-from ...ordering import FAILED, violation_of
+from ...ordering import FAILED, UNEVALUATED, violation_of
 from ...situation import RESTARTING, Situation, random_stream
 from ...types import Bools, Floats
 from ..quasi_newton.descent import DIFFERENCE
