@@ -5,7 +5,7 @@ from dataclasses import replace
 from benchmarks.experiment import Experiment
 from benchmarks.experiments import ablation, constrained, fronts, hpo, noise, paper, peers, shares
 
-AGAINST_PEERS = (peers.BBOB, peers.MIXINT, peers.NOISY, peers.SKLEARN, peers.CEC2011, constrained.CONSTRAINED)
+AGAINST_PEERS = (peers.BBOB, peers.MIXINT, peers.NOISY, hpo.SKLEARN, peers.CEC2011, constrained.CONSTRAINED)
 FROM_THE_PAPER = (
     paper.CEC2020,
     paper.DEPARTURES,

@@ -6,12 +6,15 @@ from functools import partial
 from benchmarks.experiment import Experiment, alike, cells, each, only_on
 from benchmarks.optimizers import hpo as studies
 from benchmarks.optimizers import ours, peers
+from benchmarks.report.plots import trial_rank_plot
 from benchmarks.report.wins import Duel, duel_tables
-from benchmarks.suites import hpo
+from benchmarks.suites import Suite, hpo, learners
 
 TRIALS = cells(0, 25, 50, 100, 300)
 BATCHED_TRIALS = cells(0, 40, 160)
 EPOCHS = cells(0, 390, 780, 1560)
+SEEDS = 5
+FRESH = "Where the training seed matters, the best parameters are judged by fresh seeds."
 SUBSET = "The tasks are the three tables, all of LCBench, and every 4th of XGBoost and rpart."
 GP_SUBSET = (
     "The GP sampler has the tables, every 2nd of LCBench and every 8th of the others; "
@@ -80,6 +83,25 @@ def pruning(use: str) -> Experiment:
     )
 
 
+def trainings(suite: Suite, gp_seeds: int) -> Experiment:
+    duels = [
+        Duel(ours.OPTUNA_DOOR, peers.TPE, dict.fromkeys((50, 100, 300), 70)),
+        Duel(ours.OPTUNA_DOOR, peers.OPTUNA_GP, dict.fromkeys((25, 50), 60)),
+        Duel(ours.OPTUNA_DOOR, peers.OPTUNA_CMA_ES, {}),
+    ]
+    return Experiment(
+        "sklearn",
+        "real trainings of scikit-learn and LightGBM in Optuna, against TPE and the GP sampler",
+        suite,
+        alike([ours.OPTUNA_DOOR, peers.TPE], TRIALS, SEEDS)
+        | alike([peers.OPTUNA_GP], TRIALS[:2], gp_seeds)
+        | alike([peers.OPTUNA_CMA_ES], TRIALS, 0),
+        partial(duel_tables, duels, FRESH),
+        trial_rank_plot,
+    )
+
+
+SKLEARN = replace(trainings(learners.SKLEARN, SEEDS), tuning=trainings(learners.SKLEARN_TUNING, 0))
 EXPERIMENTS = tuple(
     replace(make("reporting"), tuning=make("tuning")) for make in (plain, tables, batches, pruning)
 )

@@ -6,14 +6,13 @@ at D = 20 with 20,000 evaluations and at D = 40, where its model takes minutes f
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import pandas as pd
 
 from benchmarks.experiment import Cell, Experiment, alike, cells, each
 from benchmarks.optimizers import local, ours, peers
 from benchmarks.report import plots, ranks, scores
-from benchmarks.suites import bbob, cec, learners
+from benchmarks.suites import bbob, cec
 
 SMALL = cells(10, 200, 1000)
 MEDIUM = cells(10, 200, 1000, 10_000)
@@ -87,24 +86,6 @@ NOISY = Experiment(
     bbob.NOISY,
     AT_A_THOUSAND,
     scores.peer_tables,
-)
-
-TRIALS = cells(0, 50, 100, 300)
-
-_SKLEARN = Experiment(
-    "sklearn",
-    "six scikit-learn tuning tasks in Optuna, our sampler with no arguments but its seed",
-    learners.SKLEARN,
-    alike([ours.OPTUNA_DOOR], TRIALS, 10) | alike([peers.TPE, peers.OPTUNA_CMA_ES], TRIALS, 20),
-    ranks.rank_tables,
-    plots.trial_rank_plot,
-)
-
-SKLEARN = replace(
-    _SKLEARN,
-    tuning=replace(
-        _SKLEARN, suite=learners.SKLEARN_TUNING, plan=alike([ours.OPTUNA_DOOR, peers.TPE], TRIALS, 6)
-    ),
 )
 
 DE_PEERS = (peers.L_SHADE, peers.JSO, peers.ARRDE, peers.SCIPY_DE, peers.PYMOO_DE, peers.TWO_POINTS_DE)

@@ -107,7 +107,7 @@ def test_tuning_shares_no_instance_or_task_with_reporting(run, tmp_path):
         run(f"sklearn --budgets 2 --instances 1 --optimizers TPE {flag}")
     reported, tuned = (Store(path).read("sklearn", "TPE") for path in (tmp_path, tmp_path / "tuning"))
     assert ({key.instance for key in reported}, {key.instance for key in tuned}) == ({101}, {1})
-    assert (len(reported), len(tuned)) == (6, 4)
+    assert (len(reported), len(tuned)) == (14, 14)
     assert {key.function for key in reported}.isdisjoint(key.function for key in tuned)
 
 
