@@ -1,4 +1,4 @@
-"""Families of models to tune: how each is made from a trial's parameters, and the ranges that are searched."""
+"""Families of models to tune: how each is made from a trial's parameters, and the ranges to search."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
