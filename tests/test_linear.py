@@ -111,3 +111,51 @@ def test_endless_rejections_end(monkeypatch):
     assert "30 candidates in a row" in result.message
     with pytest.raises(ValueError, match=r"keep_feasible.*Nothing was evaluated"):
         solve(only_the_start)
+
+
+@pytest.mark.parametrize("kept", [False, True])
+@pytest.mark.parametrize("unit", [1.0, 0.1, 1e-170])
+def test_a_balanced_transport_problem_ends_feasible_at_its_optimum(unit, kept):
+    cost = np.array([4, 6, 9, 5, 3, 7.0])
+    supply, demand = np.kron(np.eye(2), np.ones(3)), np.kron(np.ones(2), np.eye(3))
+    constraints = [
+        LinearConstraint(unit * supply, ub=unit * np.array([30, 40]), keep_feasible=kept),
+        LinearConstraint(unit * demand, lb=unit * np.array([20, 25, 25]), keep_feasible=kept),
+    ]
+    options = {"budget": 100, "seed": 1}
+    result = minimize(
+        cost.dot, [0] * 6, method=scipy_method, bounds=[(0, 40)], constraints=constraints, options=options
+    )
+    assert (result.success, result.nfev) == (True, 100)
+    assert result.x == pytest.approx([20, 0, 10, 0, 25, 15], abs=1e-3)
+
+
+@pytest.mark.parametrize("options", [{}, {"workers": ThreadPoolExecutor(2)}])
+@pytest.mark.parametrize(
+    ("constraint", "optimum"),
+    [
+        (LinearConstraint([0, 1, 1], ub=1, keep_feasible=True), [3, 0, 1]),
+        (LinearConstraint([0.1, 0.7, 0], lb=0.1 * 5 + 0.7 * 10, keep_feasible=True), [5, 10, 2]),
+        (LinearConstraint([1, 1, 0], 4 - 1e-8, 4 + 1e-8, keep_feasible=True), [2, 2, 2]),
+    ],
+)
+def test_a_kept_constraint_that_leaves_little_or_no_room_is_searched_to_the_end(constraint, optimum, options):
+    result, _ = solve(constraint, **options)
+    assert (result.success, result.nfev) == (True, 80)
+    assert result.x == pytest.approx(optimum, abs=1e-2)
+
+
+@pytest.mark.parametrize("unit", [1e-170, 1e170])
+def test_integers_meet_a_row_in_any_units(unit):
+    result, _ = solve(LinearConstraint([unit, unit, 0], lb=7.5 * unit), integrality=True, budget=60)
+    assert result.success and result.x.tolist() == [4, 4, 2]
+
+
+@pytest.mark.parametrize("preset", ["auto", "paper"])
+def test_keep_feasible_has_no_effect_on_an_equality(preset):
+    def points(kept):
+        constraint = NonlinearConstraint(lambda x: [x @ x, x[0]], [9, -np.inf], [9, 1], keep_feasible=kept)
+        return solve(constraint, preset=preset, budget=20)[1]
+
+    assert np.array_equal(points([True, False]), points(False))
+    assert np.array_equal(points(True), points([False, True]))

@@ -164,6 +164,7 @@ def test_what_is_ignored_gives_a_warning(arguments, message):
         ({"constraints": first}, "must be a dict"),
         ({"constraints": LinearConstraint([1, 1, 1], 0, 1)}, "3 columns"),
         ({"constraints": NonlinearConstraint(first, 1, 0)}, "lb must not exceed"),
+        ({"constraints": LinearConstraint([1, np.nan], 0, 1)}, "must be finite"),
     ],
 )
 def test_bad_input_is_refused_before_any_evaluation(arguments, message):
@@ -201,3 +202,19 @@ def test_lmfit_fits_with_it_within_max_nfev():
     result = minimizer.scalar_minimize(method=scipy_method, max_nfev=50, options={"seed": 1})
     assert not result.aborted and result.nfev <= 50
     assert result.params["slope"].value == pytest.approx(3, abs=0.01)
+
+
+def test_with_jac_every_repeat_of_a_noisy_search_calls_the_function():
+    rng, seen = np.random.default_rng(0), []
+    options = {"settings": Settings(noisy=True), "budget": 100}
+    result = solve(lambda x: (recording(seen)(x) + rng.normal(), 2 * x), jac=True, options=options)
+    assert len(seen) == result.nfev > len(np.unique(seen, axis=0))
+    assert result.standard_error > 0.01
+
+
+@pytest.mark.filterwarnings("error")
+def test_constraints_at_the_ends_of_the_floats_give_no_warning():
+    constraint = NonlinearConstraint(
+        lambda x: [1.7e308] * 2 if x[0] < 1 else [-1e308] * 2, ub=-1e308, lb=-np.inf
+    )
+    assert solve(constraints=constraint, options={"budget": 30}).success

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..coercion import as_numbers
-from ..core.constraints.polytope import MOST_AXES
+from ..core.constraints.polytope import MOST_AXES, scaled_rows
 from ..core.options import limits
 from ..core.options.checks import one_of, whole_number
 from ..core.types import Floats
@@ -20,6 +20,7 @@ from ..space import Space
 from ..variables import Float, Integer
 
 optimize = require("scipy.optimize", "scipy_method", "all")
+sparse = require("scipy.sparse", "scipy_method", "all")
 
 CAPS = ("maxfev", "maxfun")
 
@@ -84,6 +85,8 @@ def limited(constraint: Any, count: int, tolerance: float) -> Limited:
             raise ValueError(f"A LinearConstraint has {constraint.A.shape[1]} columns for {count} variables.")
         function, args, lower, upper = constraint.A.dot, (), constraint.lb, constraint.ub
         matrix = constraint.A
+        if not np.isfinite(sparse.csr_matrix(matrix).data).all():
+            raise ValueError("A LinearConstraint's A holds a NaN or an infinity: it must be finite.")
     elif isinstance(constraint, optimize.NonlinearConstraint):
         function, args, lower, upper = constraint.fun, (), constraint.lb, constraint.ub
     else:
@@ -96,17 +99,18 @@ def limited(constraint: Any, count: int, tolerance: float) -> Limited:
     if not np.all(low <= high):
         raise ValueError(f"A constraint has the limits {lower} and {upper}: lb must not exceed ub.")
     kept = np.ravel(getattr(constraint, "keep_feasible", False)).astype(bool)
-    return Limited(partial(call, function, tuple(args)), low, high, tolerance, kept, matrix)
+    if kept.any():  # As in SciPy, it has no effect on an equality.
+        unequal = np.ravel(low != high)
+        if len({kept.size, unequal.size} - {1}) > 1:
+            raise ValueError(f"A constraint has {unequal.size} limits, and {kept.size} keep_feasible.")
+        kept = kept & unequal
+    return Limited(uncached(function, tuple(args)), low, high, tolerance, kept, matrix)
 
 
 def check_solvable(constraints: Sequence[Limited], space: Space) -> None:
     """Refuse linear constraints that no integers meet. The search itself checks them only as on floats."""
     whole = [isinstance(variable, Integer) for variable in space.variables]
-    linear = [
-        optimize.LinearConstraint(each.matrix, *each.limits)
-        for each in constraints
-        if each.matrix is not None
-    ]
+    linear = [_scaled(each) for each in constraints if each.matrix is not None]
     if linear and (any(whole) or len(space.free) > MOST_AXES):
         found = optimize.milp(
             np.zeros(len(space)),
@@ -119,14 +123,37 @@ def check_solvable(constraints: Sequence[Limited], space: Space) -> None:
             raise ValueError("The linear constraints have no solution within the bounds.")
 
 
-def call(function: Callable[..., Any], args: tuple[Any, ...], x: Floats) -> Any:
-    """Call a function as SciPy does. Unlike a lambda, a `partial` of this can be pickled."""
-    return function(x, *args)
+def uncached(function: Any, args: tuple[Any, ...]) -> Callable[[Floats], Any]:
+    """Give the user's function of the point alone, in a form that can be pickled.
+
+    With `jac=True`, SciPy wraps it in a cache of the last call. That would answer a noisy search's repeats
+    with one draw, and give a thread the value of another's point.
+    """
+    if type(function).__name__ == "MemoizeJac":
+        return partial(_value_without_gradient, function.fun, args)
+    return partial(_call, function, args)
 
 
 def warn(message: str) -> None:
     """Warn the caller of `scipy.optimize.minimize`."""
     warnings.warn(message, optimize.OptimizeWarning, stacklevel=4)
+
+
+def _call(function: Callable[..., Any], args: tuple[Any, ...], x: Floats) -> Any:
+    return function(x, *args)
+
+
+def _value_without_gradient(function: Callable[..., Any], args: tuple[Any, ...], x: Floats) -> Any:
+    return function(x, *args)[0]
+
+
+def _scaled(constraint: Limited) -> Any:
+    """Give a linear constraint in units that `milp` takes, since it drops small entries."""
+    matrix = sparse.csr_matrix(constraint.matrix, dtype=float)
+    largest = abs(matrix).max(axis=1).toarray()
+    scaled, *limits = scaled_rows(largest, *constraint.limits)
+    factors = np.divide(scaled, largest, out=np.ones_like(largest), where=largest > 0.0)
+    return optimize.LinearConstraint(matrix.multiply(factors).tocsr(), *limits)
 
 
 def _pairs(bounds: Any, count: int) -> Any:

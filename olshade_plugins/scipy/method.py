@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from ..result import Result
 from ..solve import minimize
 from ..variables import Integer
 from . import lmfit
-from .arguments import CAPS, call, capped, check_solvable, limited, optimize, seed_of, space_of, warn
+from .arguments import CAPS, capped, check_solvable, limited, optimize, seed_of, space_of, uncached, warn
 
 _PASSED_ON = ("settings", "sigma0", "target", "max_pending", "checkpoint", "progress")
 _TRANSLATED = ("seed", "rng", "workers", "integrality", "disp", *CAPS)
@@ -56,7 +55,7 @@ def scipy_method(
         args: Further arguments of `fun`.
         bounds: A `Bounds`, or a (low, high) pair for each variable or for all. All must be finite.
         constraints: A dictionary, `LinearConstraint` or `NonlinearConstraint`, or a list of them.
-            Outside one with `keep_feasible=True`, `fun` is never called and no budget is spent.
+            Outside an inequality with `keep_feasible=True`, `fun` is never called and no budget is spent.
         callback: Called as results come in with the best point so far, or with an `OptimizeResult` if its
             one parameter is named `intermediate_result`. To stop, raise `StopIteration` or return True.
         budget: How many evaluations to spend. By default, 1,000 per variable.
@@ -96,7 +95,7 @@ def scipy_method(
     whole = [isinstance(variable, Integer) for variable in space.variables]
     workers = options.get("workers", 1)
     result = minimize(
-        partial(call, fun, args),
+        uncached(fun, args),
         space.variables,
         budget,
         seed=seed_of(options.get("seed"), options.get("rng")),

@@ -12,7 +12,7 @@ from ..core.types import Bools, Floats
 from ..outcomes import both_sides, summed_violations
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Limited:
     """A constraint whose values must lie between limits, which may be infinite, instead of at most 0.
 
@@ -21,6 +21,7 @@ class Limited:
         tolerance: How far a value may be from limits that are equal.
         kept: Likewise, whether the objective must not be called where the limits are broken.
         matrix: If the function is linear, its matrix, which may be sparse.
+        rounding: How far each value may be past its limits. It is for rows that can only be met exactly.
     """
 
     function: Callable[[NDArray[Any]], Any]
@@ -29,6 +30,7 @@ class Limited:
     tolerance: float = 0.0
     kept: Bools | bool = False
     matrix: Any = None
+    rounding: Floats | float = 0.0
 
     def __call__(self, x: NDArray[Any]) -> Any:
         return self.function(x)
@@ -44,7 +46,9 @@ class Limited:
         """Give a column for each finite limit of each value, and the violations."""
         sides = self._sides(values)
         finite = np.resize(np.isfinite(self.limits[::-1]).T, sides.shape[1])
-        return sides.compress(finite, axis=1), summed_violations(np.fmax(sides[:, ::2], sides[:, 1::2]))
+        with np.errstate(over="ignore"):
+            violations = summed_violations(np.fmax(sides[:, ::2], sides[:, 1::2]))
+        return sides.compress(finite, axis=1), violations
 
     def forbids(self, values: Floats) -> bool:
         """Whether a value that is to be kept within its limits is outside them, or is NaN."""
@@ -62,5 +66,5 @@ class Limited:
             values = values.repeat(count, axis=1)
         if count not in (1, values.shape[1]):
             raise ValueError(f"A constraint returned {values.shape[1]} values, and has limits for {count}.")
-        with np.errstate(invalid="ignore"):  # An infinite value is within an infinite limit.
-            return both_sides(values, *self.limits)
+        with np.errstate(invalid="ignore", over="ignore"):  # An infinite value is within an infinite limit.
+            return both_sides(values, self.limits[0] - self.rounding, self.limits[1] + self.rounding)

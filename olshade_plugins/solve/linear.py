@@ -4,9 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..core.constraints.polytope import MOST_AXES, confine
-from ..core.state import give_linear_constraints
-from ..core.types import Floats
+from ..core.constraints.polytope import MOST_AXES, ROUNDING, Polytope, analysed, confine, scaled_rows
+from ..core.types import Bools, Floats
 from ..space import Space
 from ..space_driver import Portion, SpaceDriver
 from ..variables import Integer
@@ -33,9 +32,13 @@ def give_linear(driver: SpaceDriver, constraints: Iterable[Limited], preset: str
     exact = np.hstack([_per_row(np.broadcast_arrays(each.lower, each.upper), each) for each in linear])
     tolerant = np.hstack([_per_row(each.limits, each) for each in linear])
     try:
-        give_linear_constraints(state, *_in_cube(space, matrix, exact), preset)
+        polytope, tight = _analysed(space, matrix, exact)
     except ValueError:  # Equalities may agree only within their tolerance.
-        give_linear_constraints(state, *_in_cube(space, matrix, tolerant), preset)
+        polytope, tight = _analysed(space, matrix, tolerant)
+    state.polytope = polytope if preset == "auto" else None
+    rounding = tight * (np.abs(matrix) @ (ROUNDING * np.maximum(-space.low, space.high)))
+    for each in linear:
+        each.rounding, rounding = np.split(rounding, [each.matrix.shape[0]])
     if state.polytope is None or driver.told or not driver.queue:
         return
     start = driver.queue[0]
@@ -49,12 +52,15 @@ def _per_row(limits: Iterable[Floats], constraint: Limited) -> Floats:
     return np.broadcast_to(np.reshape(list(limits), (2, -1)), (2, constraint.matrix.shape[0]))
 
 
-def _in_cube(space: Space, matrix: Floats, limits: Floats) -> tuple[Floats, Floats, Floats]:
-    """Give the rows that are linear in the cube, with their lower and upper limits there."""
+def _analysed(space: Space, matrix: Floats, limits: Floats) -> tuple[Polytope, Bools]:
+    """Give the polytope of the rows that are linear in the cube, and which of all rows are equalities."""
+    matrix, lower, upper = scaled_rows(matrix, *limits)
     slopes, offsets = space.linear_in_cube(matrix)
     whole = np.array([isinstance(variable, Integer) for variable in space.variables])
     varies = space.low < space.high
     # Beside integers, a row's floats need room to make up for the rounding.
     room = np.abs(matrix[:, whole & varies]).sum(axis=1) / 2 * matrix[:, ~whole & varies].any(axis=1)
     kept = np.isfinite(offsets) & np.isfinite(slopes).all(axis=1)
-    return slopes[kept], (limits[0] - offsets - room)[kept], (limits[1] - offsets + room)[kept]
+    lower, upper = (lower - offsets - room)[kept], (upper - offsets + room)[kept]
+    polytope, kept[kept.copy()] = analysed(slopes[kept], lower, upper, space.axes)
+    return polytope, kept

@@ -1,18 +1,18 @@
 """Linear constraints that are known beforehand, and meeting them by construction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..cube.axes import Axes
-from ..models.projection import multipliers
-from ..types import Floats
+from ..types import Bools, Floats
+from .interior import NoSolution, relative_interior, span_of
 
 MOST_AXES = 1000  # With more, finding an inner point is too slow, and linear constraints are like any other.
+ROUNDING = 1e-12  # In the cube. Rows that leave less room than this are equalities.
 
-_DEPTHS = tuple(0.2 / 4**power for power in range(10))  # How far inside an inner point is sought.
-_MET = 1e-9
-_MARGIN = 1e-11  # Beyond the rounding of the user's own arithmetic.
+_MARGIN, _MARGIN_SHARE = 1e-11, 1e-3  # Beyond the rounding of the user's arithmetic, but little of the room.
+_NARROW = 0.01  # A row that passes this near the inner point.
 _SWEEPS = 6
 _DEEPEST_RETREAT = 0.5
 
@@ -27,6 +27,8 @@ class Polytope:
     normals: Floats
     """Rows of length 1, at right angles to the planes' rows."""
     levels: Floats
+    narrow: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """Orthonormal rows that span the directions in which there is little room."""
 
 
 def new_polytope(matrix: Floats, lower: Floats, upper: Floats, axes: Axes) -> Polytope:
@@ -35,29 +37,46 @@ def new_polytope(matrix: Floats, lower: Floats, upper: Floats, axes: Axes) -> Po
     Raises:
         ValueError: There is none.
     """
+    return analysed(matrix, lower, upper, axes)[0]
+
+
+def analysed(
+    matrix: Floats, lower: Floats, upper: Floats, axes: Axes, rounding: float = ROUNDING
+) -> tuple[Polytope, Bools]:
+    """Give the polytope, and which rows are stated or implied equalities. `rounding` is the limits' error."""
+    matrix, lower, upper = scaled_rows(matrix, lower, upper)
+    lengths = np.tile(np.linalg.norm(matrix, axis=1), 2)
     normals, levels = np.vstack([matrix, -matrix]), np.concatenate([upper, -lower])
-    lengths = np.sqrt((normals * normals).sum(axis=1))
-    if (levels[lengths == 0.0] < 0.0).any() or (levels == -np.inf).any():
-        raise _no_solution()
-    kept = (lengths > 0.0) & (levels < np.inf)
+    reach = np.abs(normals) @ np.maximum(np.abs(axes.low), np.abs(axes.high))
+    if (levels < -2.0 * reach).any():
+        raise NoSolution
+    kept = (lengths > 0.0) & (levels <= 2.0 * reach)
     given, sides = int(kept.sum()), np.eye(axes.dimension)
-    flat = np.concatenate([np.tile(lower == upper, 2)[kept], np.zeros(2 * axes.dimension, bool)])
+    tight = np.concatenate([np.tile(lower == upper, 2)[kept], np.zeros(2 * axes.dimension, bool)])
     normals = np.vstack([normals[kept] / lengths[kept, None], sides, -sides])
     levels = np.concatenate([levels[kept] / lengths[kept], axes.high, -axes.low])
-    inner, flat = _inner_point(normals, levels, flat)
+    inner, planes, tight = relative_interior(normals, levels, tight, rounding)
+    at_high, at_low = tight[given:].reshape(2, -1)
+    inner = np.where(at_high, axes.high, np.where(at_low, axes.low, axes.clip(inner)))
 
-    planes = normals[flat]
-    if len(planes):
-        _, sizes, planes = np.linalg.svd(planes, full_matrices=False)
-        planes = planes[sizes > _MET * sizes[0]]
-    normals, levels = normals[:given][~flat[:given]], levels[:given][~flat[:given]]
     slack, normals = levels - normals @ inner, normals - normals @ planes.T @ planes
-    lengths = np.sqrt((normals * normals).sum(axis=1))
-    kept = lengths > _MET
-    normals = normals[kept] / lengths[kept, None]
-    return Polytope(
-        axes.clip(inner), planes, normals, normals @ inner + slack[kept] / lengths[kept] - _MARGIN
+    lengths = np.linalg.norm(normals, axis=1)
+    loose = ~tight & (lengths > ROUNDING)
+    slack = slack - np.minimum(max(_MARGIN, rounding), _MARGIN_SHARE * slack)
+    normals, slack = normals[loose] / lengths[loose, None], slack[loose] / lengths[loose]
+    own = int(loose[:given].sum())
+    polytope = Polytope(
+        inner, planes, normals[:own], normals[:own] @ inner + slack[:own], span_of(normals[slack < _NARROW])
     )
+    kept[kept] = tight[:given]
+    return polytope, kept.reshape(2, -1).any(axis=0)
+
+
+def scaled_rows(matrix: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
+    """Bring each row's largest entry near 1, so that its units do not matter. Powers of 2 round nothing."""
+    powers = -np.frexp(np.abs(matrix).max(axis=1, initial=0.0))[1]
+    with np.errstate(over="ignore", under="ignore"):
+        return np.ldexp(matrix, powers[:, None]), np.ldexp(lower, powers), np.ldexp(upper, powers)
 
 
 def confine(polytope: Polytope, points: Floats, axes: Axes, rng: np.random.Generator) -> Floats:
@@ -70,36 +89,25 @@ def confine(polytope: Polytope, points: Floats, axes: Axes, rng: np.random.Gener
             excess = points @ normals.T - levels
             points = points - np.maximum(excess.max(axis=1), 0.0)[:, None] * normals[excess.argmax(axis=1)]
 
-    # What is still outside retreats along the line to the inner point.
-    excess = np.hstack([points @ normals.T - levels, points - axes.high, axes.low - points])
-    slack = np.concatenate([levels - normals @ inner, axes.high - inner, inner - axes.low])
-    retreat = np.divide(
-        excess, excess + slack, out=np.zeros_like(excess), where=(excess > 0) & (slack > _MET)
-    )
+    # What is still outside retreats towards the inner point, first in the narrow directions alone.
+    if polytope.narrow.size:
+        across = (points - inner) @ polytope.narrow.T @ polytope.narrow
+        points = points - _retreat(polytope, inner + across, axes)[:, None] * across
     moved, distance = (np.linalg.norm(points - other, axis=1) for other in (flattened, inner))
     further = rng.random(len(points)) * np.minimum(_DEEPEST_RETREAT, moved / (distance + 1e-300))
-    share = 1.0 - (1.0 - retreat.max(axis=1)) * (1.0 - further)
-    return axes.clip(points + share[:, None] * (inner - points))
+    share = 1.0 - (1.0 - _retreat(polytope, points, axes)) * (1.0 - further)
+    points = axes.clip(points + share[:, None] * (inner - points))
+    return np.where((inner == axes.low) | (inner == axes.high), inner, points)
+
+
+def _retreat(polytope: Polytope, points: Floats, axes: Axes) -> Floats:
+    """Give the share of the way to the inner point at which each point enters the polytope."""
+    inner, normals, levels = polytope.inner, polytope.normals, polytope.levels
+    excess = np.hstack([points @ normals.T - levels, points - axes.high, axes.low - points])
+    slack = np.concatenate([levels - normals @ inner, axes.high - inner, inner - axes.low])
+    outside = (excess > 0.0) & (slack > 0.0)
+    return np.divide(excess, excess + slack, out=np.zeros_like(excess), where=outside).max(axis=1)
 
 
 def _onto_planes(polytope: Polytope, points: Floats) -> Floats:
     return points - (points - polytope.inner) @ polytope.planes.T @ polytope.planes
-
-
-def _inner_point(normals: Floats, levels: Floats, flat: Floats) -> tuple[Floats, Floats]:
-    """Find a point well inside all rows but the `flat` ones, and add to those the rows that leave no room."""
-    centre = np.full(normals.shape[1], 0.5)
-    while True:
-        for depth in _DEPTHS:
-            targets, point = levels - depth * ~flat, centre
-            pressure = multipliers(normals, normals @ point - targets)
-            point = point - pressure @ normals
-            if (normals @ point - targets).max() < _MET:
-                return point, flat
-        if (normals @ point - levels).max() > _DEPTHS[-1] or not (pressure * ~flat).any():
-            raise _no_solution()
-        flat = flat | (pressure > 1e-3 * (pressure * ~flat).max())
-
-
-def _no_solution() -> ValueError:
-    return ValueError("The linear constraints have no solution within the bounds.")
