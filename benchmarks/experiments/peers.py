@@ -48,6 +48,8 @@ BBOB = Experiment(
         peers.JSO: ALL_CELLS,
         peers.ARRDE: ALL_CELLS,
         peers.RCMAES: ALL_CELLS,
+        peers.BITEOPT: each(MEDIUM + D20, 5),
+        **alike([peers.BIPOP_CMA_ES, peers.DUAL_ANNEALING], MEDIUM + D20, 3),
         peers.LQ_CMA_ES: each(D5 + MEDIUM, 2) | each(SMALL + D2 + D5[:1], 5) | {D20[0]: 1},
         local.SLSQP: each(D2 + D5 + MEDIUM + D20[:1] + D40[:1], 2) | {D10[-1]: 0, D20[1]: 1, D40[1]: 1},
         local.L_BFGS_B: each(MEDIUM + D20[:1] + D40[:1], 1) | {D10[-1]: 0, D20[1]: 1, D40[1]: 0},

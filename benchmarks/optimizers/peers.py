@@ -1,8 +1,9 @@
 """The peers, each from its own package with its own defaults.
 
-The departures from those defaults all help the peer. SciPy's DE is not allowed to stop early.
-lq-CMA-ES and pymoo's CMA-ES restart with a doubled population. Optuna's CMA-ES uses its margin
-correction when there are integers, except beside conditional variables, where that crashes.
+The departures from those defaults all help the peer. SciPy's DE and dual annealing are not allowed to
+stop early. lq-CMA-ES and pymoo's CMA-ES restart with a doubled population. BIPOP-CMA-ES works in the unit
+cube, since pycma asks for variables of one scale. Optuna's CMA-ES uses its margin correction when there
+are integers, except beside conditional variables, where that crashes.
 """
 
 from functools import partial
@@ -18,6 +19,7 @@ from benchmarks.optimizers import Optimizer, Unavailable
 from benchmarks.optimizers.hosts import run_nevergrad, run_optuna, run_pymoo
 
 RESTARTS = 20
+_BELOW_ANY_VALUE = 1e99
 
 
 def minion(algorithm: str, objective: Objective, seed: int) -> None:
@@ -71,6 +73,56 @@ def lq_cma_es(objective: Objective, seed: int) -> None:
     )
 
 
+def bipop_cma_es(objective: Objective, seed: int) -> None:
+    """It starts and restarts as lq-CMA-ES does."""
+    import cma
+
+    lower, upper = objective.problem.corners
+    rng = np.random.default_rng(seed)
+    cma.fmin2(
+        None,
+        lambda: rng.uniform(0.1, 0.9, len(lower)),
+        0.2,
+        {"bounds": [0, 1], "seed": np.nan, "verbose": -9},
+        parallel_objective=lambda units: objective.batch(lower + (upper - lower) * np.array(units)).tolist(),
+        restarts=RESTARTS,
+        bipop=True,
+    )
+
+
+def biteopt(objective: Objective, seed: int) -> None:
+    from scipy.optimize import Bounds
+
+    with np.printoptions():  # Importing it changes them.
+        from fcmaes import bitecpp
+
+    # The C++ side swallows every exception, so it is ended by a value below `stop_fitness`.
+    raised = []
+
+    def evaluate(point: np.ndarray) -> float:
+        try:
+            return objective(np.array(point))
+        except BaseException as error:
+            raised.append(error)
+            return -_BELOW_ANY_VALUE
+
+    bitecpp.minimize(
+        evaluate,
+        Bounds(*objective.problem.corners),
+        max_evaluations=objective.budget,
+        stop_fitness=-_BELOW_ANY_VALUE / 2,
+        rg=np.random.default_rng(seed),
+    )
+    if raised:
+        raise raised[0]
+
+
+def dual_annealing(objective: Objective, seed: int) -> None:
+    from scipy import optimize
+
+    optimize.dual_annealing(objective, objective.problem.bounds, maxiter=objective.budget, seed=seed)
+
+
 def optuna_sampler(name: str, objective: Objective, seed: int, **options: Any) -> Any:
     import optuna
 
@@ -99,6 +151,9 @@ def needs_torch() -> None:
 
 
 LQ_CMA_ES = Optimizer("lq-CMA-ES", lq_cma_es, anytime=True)
+BIPOP_CMA_ES = Optimizer("BIPOP-CMA-ES", bipop_cma_es, anytime=True)
+BITEOPT = Optimizer("BiteOpt", biteopt, anytime=True)
+DUAL_ANNEALING = Optimizer("dual_annealing", dual_annealing, anytime=True)
 NGOPT = Optimizer("NGOpt", partial(run_nevergrad, "NGOpt"), check=needs_old_numpy)
 NEVERGRAD_CMA = Optimizer("nevergrad-CMA", partial(run_nevergrad, "CMA"), anytime=True)
 NEVERGRAD_DE = Optimizer("nevergrad-DE", partial(run_nevergrad, "DE"), anytime=True)
