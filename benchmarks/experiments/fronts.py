@@ -1,13 +1,17 @@
 """Several objectives."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+
+import pandas as pd
 
 from benchmarks.experiment import Cell, Experiment, alike, cells, each, only_on
 from benchmarks.optimizers import fronts as solvers
 from benchmarks.report.fronts import volume_tables
+from benchmarks.report.markdown import table
 from benchmarks.report.wins import Duel, duel_tables
-from benchmarks.suites import fronts, yahpo
+from benchmarks.suites import fronts, rugged_fronts, yahpo
 
 WINS = 70
 PYMOO = (solvers.NSGA2, solvers.SMS_EMOA)
@@ -81,4 +85,29 @@ def trade_offs(use: str) -> Experiment:
     )
 
 
-EXPERIMENTS = (BIOBJ, SHIFTED, CONSTRAINED, replace(trade_offs("reporting"), tuning=trade_offs("tuning")))
+def rugged(suite: fronts.Suite, instances: int) -> Experiment:
+    return Experiment(
+        suite.name,
+        "bbob-biobj's ten multimodal pairs at D = 5, against populations of 30 and of 100",
+        suite,
+        alike([solvers.AUTO, *solvers.OF_FIXED_SIZE], cells(5, 1000), instances),
+        rugged_tables,
+    )
+
+
+def rugged_tables(frame: pd.DataFrame) -> Iterator[str]:
+    yield from volume_tables("A peer's name ends with its population size.", frame)
+    volumes = frame.assign(volume=100 * (-frame.value).clip(lower=0))
+    for budget, cell in volumes.groupby("budget"):
+        means = cell.pivot_table("volume", "function", "optimizer", sort=False)
+        rows = [{"Function": function, **row} for function, row in means.iterrows()]
+        yield table(f"Hypervolume on each function, {budget:,} evaluations", rows)
+
+
+EXPERIMENTS = (
+    BIOBJ,
+    SHIFTED,
+    CONSTRAINED,
+    replace(rugged(rugged_fronts.REPORTING, 5), tuning=rugged(rugged_fronts.TUNING, 3)),
+    replace(trade_offs("reporting"), tuning=trade_offs("tuning")),
+)

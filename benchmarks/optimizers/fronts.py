@@ -26,19 +26,19 @@ def population_for(budget: int) -> int:
     return min(max(math.isqrt(budget), SMALLEST_POPULATION), LARGEST_POPULATION)
 
 
-def nsga2(recorder: Recorder, seed: int) -> None:
+def nsga2(recorder: Recorder, seed: int, size: int | None = None) -> None:
     from pymoo.algorithms.moo.nsga2 import NSGA2
 
-    run_pymoo(NSGA2(pop_size=population_for(recorder.budget)), recorder, seed)
+    run_pymoo(NSGA2(pop_size=size or population_for(recorder.budget)), recorder, seed)
 
 
-def sms_emoa(recorder: Recorder, seed: int) -> None:
+def sms_emoa(recorder: Recorder, seed: int, size: int | None = None) -> None:
     """Above three objectives NSGA-III stands in, with the most directions that the population covers."""
     from pymoo.algorithms.moo.nsga3 import NSGA3
     from pymoo.algorithms.moo.sms import SMSEMOA
     from pymoo.util.ref_dirs import get_reference_directions
 
-    size, objectives = population_for(recorder.budget), recorder.problem.objectives
+    size, objectives = size or population_for(recorder.budget), recorder.problem.objectives
     if objectives <= 3:
         run_pymoo(SMSEMOA(pop_size=size), recorder, seed)
         return
@@ -64,5 +64,10 @@ OPTUNA_DOOR, NEVERGRAD_DOOR, PYMOO_DOOR = (
 TPE = constrained.TPE
 NSGA2 = Optimizer("pymoo-NSGA-II", nsga2)
 SMS_EMOA = Optimizer("pymoo-SMS-EMOA", sms_emoa)
+OF_FIXED_SIZE = tuple(
+    Optimizer(f"{peer.name}-{size}", partial(peer.solve, size=size), anytime=True)
+    for peer in (NSGA2, SMS_EMOA)
+    for size in (30, 100)
+)
 OPTUNA_NSGA2 = Optimizer("optuna-NSGA-II", optuna_nsga2)
 NEVERGRAD_DE = Optimizer("nevergrad-DE", partial(run_nevergrad, "DE"), anytime=True)
