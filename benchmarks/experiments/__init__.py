@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from benchmarks.experiment import Experiment
-from benchmarks.experiments import ablation, constrained, fronts, hpo, noise, paper, peers, shares
+from benchmarks.experiments import ablation, constrained, fronts, hpo, noise, paper, peers, real, shares
 
 AGAINST_PEERS = (peers.BBOB, peers.MIXINT, peers.NOISY, hpo.SKLEARN, peers.CEC2011, constrained.CONSTRAINED)
 FROM_THE_PAPER = (
@@ -16,7 +16,13 @@ FROM_THE_PAPER = (
     paper.GRAFTS,
 )
 ABLATIONS = (ablation.ABLATION, ablation.SCREEN, ablation.DEEP, shares.SHARES)
-TOPICS = (*hpo.EXPERIMENTS, *constrained.EXPERIMENTS, *fronts.EXPERIMENTS, *noise.EXPERIMENTS)
+TOPICS = (
+    *real.EXPERIMENTS,
+    *hpo.EXPERIMENTS,
+    *constrained.EXPERIMENTS,
+    *fronts.EXPERIMENTS,
+    *noise.EXPERIMENTS,
+)
 EXPERIMENTS = {one.name: one for one in (*AGAINST_PEERS, *TOPICS, *ABLATIONS, *FROM_THE_PAPER)}
 
 

@@ -19,16 +19,21 @@ class Duel(NamedTuple):
     floor: int = 0
 
 
-def shares_won(cell: pd.DataFrame, ours: str, peer: str, on: Sequence[str] = ("function",)) -> pd.Series:
+def shares_won(
+    cell: pd.DataFrame, ours: str, peer: str, on: Sequence[str] = ("function",), tolerance: float = 0.0
+) -> pd.Series:
     """For each function that both ran, the percentage won of the pairs of runs that agree in `on`.
 
-    The smaller violation wins, and then the smaller value.
+    The smaller violation wins, and then the smaller value. Two numbers tie if they differ by at most
+    `tolerance` times the larger of 1 and the smaller magnitude.
     """
     pairs = cell[cell.optimizer == ours].merge(cell[cell.optimizer == peer], on=list(on))
 
     def lead(column: str) -> np.ndarray:
         mine, theirs = pairs[f"{column}_x"].to_numpy(), pairs[f"{column}_y"].to_numpy()
-        return (mine < theirs).astype(int) - (mine > theirs)
+        size = np.nan_to_num(np.minimum(np.abs(mine), np.abs(theirs)), posinf=0.0)
+        margin = tolerance * np.maximum(size, 1)
+        return (mine < theirs - margin).astype(int) - (mine > theirs + margin)
 
     leads = np.where(lead("violation") != 0, lead("violation"), lead("value"))
     return pd.Series(50.0 * (1 + leads), index=pairs.function).groupby(level=0).mean()

@@ -42,6 +42,15 @@ def noisy(function: str, dimension: int, instance: int, deviation: float = NOISE
     return replace(problem, evaluate=evaluate, truth=problem.evaluate)
 
 
+def many_affine(function: str, dimension: int, instance: int) -> Problem:
+    """MA-BBOB (Vermetten, Ye, Bäck and Doerr, 2023): a blend of BBOB's functions around one random optimum.
+
+    `function` is the number of the blend, so runs differ by seed alone.
+    """
+    source = ioh.problem.ManyAffine(int(function), dimension)
+    return Problem(box(source.bounds.lb, source.bounds.ub), source, source.optimum.y)
+
+
 def mixint(function: str, dimension: int, instance: int) -> Problem:
     """COCO's bbob-mixint, where four fifths of the variables are integers of 2 to 16 values."""
     selection = f"dimensions: {dimension} function_indices: {function}"
@@ -74,3 +83,6 @@ def scratch_directory() -> Iterator[None]:
 BBOB = Suite("bbob", plain, FUNCTIONS)
 NOISY = Suite("noisy", noisy, FUNCTIONS, scores_answer=True)
 MIXINT = Suite("mixint", mixint, FUNCTIONS)
+MANY_AFFINE, MANY_AFFINE_TUNING = (
+    Suite("ma-bbob", many_affine, tuple(map(str, range(first, first + 24)))) for first in (101, 1)
+)
