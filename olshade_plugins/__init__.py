@@ -1,6 +1,6 @@
-"""OLSHADE-CS, an adaptive differential evolution, for Optuna, Nevergrad, pymoo, SciPy and plain Python.
+"""OLSHADE-CS, an adaptive differential evolution, for Optuna, Nevergrad, pymoo, SciPy and scikit-learn.
 
-Public are the names below, and those in `__all__` of `core`, `plot`, `optuna`, `nevergrad` and `pymoo`.
+Public are the names below, and those in `__all__` of `core`, `plot` and the hosts' adapters.
 Each is loaded when it is first used, so importing this package imports no host.
 """
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .pymoo import OLSHADECS as OLSHADECS
     from .result import ParetoResult, Result
     from .scipy import scipy_method as scipy_method
+    from .sklearn import OLSHADESearchCV as OLSHADESearchCV
     from .solve import minimize, pareto_search
     from .variables import Categorical, Float, Integer
 
@@ -48,6 +49,7 @@ _HOMES = {
     "OLSHADESampler": "optuna",
     "OLSHADECS": "pymoo",
     "scipy_method": "scipy",
+    "OLSHADESearchCV": "sklearn",
 }
 
 if sys.modules.get("nevergrad"):

@@ -11,7 +11,7 @@ import pytest
 import olshade_plugins
 
 PACKAGE = Path(olshade_plugins.__file__).parent
-ADAPTERS = {"optuna", "nevergrad", "pymoo", "scipy"}
+ADAPTERS = {"optuna", "nevergrad", "pymoo", "scipy", "sklearn"}
 
 
 def imports_of(path):
@@ -96,6 +96,7 @@ def test_importing_the_package_imports_no_host():
     [
         ("optuna", "from olshade_plugins import OLSHADESampler", "optuna"),
         ("pymoo", "from olshade_plugins import OLSHADECS", "pymoo"),
+        ("sklearn", "from olshade_plugins import OLSHADESearchCV", "sklearn"),
         ("nevergrad", "import olshade_plugins.nevergrad", "nevergrad"),
         ("matplotlib", "import olshade_plugins.plot", "plot"),
         ("tqdm", "olshade_plugins.minimize(sum, [(0, 1)], 5, progress=True)", "progress"),
@@ -109,7 +110,7 @@ def test_a_missing_extra_is_named(host, use, extra):
 
 def public_names():
     yield "olshade_plugins", "scipy_method"
-    for module in ("", ".core", ".plot", ".optuna", ".nevergrad", ".pymoo"):
+    for module in ("", ".core", ".plot", ".optuna", ".nevergrad", ".pymoo", ".sklearn"):
         for name in importlib.import_module(f"olshade_plugins{module}").__all__:
             yield f"olshade_plugins{module}", name
 
