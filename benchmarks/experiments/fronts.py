@@ -8,6 +8,7 @@ import pandas as pd
 
 from benchmarks.experiment import Cell, Experiment, alike, cells, each, only_on
 from benchmarks.optimizers import fronts as solvers
+from benchmarks.optimizers import hpo
 from benchmarks.report.fronts import volume_tables
 from benchmarks.report.markdown import table
 from benchmarks.report.wins import Duel, duel_tables
@@ -73,15 +74,20 @@ CONSTRAINED = on_pymoo(
 
 
 def trade_offs(use: str) -> Experiment:
-    pair, trials = [solvers.OPTUNA_DOOR, solvers.TPE], cells(0, 100)
+    short, long = trials = cells(0, 50, 100)
+    duels = [
+        Duel(solvers.OPTUNA_DOOR, solvers.TPE, {100: WINS}),
+        Duel(solvers.OPTUNA_DOOR, hpo.GP_FRONTS, {50: 65}),
+    ]
+    plan = {solvers.OPTUNA_DOOR: {short: 5, long: 2}, solvers.TPE: {long: 2}, hpo.GP_FRONTS: {short: 1}}
     note = "The larger hypervolume wins. Every 2nd task of LCBench is run, and every 8th of the others."
     return Experiment(
         "accuracy-cost",
-        "accuracy against time or memory on YAHPO Gym, against TPE",
+        "accuracy against time or memory on YAHPO Gym, against TPE and the GP sampler",
         fronts.trade_offs(use),
-        alike(pair, trials, 2),
-        partial(duel_tables, [Duel(*pair, {100: WINS})], note),
-        subsets=only_on(yahpo.tasks(use, lcbench=2, rbv2_xgboost=8, rbv2_rpart=8), pair, trials),
+        plan,
+        partial(duel_tables, duels, note),
+        subsets=only_on(yahpo.tasks(use, lcbench=2, rbv2_xgboost=8, rbv2_rpart=8), plan, trials),
     )
 
 

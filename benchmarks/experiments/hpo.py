@@ -5,7 +5,7 @@ from functools import partial
 
 from benchmarks.experiment import Experiment, alike, cells, each, only_on
 from benchmarks.optimizers import hpo as studies
-from benchmarks.optimizers import ours, peers
+from benchmarks.optimizers import ours, peers, searches
 from benchmarks.report.plots import trial_rank_plot
 from benchmarks.report.wins import Duel, duel_tables
 from benchmarks.suites import Suite, hpo, learners
@@ -78,7 +78,7 @@ def pruning(use: str) -> Experiment:
         "pruning",
         "LCBench with the median and the Hyperband pruner; a budget counts the epochs of all trials",
         hpo.pruned(use),
-        alike([one for pair in pairs for one in pair], EPOCHS, 2),
+        {one: each(EPOCHS, 2) | {EPOCHS[0]: SEEDS} for pair in pairs for one in pair},
         partial(duel_tables, duels, "Only complete trials count.", unit="Epochs"),
     )
 
@@ -101,7 +101,23 @@ def trainings(suite: Suite, gp_seeds: int) -> Experiment:
     )
 
 
+def search_estimators(suite: Suite) -> Experiment:
+    duels = [
+        Duel(searches.OURS, searches.RANDOMIZED, {50: 80}),
+        Duel(searches.OURS, searches.OPTUNA, {50: 65}),
+    ]
+    return Experiment(
+        "search-cv",
+        "the tasks of sklearn in OLSHADESearchCV, RandomizedSearchCV and OptunaSearchCV",
+        suite,
+        alike([searches.OURS, searches.RANDOMIZED, searches.OPTUNA], cells(0, 50), SEEDS),
+        partial(duel_tables, duels, FRESH, unit="Candidates"),
+    )
+
+
+SEARCH_CV = replace(search_estimators(learners.SKLEARN), tuning=search_estimators(learners.SKLEARN_TUNING))
 SKLEARN = replace(trainings(learners.SKLEARN, SEEDS), tuning=trainings(learners.SKLEARN_TUNING, 0))
-EXPERIMENTS = tuple(
-    replace(make("reporting"), tuning=make("tuning")) for make in (plain, tables, batches, pruning)
+EXPERIMENTS = (
+    *(replace(make("reporting"), tuning=make("tuning")) for make in (plain, tables, batches, pruning)),
+    SEARCH_CV,
 )

@@ -6,8 +6,9 @@ from typing import Any
 
 import olshade_plugins as olshade
 from benchmarks.objective import Objective
-from benchmarks.optimizers import Optimizer
+from benchmarks.optimizers import Optimizer, peers, vector_hosts
 from benchmarks.optimizers.hosts import suggest
+from benchmarks.outputs import Recorder
 from benchmarks.suites import yahpo
 from benchmarks.suites.hpo import EpochMeter
 
@@ -51,6 +52,12 @@ def with_pruner(sampler: Callable[[int], Any], pruner: str, meter: EpochMeter, s
         study.tell(trial, value, optuna.trial.TrialState.PRUNED if value is None else None)
 
 
+def gp_on_fronts(recorder: Recorder, seed: int) -> None:
+    import optuna
+
+    vector_hosts.run_optuna(optuna.samplers.GPSampler(seed=seed), recorder)
+
+
 def _study(sampler: Callable[[int], Any], seed: int, pruner: Any = None) -> Any:
     """Hyperband deals trials to its brackets by the study's name, so the seed fixes that too."""
     import optuna
@@ -59,6 +66,7 @@ def _study(sampler: Callable[[int], Any], seed: int, pruner: Any = None) -> Any:
     return optuna.create_study(sampler=sampler(seed), pruner=pruner, study_name=str(seed))
 
 
+GP_FRONTS = Optimizer("optuna-GP", gp_on_fronts, anytime=True, check=peers.needs_torch)
 OURS_BATCHED = Optimizer("auto-optuna-batched", partial(in_batches, our_sampler), anytime=True, ours=True)
 # Optuna recommends the constant liar whenever trials run side by side.
 TPE_BATCHED = Optimizer("TPE-batched", partial(in_batches, partial(tpe, constant_liar=True)), anytime=True)
