@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .core.options.settings import Settings
     from .optimizer import OLSHADE, Candidate
     from .optuna import OLSHADESampler as OLSHADESampler
+    from .outcomes import Outcome
     from .pymoo import OLSHADECS as OLSHADECS
     from .result import ParetoResult, Result
     from .scipy import scipy_method as scipy_method
@@ -28,6 +29,7 @@ __all__ = [
     "Categorical",
     "Float",
     "Integer",
+    "Outcome",
     "ParetoResult",
     "Result",
     "Settings",
@@ -41,6 +43,7 @@ _HOMES = {
     "Categorical": "variables",
     "Float": "variables",
     "Integer": "variables",
+    "Outcome": "outcomes",
     "ParetoResult": "result",
     "Result": "result",
     "Settings": "core.options.settings",

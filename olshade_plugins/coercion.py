@@ -67,6 +67,16 @@ def as_tolerance(given: Any) -> Floats:
     return tolerance
 
 
+def as_signs(maximize: Any) -> Floats:
+    """Check `maximize`, and give the factors that make better values smaller: one for all, or one each."""
+    flags = list(maximize) if isinstance(maximize, list | tuple) or np.ndim(maximize) == 1 else [maximize]
+    if not flags or not all(isinstance(flag, bool | np.bool_) for flag in flags):
+        raise TypeError(
+            f"maximize is {maximize!r:.200}: it must be True or False, or one for each objective."
+        )
+    return np.where(maximize, -1.0, 1.0)
+
+
 def is_lone_failure(rows: Floats) -> bool:
     """Whether rows hold a single NaN or infinity each, which says nothing of the number of objectives."""
     return rows.shape[-1] == 1 and not np.isfinite(rows).any()

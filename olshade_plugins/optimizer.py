@@ -1,25 +1,30 @@
-"""The ask/tell door."""
+"""The ask/tell interface."""
 
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .coercion import as_constraints, as_tolerance, as_values, as_vectors
-from .core.batch import blank_tickets
+from .coercion import as_signs, as_tolerance, as_values
+from .core.batch import TICKET_SIZE, blank_tickets
 from .core.options import limits
 from .core.options.checks import whole_number
 from .core.options.settings import Settings
 from .core.plain import check_format, stored_as
 from .core.types import Floats
-from .outcomes import EQUALITY_TOLERANCE, Outcomes, equality_blocks
+from .earlier import read_earlier
+from .outcomes import EQUALITY_TOLERANCE, Outcome, Outcomes, unpack
+from .outstanding import Outstanding
+from .reporting import front_of, report
 from .result import ParetoResult, Result
 from .space import Bounds, Space
 from .space_driver import Portion, SpaceDriver, stored_key
+from .tables import Cells, is_named_point, is_table
 
-_FORMAT = 2
+_FORMAT = 3
+_IF_SEVERAL = "This OLSHADE has a single objective: see objectives=."
 
 
 @stored_as("olshade_plugins")
@@ -30,15 +35,15 @@ class Candidate:
         phase: The phase that proposed it: "init", "conservative" or "greedy".
     """
 
-    def __init__(self, x: NDArray[Any], phase: str, origin: str, rows: tuple[Floats, Floats, Floats]) -> None:
+    def __init__(self, x: Any, phase: str, origin: str, rows: tuple[Floats, Floats, Floats]) -> None:
         self._x = x
         self.phase = phase
         self._origin = origin
         self._rows = rows
 
     @property
-    def x(self) -> NDArray[Any]:
-        """A copy of the point: floats, or Python objects if the space has categories."""
+    def x(self) -> Any:
+        """A copy of the point: floats, Python objects if the space has categories, or a dictionary."""
         return self._x.copy()
 
     def __repr__(self) -> str:
@@ -59,7 +64,8 @@ class OLSHADE:
     [1.0, 1.0]
 
     Args:
-        bounds: For each variable a (low, high) pair, `Float`, `Integer` or `Categorical`.
+        bounds: For each variable a (low, high) pair, `Float`, `Integer` or `Categorical`, in a list or by
+            name in a dictionary.
         budget: How many results you expect to tell, if known. It paces the search and never stops it.
         seed: A whole number from 0 that makes the search repeatable.
         preset: "auto", or "paper", which needs a budget.
@@ -68,6 +74,8 @@ class OLSHADE:
         sigma0: How far `x0` may be from the optimum, in the variables' units: a number, or one for each.
         equality_tolerance: How far from 0 an equality may be: a number, or one for each.
         objectives: How many values a result has, up to 10. With several, read `front` in place of `best`.
+        maximize: Whether larger values are better: a flag, or one for each objective.
+        evaluated: Earlier results, as for `minimize`.
 
     Raises:
         TypeError, ValueError: An argument is wrong or past a limit.
@@ -85,6 +93,8 @@ class OLSHADE:
         sigma0: ArrayLike | None = None,
         equality_tolerance: ArrayLike = EQUALITY_TOLERANCE,
         objectives: int = 1,
+        maximize: bool | Sequence[bool] = False,
+        evaluated: Any = None,
     ) -> None:
         self._driver = SpaceDriver.start(
             Space(bounds),
@@ -98,20 +108,26 @@ class OLSHADE:
         )
         self._tolerance = as_tolerance(equality_tolerance)
         self._identity = secrets.token_hex(8)  # Tells our candidates from another optimizer's.
+        self._outstanding = Outstanding()
+        driver = self._driver
+        driver.serve_user(as_signs(maximize))
+        if earlier := read_earlier(evaluated, driver.space, driver.has_front, self._tolerance):
+            driver.tell_earlier(*earlier)
+            driver.pace(driver.state.budget)
 
     @property
     def best(self) -> Result | None:
         """The best result told so far, or None before the first. Several objectives have `front` instead."""
         if self._driver.has_front:
             raise ValueError("With several objectives no point is best: read front.")
-        return self._driver.result()
+        return report(self._driver)
 
     @property
     def front(self) -> ParetoResult:
         """The feasible results told so far that no other dominates. One objective has `best` instead."""
         if not self._driver.has_front:
             raise ValueError("A front needs OLSHADE(..., objectives=2) or more: read best.")
-        return self._driver.pareto_result()
+        return front_of(self._driver)
 
     def ask(self, n: int = 1) -> list[Candidate]:
         """Propose candidates.
@@ -130,12 +146,13 @@ class OLSHADE:
             rows = zip(portion.numbers, portion.points, portion.tickets, strict=True)
             for x, row in zip(space.x_of(portion.numbers), rows, strict=True):
                 candidates.append(Candidate(x, portion.phase, self._identity, row))
+                self._outstanding.add(*row)
         return candidates
 
     def tell(
         self,
         candidates: Candidate | Iterable[Any],
-        values: ArrayLike,
+        values: ArrayLike | Outcome | Iterable[Outcome | float],
         constraints: ArrayLike | None = None,
         *,
         equalities: ArrayLike | None = None,
@@ -143,9 +160,10 @@ class OLSHADE:
         """Report results: of any candidates, in any order, or of points that were never asked for.
 
         Args:
-            candidates: A list of `Candidate`s or of plain points within the bounds, or one `Candidate`.
-            values: One number for each, or one row if there are several objectives. NaN, infinities and
-                masked values mark failures, which rank last.
+            candidates: A list of `Candidate`s or of plain points within the bounds, a DataFrame of points, or
+                one `Candidate`. A plain point that equals a candidate which is out counts as that candidate.
+            values: One number or `Outcome` for each, or one row if there are several objectives. NaN,
+                infinities and masked values mark failures, which rank last.
             constraints: One number, or one row of numbers, for each. At most 0 is feasible.
             equalities: The same, with their signs. Within `equality_tolerance` of 0 is feasible.
 
@@ -153,44 +171,69 @@ class OLSHADE:
             TypeError, ValueError: The lengths differ, a value is no number, or a point is not in the
                 space. Nothing is changed.
         """
-        listed = [candidates] if isinstance(candidates, Candidate) else list(candidates)
+        space = self._driver.space
+        if isinstance(candidates, Candidate) or is_named_point(candidates, space):
+            candidates = [candidates]
+        cells = Cells("candidates", candidates) if is_table(candidates) else None
+        listed = [] if cells else list(candidates)
         values = list(values) if isinstance(values, Iterator) else values
-        if not listed or not self._driver.has_front:
-            checked = as_values(
-                "values", values, len(listed), "This OLSHADE has a single objective: see objectives=."
-            )
-        else:
-            checked = as_vectors("values", values, len(listed))
-        if not listed:
+        if not (count := cells.count if cells else len(listed)):
+            as_values("values", values, 0)
             return
-        blocks = [] if constraints is None else [as_constraints("constraints", constraints, len(listed))]
-        if equalities is not None:
-            errors = as_constraints("equalities", equalities, len(listed))
-            blocks = (blocks or [errors[:, :0]]) + equality_blocks([errors], self._tolerance)
-        rows = [self._rows_of(candidate, index) for index, candidate in enumerate(listed)]
-        numbers, points, tickets = (np.array(column) for column in zip(*rows, strict=True))
-        self._driver.tell(Portion(numbers, points, tickets, ""), Outcomes(checked, blocks))
+        blocks = self._unpacked(values, constraints, equalities, count)
+        if cells:
+            numbers, kept = cells.points(space, blocks[0])
+            listed, blocks = list(numbers), [block[kept] for block in blocks]
+        else:
+            listed = [self._checked(candidate, index) for index, candidate in enumerate(listed)]
+        if listed:
+            outcomes = self._driver.fitted(Outcomes.of(blocks[0], blocks[1], blocks[2], self._tolerance))
+            numbers, points, tickets = map(np.array, zip(*map(self._take_back, listed), strict=True))
+            self._driver.tell(Portion(numbers, points, tickets, ""), outcomes)
 
-    def _rows_of(self, candidate: Any, index: int) -> tuple[Floats, Floats, Floats]:
+    def _unpacked(self, values: Any, constraints: Any, equalities: Any, count: int) -> list[Floats]:
+        if constraints is not None or equalities is not None:
+            if Outcome in map(type, values if isinstance(values, list | tuple) else [values]):
+                raise TypeError(
+                    "Give constraints and equalities in each Outcome or beside the values, not both."
+                )
+            values = Outcome(values, constraints, equalities)
+        return list(unpack("values", values, count, self._driver.has_front, _IF_SEVERAL))
+
+    def _checked(self, candidate: Any, index: int) -> Candidate | Floats:
+        """Give a candidate of ours as it is, and the numbers of any other point."""
         if isinstance(candidate, Candidate):
             if candidate._origin == self._identity:
-                return candidate._rows
+                return candidate
             candidate = candidate.x
-        space = self._driver.space
-        numbers = space.numbers_of(candidate, f"candidates[{index}]")
-        return numbers, space.to_cube(numbers[None])[0], blank_tickets(1)[0]
+        return self._driver.space.numbers_of(candidate, f"candidates[{index}]")
+
+    def _take_back(self, told: Candidate | Floats) -> tuple[Floats, Floats, Floats]:
+        """Give the numbers, the point in the cube and the ticket of what is no longer out."""
+        if isinstance(told, Candidate):
+            self._outstanding.remove(*told._rows)
+            return told._rows
+        if (row := self._outstanding.claim(told)) is not None:
+            return told, row[:-TICKET_SIZE], row[-TICKET_SIZE:]
+        return told, self._driver.space.to_cube(told[None])[0], blank_tickets(1)[0]
 
     def __getstate__(self) -> dict[str, Any]:
         return {
             "format": _FORMAT,
             "variables": self._driver.space.variables,
+            "names": self._driver.space.names,
             stored_key(_FORMAT): self._driver.to_plain(),
             "identity": self._identity,
             "equality_tolerance": self._tolerance.tolist(),
+            "outstanding": self._outstanding.to_plain(),
         }
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This optimizer", data.get("format"), _FORMAT)
-        self._driver = SpaceDriver.from_plain(Space(data["variables"]), data[stored_key(data["format"])])
+        names, variables = data.get("names"), data["variables"]
+        space = Space(dict(zip(names, variables, strict=True)) if names else variables)
+        self._driver = SpaceDriver.from_plain(space, data[stored_key(data["format"])])
+        self._driver.serve_user(self._driver.signs)
         self._identity = data["identity"]
         self._tolerance = np.array(data.get("equality_tolerance", EQUALITY_TOLERANCE))
+        self._outstanding = Outstanding(data.get("outstanding", ()))

@@ -1,14 +1,40 @@
-"""What evaluations returned, on its way from a door to the core."""
+"""What evaluations returned, on its way from a user or a host to the core."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import sys
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from .coercion import as_constraints, as_numbers, as_values, as_vectors
 from .core.batch import ABSENT
+from .core.plain import stored_as
 from .core.types import Floats
 
 EQUALITY_TOLERANCE = 1e-4
+
+
+@stored_as("olshade_plugins")
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """All the outputs of one evaluation. Return it from the function, or tell it in place of a value.
+
+    >>> from olshade_plugins import minimize
+    >>> result = minimize(lambda x: Outcome(x[0], constraints=[1 - x[0], x[0] - 4]), [(0, 5)], 100, seed=1)
+    >>> (result.constraints.round(2) + 0).tolist()
+    [0.0, -3.0]
+
+    Attributes:
+        value: A number, or one for each objective. A vectorized function gives all three for n points.
+        constraints: A number or several, which must be at most 0.
+        equalities: A number or several, with their signs, which must be within `equality_tolerance` of 0.
+    """
+
+    value: ArrayLike
+    constraints: ArrayLike | None = None
+    equalities: ArrayLike | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -21,48 +47,146 @@ class Outcomes:
             A block's width may change from call to call.
         violations: How infeasible each point is, if that is not the plain sum of its positive constraints.
         rejected: Whether a constraint kept the points from being evaluated.
+        equalities: The signed values behind each block that holds the two sides of equalities, by its index.
+        durations: The seconds that an evaluation took: one number for all, or one for each.
+        errors: The text of what an evaluation raised, by the index of its point.
     """
 
     values: Floats
     constraints: Sequence[Floats] = ()
     violations: Floats | None = None
     rejected: bool = False
+    equalities: Mapping[int, Floats] = field(default_factory=dict)
+    durations: Floats | float = np.nan
+    errors: Mapping[int, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, values: Floats, constraints: Floats, equalities: Floats, tolerance: Floats) -> "Outcomes":
+        """Take one block of constraints and one of equalities, of which either may have no columns."""
+        if not equalities.shape[1]:
+            return cls(values, [constraints] if constraints.shape[1] else [])
+        return cls(
+            values, [constraints, *equality_blocks([equalities], tolerance)], equalities={1: equalities}
+        )
+
+    @classmethod
+    def failure(cls, count: int, error: str, duration: float = np.nan) -> "Outcomes":
+        """Say that an evaluation of `count` points raised an error."""
+        return cls(np.full(count, np.nan), durations=duration, errors=dict.fromkeys(range(count), error))
+
+    @property
+    def widths(self) -> list[int]:
+        """How many constraints and how many equalities each point has."""
+        equalities = sum(block.shape[1] for block in self.equalities.values())
+        return [sum(block.shape[1] for block in self.constraints) - 2 * equalities, equalities]
+
+
+def unpack(
+    name: str, given: Any, count: int, several: bool, if_several: str = ""
+) -> tuple[Floats, Floats, Floats]:
+    """Check the values, the `Outcome` or the list of those that a user gave for `count` points.
+
+    Returns:
+        The values, and the constraints and equalities as blocks, which have no columns if there are none.
+    """
+    if isinstance(given, list | tuple) and Outcome in map(type, given):
+        given = _merged(name, given)
+    elif not isinstance(given, Outcome):
+        given = Outcome(given)
+    values = (
+        as_vectors(name, given.value, count) if several else as_values(name, given.value, count, if_several)
+    )
+    constraints, equalities = (
+        np.empty((count, 0)) if block is None else as_constraints(kind, block, count)
+        for kind, block in (("constraints", given.constraints), ("equalities", given.equalities))
+    )
+    return values, constraints, equalities
+
+
+def _merged(name: str, listed: Sequence[Any]) -> Outcome:
+    """Make one outcome of each point's own. A failure need not have the others' constraints."""
+    outcomes = [each if isinstance(each, Outcome) else Outcome(each) for each in listed]
+    blocks = []
+    for kind in ("constraints", "equalities"):
+        given = [getattr(outcome, kind) for outcome in outcomes]
+        rows = [as_numbers(kind, () if row is None else row).ravel() for row in given]
+        block = np.full((len(rows), max(map(len, rows))), np.nan)
+        for index, (outcome, row) in enumerate(zip(outcomes, rows, strict=True)):
+            if len(row) < block.shape[1] and np.isfinite(as_numbers(name, outcome.value)).all():
+                raise ValueError(f"{name}[{index}] has {len(row)} {kind}, and another has {block.shape[1]}.")
+            block[index, : len(row)] = row
+        blocks.append(block)
+    values: list[Any] = [outcome.value for outcome in outcomes]
+    return Outcome(values, *blocks)
 
 
 class Columns:
     """Gives each place in each block of constraints its own column, for good."""
 
-    def __init__(self, places: Sequence[Sequence[int]] = ()) -> None:
+    def __init__(self, places: Sequence[Sequence[int]] = (), paired: Sequence[bool] = ()) -> None:
         self.places = [list(columns) for columns in places]
         """For each block, the columns of its values."""
+        self.paired = list(paired) or [False] * sum(map(len, places))
+        """For each column, whether it is one of an equality's two sides."""
 
-    def arrange(self, blocks: Sequence[Floats]) -> Floats | None:
-        """Put blocks side by side. A place that is new gets a new column at the end."""
+    def arrange(self, blocks: Sequence[Floats], equalities: Container[int] = ()) -> Floats | None:
+        """Put blocks side by side. Those whose index is in `equalities` hold pairs of sides."""
         if not blocks:
             return None
         self.places += [[] for _ in range(len(blocks) - len(self.places))]
-        width = sum(map(len, self.places))
-        for columns, block in zip(self.places, blocks, strict=False):
+        for index, (columns, block) in enumerate(zip(self.places, blocks, strict=False)):
             if (new := block.shape[1] - len(columns)) > 0:
-                columns.extend(range(width, width + new))
-                width += new
-        if len(self.places) == 1 and blocks[0].shape[1] == width:
+                columns += self._unused(new, index in equalities)
+            if index in equalities and columns and not self.paired[columns[0]]:  # Format 2 did not say.
+                for column in columns:
+                    self.paired[column] = True
+        if blocks[0].shape[1] == len(self.paired):
             return blocks[0]
-        table = np.full((len(blocks[0]), width), ABSENT)
+        table = np.full((len(blocks[0]), len(self.paired)), ABSENT)
         for columns, block in zip(self.places, blocks, strict=False):
             table[:, columns[: block.shape[1]]] = block
         return table
 
+    def release(self) -> None:
+        """Let the next blocks take over these columns in order, however they are cut into blocks."""
+        self.places = []
+
+    def without_tolerance(self, table: Floats, equalities: Mapping[int, Floats]) -> Floats:
+        """Make each equality's sides in an arranged table h and -h, so that `split` gives h exactly."""
+        table = table.copy() if equalities else table
+        for index, block in equalities.items():
+            table[:, self.places[index][: 2 * block.shape[1]]] = both_sides(block, 0.0, 0.0)
+        return table
+
+    def split(self, table: Floats) -> tuple[Floats, Floats]:
+        """Give the constraints and the signed equalities of an arranged table, as new arrays."""
+        paired = np.array(self.paired[: table.shape[1]], bool)
+        sides = table[:, : len(paired)][:, paired] / 2
+        with np.errstate(invalid="ignore"):
+            return table[:, : len(paired)][:, ~paired], sides[:, ::2] - sides[:, 1::2]
+
+    def _unused(self, count: int, paired: bool) -> list[int]:
+        used = {column for columns in self.places for column in columns}
+        free = [column for column, kind in enumerate(self.paired) if kind == paired and column not in used]
+        new = range(len(self.paired), len(self.paired) + count - len(free))
+        self.paired += [paired] * len(new)
+        return [*free[:count], *new]
+
 
 def summed_violations(block: Floats) -> Floats:
-    """Sum each row's positive values."""
-    return np.maximum(block, 0.0).sum(axis=1)
+    """Sum each row's positive values. Finite ones give a finite sum, since an infinite one is a failure."""
+    with np.errstate(over="ignore"):
+        sums = np.maximum(block, 0.0).sum(axis=1)
+    if np.inf in sums.tolist():
+        sums[(sums == np.inf) & (block < np.inf).all(axis=1)] = sys.float_info.max
+    return sums
 
 
 def both_sides(values: Floats, lower: Floats | float, upper: Floats | float) -> Floats:
     """Give two neighbouring columns for each of `values`: how far it is above `upper`, and below `lower`."""
     sides = np.empty((len(values), 2 * values.shape[1]))
-    sides[:, ::2], sides[:, 1::2] = values - upper, lower - values
+    with np.errstate(over="ignore"):
+        sides[:, ::2], sides[:, 1::2] = values - upper, lower - values
     return sides
 
 

@@ -1,32 +1,63 @@
 """What a search has found."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from .core.plain import stored_as
 from .core.types import Floats
 
+Table = dict[str, NDArray[Any]]
+
+
+class _Report:
+    """What the results of all calls share. The table is built when it is first read, as few callbacks do."""
+
+    _table: Table | Callable[[], Table]
+
+    @property
+    def evaluations(self) -> Table:
+        """Every evaluation in the order of its result, as columns by name that `pandas.DataFrame` takes."""
+        if callable(self._table):
+            vars(self)["_table"] = self._table()
+        table: Table = vars(self)["_table"]
+        return table
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_table": self.evaluations}
+
+    def __setstate__(self, data: dict[str, Any]) -> None:
+        none = np.empty((*np.shape(data["fun"])[:1], 0))  # Formats 1 and 2 lack these.
+        vars(self).update({"constraints": none, "equalities": none, "_table": {}} | data)
+
 
 @stored_as("olshade_plugins")
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(_Report):
     """The best point so far. `minimize` and `OLSHADE.best` make these.
 
     Attributes:
-        x: The point: an array of floats, or of Python objects if the space has categories.
+        x: The point: an array of floats, or of Python objects if the space has categories. If the variables
+            have names, it is a dictionary.
         fun: Its value. It is NaN or infinite only if every evaluation failed.
         violation: The sum of its positive constraint values, and of how far its equalities are past
             their tolerance: 0 if it is feasible.
-        nfev: How many results have been told.
+        nfev: How many results have been told, apart from those of `evaluated`.
         phase: The search's present phase: "init", "conservative" or "greedy".
-        message: Why the search stopped, or that it has not.
+        message: Why the search stopped, or that it has not; and whether evaluations failed, or none was
+            feasible.
         standard_error: Of `fun`, with `Settings(noisy=True)`: `x` is then the point believed best, and `fun`
             the mean of fresh evaluations there. It is NaN until there are any, and 0 without noise.
+        constraints: The value of each constraint at `x`. One that is near 0 binds.
+        equalities: The signed value of each equality at `x`.
+        failures: How many of the `nfev` evaluations failed.
+        evaluations: A table of all evaluations, as columns by name.
     """
 
-    x: NDArray[Any]
+    x: Any
     fun: float
     violation: float
     nfev: int
@@ -34,6 +65,10 @@ class Result:
     message: str
     _history: Floats = field(repr=False)
     standard_error: float = 0.0
+    constraints: Floats = field(default_factory=lambda: np.empty(0))
+    equalities: Floats = field(default_factory=lambda: np.empty(0))
+    failures: int = 0
+    _table: Table | Callable[[], Table] = field(default_factory=dict, repr=False)
 
     @property
     def success(self) -> bool:
@@ -43,25 +78,29 @@ class Result:
 
 @stored_as("olshade_plugins")
 @dataclass(frozen=True, eq=False)
-class ParetoResult:
+class ParetoResult(_Report):
     """The feasible points that no other dominates. `pareto_search` and `OLSHADE.front` make these.
 
     Past 1,000 points the most crowded leave, but never an objective's best.
 
     Attributes:
-        x: An (n, D) array, sorted by the first objective. It is empty until a point is feasible.
+        x: An (n, D) array, or a list of dictionaries if the variables have names. The best in the first
+            objective comes first. It is empty until a point is feasible.
         fun: Their values, an (n, M) array.
-        nfev: How many results have been told.
-        phase: The search's present phase: "init", "conservative" or "greedy".
-        message: Why the search stopped, or that it has not.
+        constraints, equalities: Their values at each point, in a row for each.
+        nfev, phase, message, failures, evaluations: As for `Result`.
     """
 
-    x: NDArray[Any]
+    x: Any
     fun: Floats
     nfev: int
     phase: str
     message: str
     _history: Floats = field(repr=False)
+    constraints: Floats = field(default_factory=lambda: np.empty((0, 0)), repr=False)
+    equalities: Floats = field(default_factory=lambda: np.empty((0, 0)), repr=False)
+    failures: int = 0
+    _table: Table | Callable[[], Table] = field(default_factory=dict, repr=False)
 
     @property
     def success(self) -> bool:

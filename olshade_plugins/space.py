@@ -1,5 +1,6 @@
 """Floats, logs, integers and categories, to and from the unit cube."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
@@ -12,9 +13,11 @@ from .core import Axes
 from .core.options import limits
 from .core.options.checks import real_number, whole_number
 from .core.types import Floats
+from .grid import Grid
 from .variables import Categorical, Float, Integer, Variable
 
-Bounds = Iterable[Variable | Sequence[float] | Floats]
+_Entry = Variable | Sequence[float] | Floats
+Bounds = Iterable[_Entry] | Mapping[str, _Entry]
 
 _MOST_LEVELS = 2**40  # A wider integer is searched as a float, and rounded.
 
@@ -23,41 +26,61 @@ class Space:
     """A list of variables. Those that are fixed take no axis of the cube.
 
     A point in the space has two forms. Its *numbers* are floats, with a category as its index. Its *x* is
-    what users see: the same floats, or, if there are categories, Python objects.
+    what users see: the same floats; or, if there are categories, Python objects; or, if the variables have
+    names, a dictionary of Python objects.
     """
 
     def __init__(self, bounds: Bounds) -> None:
-        if isinstance(bounds, Mapping | str) or not isinstance(bounds, Iterable):
-            raise TypeError(f"bounds is {bounds!r}: it must be a list with one entry for each variable.")
-        entries = list(islice(bounds, limits.VARIABLES + 1))
+        if isinstance(bounds, str) or not isinstance(bounds, Iterable):
+            raise TypeError(
+                f"bounds is {bounds!r}: it must be a list or a dictionary, with one entry for each variable."
+            )
+        entries: list[Any] = list(islice(bounds, limits.VARIABLES + 1))
         if not entries:
             raise ValueError("bounds is empty: give at least one variable.")
         limits.check_variables(len(entries))
-        self.variables = [_variable(index, entry) for index, entry in enumerate(entries)]
+        self.names: list[str] | None = None
+        if isinstance(bounds, Mapping):
+            if wrong := [name for name in entries if not isinstance(name, str)]:
+                raise TypeError(f"bounds has the key {wrong[0]!r}: the names of variables must be strings.")
+            self.names, entries = entries, list(bounds.values())
+        self.keys: Sequence[Any] = self.names or range(len(entries))
+        """What each variable is found by in x."""
+        self.variables = [_variable(*pair) for pair in zip(self.keys, entries, strict=True)]
 
-        categorical = np.array([isinstance(variable, Categorical) for variable in self.variables])
-        self.has_categories = bool(categorical.any())
+        self._listed = np.array([isinstance(variable, Categorical) for variable in self.variables])
+        self.has_categories = bool(self._listed.any())
         self.low, self.high = np.array([_range(variable) for variable in self.variables], dtype=float).T
         self._whole = np.array([not isinstance(variable, Float) for variable in self.variables])
         self._log = np.array([getattr(variable, "log", False) for variable in self.variables], dtype=bool)
-        self._plain = not (self._whole.any() or self._log.any())
+        self.steps = self._whole.astype(float)
+        """How far apart each variable's numbers are, or 0 if it is continuous."""
+        counts = self.steps * self.high - self.steps * self.low + self.steps
+        self._grids: dict[int, Grid] = {}
+        for index, variable in enumerate(self.variables):
+            if not isinstance(variable, Categorical) and variable.step is not None:
+                grid = self._grids[index] = Grid(variable.low, variable.high, variable.step)
+                self.steps[index], self.high[index], counts[index] = variable.step, grid.last, grid.count
+        self._plain = not (self.steps.any() or self._log.any())
         self.free = np.flatnonzero(self.low < self.high)
         """Indices of the variables that have an axis."""
 
-        # The cube's faces, after logarithms. An integer's bin reaches half a unit to each side.
-        self._start, self._end = (
-            self._scaled(edge) for edge in (self.low - self._whole / 2, self.high + self._whole / 2)
-        )
+        # The cube's faces, after logarithms. A level's bin reaches half a step to each side.
         with np.errstate(over="ignore"):
+            self._start, self._end = (
+                self._scaled(edge) for edge in (self.low - self.steps / 2, self.high + self.steps / 2)
+            )
             self._span = self._end - self._start
         if np.isinf(self._span).any():
-            raise ValueError(f"bounds[{np.isinf(self._span).argmax()}] is wider than the largest float.")
-        counts = np.where(self._whole, self.high - self.low + 1, 0)
+            raise ValueError(
+                f"bounds[{self.keys[np.isinf(self._span).argmax()]!r}] is wider than the largest float."
+            )
+        unordered = np.array([isinstance(each, Categorical) and not each.ordered for each in self.variables])
         self.axes = (
             Axes.of(
                 len(self.free),
                 levels=np.where(counts <= _MOST_LEVELS, counts, 0)[self.free],
-                categorical=categorical[self.free],
+                categorical=unordered[self.free],
                 log_start=np.where(self._whole & self._log, self.low, 0.0)[self.free],
             )
             if len(self.free)
@@ -67,16 +90,30 @@ class Space:
     def __len__(self) -> int:
         return len(self.variables)
 
+    @property
+    def size(self) -> float:
+        """How many points there are, which may be infinite."""
+        return math.prod(count or math.inf for count in self.axes.levels.astype(float).tolist())
+
+    @property
+    def headings(self) -> list[str]:
+        """The names of the variables' columns in a table."""
+        return self.names or [f"x{index}" for index in self.keys]
+
     def to_numbers(self, points: Floats) -> Floats:
         """Map rows of the cube to the variables' numbers, always within their bounds."""
         points = self.axes.snap(points)
         if len(self.free) < len(self):
             free, points = points, np.zeros((len(points), len(self)))
             points[:, self.free] = free[:, : len(self.free)]
-        numbers = points * self._span
-        numbers += self._start
+        with np.errstate(over="ignore"):  # A bound may be the largest float.
+            numbers = points * self._span
+            numbers += self._start
+            if not self._plain:
+                numbers[:, self._log] = np.exp(numbers[:, self._log])
         if not self._plain:
-            numbers[:, self._log] = np.exp(numbers[:, self._log])
+            for index, grid in self._grids.items():
+                numbers[:, index] = grid.nearest(numbers[:, index])
             numbers[:, self._whole] = numbers[:, self._whole].round() + 0.0
             numbers = np.where(points <= 0.0, self.low, np.where(points >= 1.0, self.high, numbers))
             np.maximum(numbers, self.low, out=numbers)
@@ -91,18 +128,22 @@ class Space:
 
     def lengths_in_cube(self, sigma0: Any, start: Floats) -> Floats:
         """Check a user's scale round the numbers `start`, and give its length on each axis."""
-        lengths = as_numbers("sigma0", sigma0)
+        given = sigma0
+        if self.names and isinstance(sigma0, Mapping):  # A category needs none.
+            unused = {name: 1.0 for name, listed in zip(self.names, self._listed, strict=True) if listed}
+            given = self._in_order({**unused, **sigma0}, "sigma0")
+        lengths, listed = as_numbers("sigma0", given), self._listed[self.free]
         if lengths.shape not in ((), (len(self),)):
             raise ValueError(f"sigma0 has the shape {lengths.shape}: give a number, or {len(self)} of them.")
         if not len(self.free):
             return np.ones(1)
-        lengths = np.where(self.axes.categorical, 1.0, np.broadcast_to(lengths, len(self))[self.free])
+        lengths = np.where(listed, 1.0, np.broadcast_to(lengths, len(self))[self.free])
         if not ((lengths > 0.0) & (lengths < np.inf)).all():
             raise ValueError(f"sigma0 is {sigma0!r:.200}: it must be positive and finite.")
         log = self._log[self.free]
         with np.errstate(over="ignore"):
             lengths[log] = np.log1p(lengths[log] / start[self.free][log])
-            return np.where(self.axes.categorical, 1.0, np.minimum(lengths / self._span[self.free], 1.0))
+            return np.where(listed, 1.0, np.minimum(lengths / self._span[self.free], 1.0))
 
     def linear_in_cube(self, matrix: Floats) -> tuple[Floats, Floats]:
         """Write `matrix @ numbers` as slopes along the axes and offsets, before integers are rounded.
@@ -110,48 +151,81 @@ class Space:
         The offset is NaN for a row that is not linear in the cube, since it has a log variable.
         """
         slopes = np.zeros((len(matrix), self.axes.dimension))
-        slopes[:, : len(self.free)] = (matrix * self._span)[:, self.free]
         varies = self.low < self.high
-        offsets = matrix @ np.where(varies, self._start, self.low)
+        with np.errstate(over="ignore", invalid="ignore"):
+            slopes[:, : len(self.free)] = (matrix * self._span)[:, self.free]
+            offsets = matrix @ np.where(varies, self._start, self.low)
         return slopes, np.where(matrix[:, self._log & varies].any(axis=1), np.nan, offsets)
 
-    def decode(self, points: Floats) -> NDArray[Any]:
+    def decode(self, points: Floats) -> Any:
         """Map rows of the cube to rows of x."""
         return self.x_of(self.to_numbers(points))
 
-    def x_of(self, numbers: Floats) -> NDArray[Any]:
-        """Turn rows of numbers into rows of x."""
-        if not self.has_categories:
+    def x_of(self, numbers: Floats) -> Any:
+        """Turn rows of numbers into rows of x: an array, or a list of dictionaries."""
+        if not (self.has_categories or self.names):
             return numbers
         rows = numbers.astype(object)
         for index in np.flatnonzero(self._whole):
             variable = self.variables[index]
             for row, number in enumerate(numbers[:, index].astype(np.int64).tolist()):
                 rows[row, index] = variable.choices[number] if isinstance(variable, Categorical) else number
-        return rows
+        return [dict(zip(self.names, row, strict=True)) for row in rows.tolist()] if self.names else rows
+
+    def columns_of(self, numbers: Floats) -> dict[str, NDArray[Any]]:
+        """Turn rows of numbers into a new array for each variable, under its heading."""
+        return dict(zip(self.headings, map(_column, self.variables, numbers.T), strict=True))
 
     def numbers_of(self, x: Any, name: str) -> Floats:
         """Check one x that a user gave, which is called `name` in errors, and give its numbers."""
+        if self.names and hasattr(x, "keys"):  # A row of a DataFrame is no `Mapping`.
+            x = self._in_order(dict(x), name)
+        elif not isinstance(x, Sequence) and hasattr(x, "__array__"):
+            x = np.asarray(x)
         if not isinstance(x, Sequence | np.ndarray) or getattr(x, "ndim", 1) == 0 or len(x) != len(self):
             raise ValueError(f"{name} is {x!r}: it must hold one value for each of {len(self)} variables.")
-        pairs = enumerate(zip(self.variables, x, strict=True))
-        return np.array([_number(f"{name}[{index}]", *pair) for index, pair in pairs], dtype=float)
+        pairs = enumerate(zip(self.keys, x, strict=True))
+        return np.array([self.number_of(i, value, f"{name}[{key!r}]") for i, (key, value) in pairs], float)
+
+    def number_of(self, index: int, value: Any, name: str) -> float:
+        """Check a value of one variable, which is called `name` in errors, and give its number."""
+        variable = self.variables[index]
+        if isinstance(variable, Categorical):
+            return _place_among(variable.choices, value, name)
+        check = whole_number if isinstance(variable, Integer) else real_number
+        if (grid := self._grids.get(index)) is None:
+            return check(name, value, variable.low, variable.high)
+        number = float(grid.nearest(given := check(name, value)))
+        if not grid.is_near(given, number):
+            raise ValueError(
+                f"{name} is {value!r}: it must be from {variable.low!r} to {variable.high!r}, "
+                f"in steps of {variable.step!r}."
+            )
+        return number
+
+    def _in_order(self, given: Mapping[Any, Any], name: str) -> list[Any]:
+        missing, unknown = [key for key in self.keys if key not in given], given.keys() - self.keys
+        if missing:
+            raise ValueError(f"{name} has no value for the variable {missing[0]!r}.")
+        if unknown:
+            raise ValueError(f"{name} has a value for {min(unknown, key=str)!r}, which is not in bounds.")
+        return [given[key] for key in self.keys]
 
     def _scaled(self, numbers: Floats) -> Floats:
         return numbers if self._plain else np.log(numbers, out=numbers.copy(), where=self._log)
 
 
-def _variable(index: int, entry: Any) -> Variable:
+def _variable(key: object, entry: Any) -> Variable:
     if isinstance(entry, Float | Integer | Categorical):
         return entry
     if isinstance(entry, str) or not isinstance(entry, Sequence | np.ndarray) or len(entry) != 2:
         raise TypeError(
-            f"bounds[{index}] is {entry!r}: it must be a (low, high) pair, Float, Integer or Categorical."
+            f"bounds[{key!r}] is {entry!r}: it must be a (low, high) pair, Float, Integer or Categorical."
         )
     try:
         return Float(*entry)
     except (TypeError, ValueError) as error:
-        raise type(error)(f"bounds[{index}] is ({entry[0]}, {entry[1]}). {error}") from None
+        raise type(error)(f"bounds[{key!r}] is ({entry[0]}, {entry[1]}). {error}") from None
 
 
 def _range(variable: Variable) -> tuple[float, float]:
@@ -160,15 +234,21 @@ def _range(variable: Variable) -> tuple[float, float]:
     )
 
 
-def _number(name: str, variable: Variable, value: Any) -> float:
-    if isinstance(variable, Categorical):
-        # 1, 1.0 and True are equal, and may all be choices: prefer the one of the same type.
-        equal = [i for i, choice in enumerate(variable.choices) if choice is value or _equal(choice, value)]
-        if not equal:
-            raise ValueError(f"{name} is {value!r}: it is not among the variable's choices.")
-        return min(equal, key=lambda i: type(variable.choices[i]) is not type(value))
-    check = whole_number if isinstance(variable, Integer) else real_number
-    return check(name, value, variable.low, variable.high)
+def _column(variable: Variable, numbers: Floats) -> NDArray[Any]:
+    if not isinstance(variable, Categorical):
+        return numbers.astype(np.int64 if isinstance(variable, Integer) else float)
+    choices = np.fromiter(variable.choices, object, len(variable.choices))
+    if set(map(type, choices)) in ({int}, {float}, {bool}):
+        choices = np.array(variable.choices)
+    return choices[numbers.astype(np.intp)]
+
+
+def _place_among(choices: Sequence[Any], value: Any, name: str) -> int:
+    # 1, 1.0 and True are equal, and may all be choices: prefer the one of the same type.
+    equal = [place for place, choice in enumerate(choices) if choice is value or _equal(choice, value)]
+    if not equal:
+        raise ValueError(f"{name} is {value!r}: it is not among the variable's choices.")
+    return min(equal, key=lambda place: type(choices[place]) is not type(value))
 
 
 def _equal(left: Any, right: Any) -> bool:

@@ -7,19 +7,17 @@ import numpy as np
 
 from .coercion import is_lone_failure
 from .core import Results, State
-from .core.batch import START, blank_tickets, check_objectives_unchanged
+from .core.batch import ABSENT, OPERATOR, START, blank_tickets, check_objectives_unchanged
 from .core.fronts.front import Front
-from .core.ordering import FAILED, first_objective, score, violation_of
+from .core.ordering import FAILED, first_objective, score
 from .core.plain import from_plain, to_plain
 from .core.state import change_budget, set_objectives
 from .core.trace import history
 from .core.types import Floats, Score, Scores
 from .driver import Driver
+from .evaluations import EARLIER, Evaluations
 from .outcomes import Columns, Outcomes, summed_violations
-from .result import ParetoResult, Result
 from .space import Space
-
-_RUNNING = "The search is still running."
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +41,8 @@ class _Best:
     numbers: Floats
     value: float
     score: Score
+    place: int = -1
+    """How many results came before it. Formats 1 and 2 do not say."""
 
 
 class SpaceDriver:
@@ -55,12 +55,27 @@ class SpaceDriver:
         self.told = 0
         self.rejected = 0
         """How many candidates a constraint kept from being evaluated. `told` leaves them out."""
+        self.earlier = 0
+        """How many results were known before the search began. `told` counts them."""
+        self.failures = 0
+        """How many of the others failed."""
+        self.signs: Floats = np.ones(())
+        """-1 to maximise, for all objectives or for each. `best` and `front` hold values times this."""
+        self.evaluations: Evaluations | None = None
+        """The table, unless a host keeps its own."""
         self.best: _Best | None = None
         self.front = None if self.state.objectives == 1 else self._empty_front()
         """With several objectives. A row holds a result's numbers, then how many results came before it."""
         self.early_failures: list[Portion] | None = None
         """While the first result is yet to show how many objectives there are, the candidates that failed."""
-        self._columns = Columns()
+        self.columns = Columns()
+        self._expected_widths: list[int] | None = None
+        """How many constraints and equalities the earlier results have, until a new one has as many."""
+
+    @property
+    def spent(self) -> int:
+        """How many evaluations count against the budget."""
+        return self.told - self.earlier
 
     @property
     def state(self) -> State:
@@ -85,9 +100,17 @@ class SpaceDriver:
             raise ValueError("sigma0 says how far x0 may be from the optimum: give x0 too.")
         return made
 
+    def serve_user(self, signs: Floats) -> None:
+        """Do what a host would otherwise: keep the table of evaluations, and know which way is better."""
+        if self.early_failures is None:
+            _check_signs(signs, self.state.objectives)
+        self.signs = signs
+        if self.evaluations is None:
+            self.evaluations = Evaluations(len(self.space.low))
+
     def pace(self, budget: int | None) -> None:
-        """Pace the search by this many evaluations. Rejected candidates come on top."""
-        total = None if budget is None else budget + self.rejected
+        """Pace the search by this many evaluations. Rejected candidates and earlier results come on top."""
+        total = None if budget is None else budget + self.rejected + self.earlier
         if self.state.budget != total:
             change_budget(self.state, total)
 
@@ -105,8 +128,11 @@ class SpaceDriver:
         """Check rows of values against the number of objectives, which the first of them may set.
 
         Raises:
-            ValueError: The search cannot take that number. Nothing is changed.
+            ValueError: The search cannot take that number, or earlier results have other constraints.
+                Nothing is changed.
         """
+        if self._expected_widths and _shows_widths(outcomes):
+            _check_widths(outcomes.widths, self._expected_widths)
         if not self.has_front:
             return outcomes
         values = outcomes.values.reshape(len(outcomes.values), -1)
@@ -119,55 +145,23 @@ class SpaceDriver:
 
     def tell(self, portion: Portion, outcomes: Outcomes) -> Scores:
         """Take an outcome for each candidate, and give their first objective's scores."""
-        values, violations = self.fitted(outcomes).values, outcomes.violations
-        if self.early_failures is not None:
-            self.early_failures.append(portion)
-            self.told += len(portion)
-            return np.full(len(portion), FAILED)
-        constraints = self._columns.arrange(outcomes.constraints)
-        if violations is None and constraints is not None:
-            violations = summed_violations(constraints)
-        self.driver.tell(Results(portion.points, values, portion.tickets, violations, constraints))
-        if outcomes.rejected:
-            self.rejected += len(values)
-            return score(values, violations)
-        if self.front is not None:
-            places = np.arange(self.told, self.told + len(values))
-            self.front.add(np.column_stack([portion.numbers, places]), values, violations)
-            values = first_objective(values)
-        scores = score(values, violations)
-        best = scores.argmin()
-        if self.best is None or scores[best] < self.best.score:
-            self.best = _Best(portion.numbers[best].copy(), float(values[best]), scores[best])
-        self.told += len(values)
+        scores = self._take_in(portion, outcomes, portion.tickets[:, OPERATOR])
+        if not outcomes.rejected:
+            self.failures += int(np.count_nonzero(scores == FAILED))
+        if self._expected_widths and _shows_widths(outcomes):
+            self._expected_widths = None
         return scores
 
-    def result(self, message: str = _RUNNING) -> Result | None:
-        """Report the best result, or under noise the answer. Give None before the first result."""
-        if (best := self.best) is None:
-            return None
-        numbers, value, error = best.numbers[None].copy(), best.value, 0.0
-        violation = float(violation_of(best.score)) if np.isfinite(value) else 0.0
-        if self.state.config.noisy:
-            error = np.nan
-            if (believed := self.driver.answer()) and believed.draws:
-                numbers = self.space.to_numbers(believed.point[None])
-                value, error, violation = believed.value, believed.standard_error, believed.violation
-        x, phase = self.space.x_of(numbers)[0], self.state.run.phase
-        return Result(x, value, violation, self.told, phase, message, self.history(), error)
-
-    def pareto_result(self, message: str = _RUNNING) -> ParetoResult:
-        """Report the front."""
-        front = Front.empty(len(self.space) + 1, 0) if self.front is None else self.front
-        order = np.lexsort(front.values.T[::-1]) if len(front) else slice(0)
-        x = self.space.x_of(front.points[order, :-1])
-        return ParetoResult(x, front.values[order], self.told, self.state.run.phase, message, self.history())
-
-    def report(self, message: str = _RUNNING) -> Any:
-        """Report the front or the best result, whichever the search has, or None before the first result."""
-        if not self.told:
-            return None
-        return self.pareto_result(message) if self.has_front else self.result(message)
+    def tell_earlier(self, numbers: Floats, outcomes: Outcomes) -> None:
+        """Take results from before the search. If `x0` is among them, it is not evaluated again."""
+        tickets = blank_tickets(len(numbers))
+        if self.queue and (is_start := (numbers == self.queue[0].numbers).all(axis=1)).any():
+            tickets[is_start] = self.queue.pop(0).tickets
+        scores = self._take_in(Portion(numbers, self.space.to_cube(numbers), tickets, ""), outcomes, EARLIER)
+        self.earlier = self.told
+        self.columns.release()
+        if (scores != FAILED).any() and not any((block == ABSENT).any() for block in outcomes.constraints):
+            self._expected_widths = outcomes.widths
 
     def history(self) -> Floats:
         """Give the rows that `plot` draws."""
@@ -184,7 +178,13 @@ class SpaceDriver:
             "best": to_plain(self.best),
             "front": to_plain(self.front),
             "early_failures": self.early_failures and [to_plain(each) for each in self.early_failures],
-            "columns": [list(columns) for columns in self._columns.places],
+            "columns": [list(columns) for columns in self.columns.places],
+            "paired": list(self.columns.paired),
+            "earlier": self.earlier,
+            "expected_widths": self._expected_widths,
+            "failures": self.failures,
+            "signs": self.signs.tolist(),
+            "evaluations": self.evaluations and self.evaluations.to_plain(),
         }
 
     @classmethod
@@ -194,11 +194,61 @@ class SpaceDriver:
         made.queue = [from_plain(Portion, portion) for portion in data["queue"]]
         made.told, made.best = data["told"], from_plain(_Best | None, data["best"])
         # Format 1 has none of the rest.
-        made._columns, made.rejected = Columns(data.get("columns", ())), data.get("rejected", 0)
+        made.columns = Columns(data.get("columns", ()), data.get("paired", ()))
+        made.rejected = data.get("rejected", 0)
         made.front = from_plain(Front | None, data.get("front"))
         if (failures := data.get("early_failures")) is not None:
             made.early_failures = [from_plain(Portion, portion) for portion in failures]
+        # Nor has format 2 these.
+        made.earlier, made.failures = data.get("earlier", 0), data.get("failures", 0)
+        made.signs, made._expected_widths = np.array(data.get("signs", 1.0)), data.get("expected_widths")
+        if (table := data.get("evaluations")) is not None:
+            made.evaluations = Evaluations.from_plain(len(space.low), table)
         return made
+
+    def answer_places(self) -> Floats:
+        """Say for the best result, or for each of the front, how many results came before it."""
+        if self.front is not None:
+            return self.front.points[:, -1]
+        return np.array([] if self.best is None else [self.best.place], float)
+
+    def _take_in(self, portion: Portion, outcomes: Outcomes, operators: Floats | int) -> Scores:
+        values, violations = self.fitted(outcomes).values, outcomes.violations
+        constraints = self.columns.arrange(outcomes.constraints, outcomes.equalities)
+        if violations is None and constraints is not None:
+            violations = summed_violations(constraints)
+        if outcomes.rejected and self.early_failures is None:
+            self.driver.tell(Results(portion.points, values, portion.tickets, violations, constraints))
+            self.rejected += len(values)
+            return score(values, violations)
+        first, scores = self.told, self._rank(portion, values * self.signs, violations, constraints)
+        if self.evaluations is not None:
+            if constraints is not None:
+                constraints = self.columns.without_tolerance(constraints, outcomes.equalities)
+            self.evaluations.add(first, portion.numbers, operators, values, violations, constraints, outcomes)
+            if self.evaluations.is_past_limit():
+                self.evaluations.shorten(self.answer_places())
+        return scores
+
+    def _rank(
+        self, portion: Portion, values: Floats, violations: Floats | None, constraints: Floats | None
+    ) -> Scores:
+        """Hand the core values that are smaller when better, and keep the best of them."""
+        first, self.told = self.told, self.told + len(portion)
+        if self.early_failures is not None:
+            self.early_failures.append(portion)
+            return np.full(len(portion), FAILED)
+        self.driver.tell(Results(portion.points, values, portion.tickets, violations, constraints))
+        if self.front is not None:
+            self.front.add(
+                np.column_stack([portion.numbers, np.arange(first, self.told)]), values, violations
+            )
+            values = first_objective(values)
+        scores = score(values, violations)
+        best = int(scores.argmin())
+        if self.best is None or scores[best] < self.best.score:
+            self.best = _Best(portion.numbers[best].copy(), float(values[best]), scores[best], first + best)
+        return scores
 
     def _empty_front(self) -> Front:
         return Front.empty(len(self.space) + 1, self.state.objectives)
@@ -208,10 +258,31 @@ class SpaceDriver:
             raise ValueError(
                 f"fun returned {count} value{'s' * (count != 1)}: for one objective, use minimize."
             )
+        _check_signs(self.signs, count)
         set_objectives(self.state, count, "auto")
         self.front, self.early_failures, self.told = self._empty_front(), None, 0
         for portion in failures:
-            self.tell(portion, Outcomes(np.full((len(portion), count), np.nan)))
+            self._rank(portion, np.full((len(portion), count), np.nan), None, None)
+
+
+def _check_signs(signs: Floats, objectives: int) -> None:
+    if signs.ndim and len(signs) != objectives:
+        raise ValueError(
+            f"maximize has {len(signs)} flags: give one, or one for each of {objectives} objectives."
+        )
+
+
+def _shows_widths(outcomes: Outcomes) -> bool:
+    return not outcomes.rejected and bool(np.isfinite(outcomes.values).any())
+
+
+def _check_widths(found: list[int], expected: list[int]) -> None:
+    for kind, new, old in zip(("constraint", "equality"), found, expected, strict=True):
+        if new != old:
+            raise ValueError(
+                f"An evaluation has {new} {kind} values, and those in evaluated have {old}: the column "
+                f"'{kind}{min(new, old)}' is {'missing' if new > old else 'one too many'}."
+            )
 
 
 def stored_key(format: int) -> str:

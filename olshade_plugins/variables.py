@@ -1,7 +1,7 @@
 """The kinds of variable that `bounds` may hold besides plain (low, high) pairs."""
 
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from itertools import islice
 from typing import Any
 
@@ -12,9 +12,19 @@ from .core.plain import stored_as
 _LARGEST_INTEGER = 2**53  # Beyond it, floats skip integers.
 
 
+class _Variable:
+    """`step` and `ordered` are shown only if they are set. Their defaults serve pickles that lack them."""
+
+    def __repr__(self: Any) -> str:
+        shown = {each.name: getattr(self, each.name) for each in fields(self)}
+        if shown.get("step") is None and not shown.get("ordered"):
+            shown.popitem()
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
+
+
 @stored_as("olshade_plugins")
-@dataclass(frozen=True)
-class Float:
+@dataclass(frozen=True, repr=False)
+class Float(_Variable):
     """A real variable. Equal bounds fix it.
 
     >>> Float(1e-5, 1e-1, log=True)
@@ -24,23 +34,27 @@ class Float:
         low: The least value.
         high: The greatest value.
         log: Whether to search evenly in the logarithm. It needs a positive `low`.
+        step: Allows only `low`, `low + step` and so on, as far as `high`. It cannot go with `log`.
 
     Raises:
-        TypeError, ValueError: A bound is no finite number, or they are reversed.
+        TypeError, ValueError: A bound is no finite number, they are reversed, or the step is not positive.
     """
 
     low: float
     high: float
     _: KW_ONLY
     log: bool = False
+    step: float | None = None
 
     def __post_init__(self) -> None:
         _set_bounds(self, real_number("The lower bound", self.low), real_number("The upper bound", self.high))
+        if self.step is not None:
+            _set_step(self, real_number("step", self.step))
 
 
 @stored_as("olshade_plugins")
-@dataclass(frozen=True)
-class Integer:
+@dataclass(frozen=True, repr=False)
+class Integer(_Variable):
     """An integer variable, both bounds included. Equal bounds fix it.
 
     >>> Integer(1, 512, log=True)
@@ -50,33 +64,40 @@ class Integer:
         low: The least value.
         high: The greatest value.
         log: Whether to search evenly in the logarithm. It needs a positive `low`.
+        step: Allows only `low`, `low + step` and so on, as far as `high`. It cannot go with `log`.
 
     Raises:
-        TypeError, ValueError: A bound is no whole number within ±2**53, or they are reversed.
+        TypeError, ValueError: A bound is no whole number within ±2**53, they are reversed, or the step is
+            no positive whole number.
     """
 
     low: int
     high: int
     _: KW_ONLY
     log: bool = False
+    step: int | None = None
 
     def __post_init__(self) -> None:
         low = whole_number("The lower bound", self.low, -_LARGEST_INTEGER, _LARGEST_INTEGER)
         _set_bounds(
             self, low, whole_number("The upper bound", self.high, -_LARGEST_INTEGER, _LARGEST_INTEGER)
         )
+        if self.step is not None:
+            step = whole_number("step", self.step, 1)
+            _set_step(self, None if step == 1 else step)
 
 
 @stored_as("olshade_plugins")
-@dataclass(frozen=True, init=False)
-class Categorical:
-    """A choice among values that have no order. A single choice fixes it.
+@dataclass(frozen=True, init=False, repr=False)
+class Categorical(_Variable):
+    """A choice among values. A single choice fixes it.
 
     >>> Categorical(["relu", "tanh", None])
     Categorical(choices=('relu', 'tanh', None))
 
     Args:
         choices: Any objects, in a list or a tuple.
+        ordered: Whether neighbours in the list are alike, as sizes are. The search then uses their order.
 
     Raises:
         TypeError: `choices` is a string, or a set, whose order would differ between runs.
@@ -84,8 +105,9 @@ class Categorical:
     """
 
     choices: tuple[Any, ...]
+    ordered: bool = False
 
-    def __init__(self, choices: Iterable[Any]) -> None:
+    def __init__(self, choices: Iterable[Any], *, ordered: bool = False) -> None:
         if isinstance(choices, str | bytes | set | frozenset) or not isinstance(choices, Iterable):
             raise TypeError(f"Categorical's choices are {choices!r}: they must be in a list or a tuple.")
         listed = tuple(islice(choices, limits.CATEGORIES + 1))
@@ -93,6 +115,7 @@ class Categorical:
         if not listed:
             raise ValueError("Categorical has no choices: give at least one.")
         object.__setattr__(self, "choices", listed)
+        object.__setattr__(self, "ordered", bool(ordered))
 
 
 Variable = Float | Integer | Categorical
@@ -105,3 +128,16 @@ def _set_bounds(variable: Float | Integer, low: float, high: float) -> None:
         raise ValueError(f"The lower bound is {low!r}: on a log scale it must be positive.")
     object.__setattr__(variable, "low", low)
     object.__setattr__(variable, "high", high)
+
+
+def _set_step(variable: Float | Integer, step: float | None) -> None:
+    if step is not None:
+        if step <= 0:
+            raise ValueError(f"step is {step!r}: it must be positive.")
+        if variable.log:
+            raise ValueError(
+                "A step cannot go with log=True. List the values in Categorical(..., ordered=True)."
+            )
+        if max(abs(variable.low), abs(variable.high)) / step > _LARGEST_INTEGER:
+            raise ValueError(f"step is {step!r}: floats as large as the bounds are further apart than that.")
+    object.__setattr__(variable, "step", step)

@@ -13,6 +13,7 @@ from .make_fixtures import BOUNDS, CALLS, FOLDER, OPTIONS, SPENT, driven, object
 def test_a_stored_optimizer_goes_on(version):
     optimizer, awaited, best = pickle.loads((FOLDER / f"optimizer-{version}.pickle").read_bytes())
     assert (optimizer.best.nfev, optimizer.best.fun) == (200, best.fun) == (200, objective(best.x))
+    assert best.evaluations == {} and "failures=0" in repr(best)
     for _ in range(100):
         optimizer.tell(awaited, [objective(candidate.x) for candidate in awaited])
         awaited = optimizer.ask(2)
@@ -31,6 +32,8 @@ def test_a_stored_checkpoint_with_constraints_or_a_front_resumes(call, tmp_path)
     path, seen = shutil.copy(FOLDER / f"{call.__name__}-2.npz", tmp_path), []
     result = call(lambda x: seen.append(x) or objective(x), SPENT + 20, checkpoint=path)
     assert (len(seen), result.nfev) == (20, SPENT + 20)
+    if call.__name__ != "linear":  # SciPy's result has no table.
+        assert result.evaluations["number"].tolist() == list(range(SPENT, SPENT + 20))
 
 
 def test_a_stored_front_and_a_stored_noisy_answer_are_whole_and_go_on():
@@ -41,5 +44,5 @@ def test_a_stored_front_and_a_stored_noisy_answer_are_whole_and_go_on():
 
 
 def test_an_optimizer_of_a_newer_format_is_refused():
-    with pytest.raises(ValueError, match=r"format 3.*Upgrade"):
-        OLSHADE.__new__(OLSHADE).__setstate__(OLSHADE(BOUNDS).__getstate__() | {"format": 3})
+    with pytest.raises(ValueError, match=r"format 4.*Upgrade"):
+        OLSHADE.__new__(OLSHADE).__setstate__(OLSHADE(BOUNDS).__getstate__() | {"format": 4})

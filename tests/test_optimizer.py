@@ -3,12 +3,13 @@ import math
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from olshade_plugins import OLSHADE, Categorical, Float, Integer
+from olshade_plugins import OLSHADE, Categorical, Float, Integer, Outcome, Settings, outstanding
 
 BOX = [(-5, 5)] * 3
 
@@ -28,6 +29,10 @@ def bowl(x):
         (lambda o, c: o.tell(c, [1, 2, 3], constraints=[0, 0]), "one number or row per point"),
         (lambda o, c: o.tell([c[0], [9, 0, 0]], [1, 2]), r"candidates\[1\]\[0\] is 9"),
         (lambda o, c: o.tell([c[0], [0, 0]], [1, 2]), "each of 3 variables"),
+        (lambda o, c: o.tell([c[0].x, [0, 0]], [1, 2]), "each of 3 variables"),
+        (lambda o, c: o.tell(c[:2], [Outcome(1, 0), 2]), r"values\[1\] has 0 constraints"),
+        (lambda o, c: o.tell(c[0], Outcome(1, 0), constraints=0), "not both"),
+        (lambda o, c: o.tell(pd.DataFrame({"a": [0], "b": [0]}), [1]), "2 other columns for 3 variables"),
     ],
 )
 def test_a_wrong_tell_raises_and_changes_nothing(tell, message):
@@ -80,6 +85,60 @@ def test_a_pickle_names_only_public_classes():
     optimizer.tell(optimizer.ask(30), range(30))
     stored = pickle.dumps((optimizer, optimizer.ask(), optimizer.best), protocol=0)
     assert b"colshade_plugins\nOLSHADE" in stored and b"olshade_plugins." not in stored
+
+
+def test_a_dataframe_is_told_by_its_columns_names_or_else_by_their_order():
+    frame = pd.DataFrame({"b": [0.4, None, 0.6], "note": "", "a": [0.1, None, 0.3], "loss": [3.0, None, 1.0]})
+    named, unnamed = OLSHADE({"a": (0, 1), "b": (0, 1)}), OLSHADE([(0, 1)] * 2)
+    named.tell(frame, frame["loss"])
+    unnamed.tell(frame[["b", "a"]], frame["loss"])
+    assert (named.best.x, named.best.nfev) == ({"a": 0.3, "b": 0.6}, 2)
+    assert unnamed.best.x.tolist() == [0.6, 0.3]
+
+
+def test_a_dictionary_whose_keys_are_candidates_is_told_by_its_keys():
+    optimizer = OLSHADE(BOX)
+    results = dict.fromkeys(optimizer.ask(3), 1.0)
+    optimizer.tell(results, list(results.values()))
+    assert optimizer.best.nfev == 3
+
+
+def test_names_directions_outcomes_and_the_table_survive_a_pickle():
+    bounds = {"shape": Categorical([(1, 2), (3, 4)])}
+    optimizer = OLSHADE(bounds, maximize=True)
+    optimizer.tell([{"shape": (1, 2)}] * 2, [Outcome(5.0, [-1, -2], 1e-5), math.nan])
+    optimizer = pickle.loads(pickle.dumps(optimizer))
+    optimizer.tell({"shape": (3, 4)}, 7.0, [-3, -4], equalities=-2e-5)
+    best = pickle.loads(pickle.dumps(optimizer.best))
+    assert (best.x, best.fun, best.failures) == ({"shape": (3, 4)}, 7.0, 1)
+    assert (best.constraints.tolist(), best.equalities.tolist()) == ([-3, -4], [-2e-5])
+    np.testing.assert_array_equal(best.evaluations["constraint1"], [-2, np.nan, -4])
+
+
+def test_telling_a_candidates_point_is_telling_the_candidate():
+    def run(told):
+        optimizer, rng = (
+            OLSHADE(BOX[:2], 200, seed=1, settings=Settings(noisy=True)),
+            np.random.default_rng(0),
+        )
+        for turn in range(50):
+            candidates = optimizer.ask(4)
+            optimizer = optimizer if turn % 8 else pickle.loads(pickle.dumps(optimizer))
+            optimizer.tell(list(map(told, candidates)), [bowl(c.x) + rng.normal() for c in candidates])
+        return optimizer.best.fun, optimizer.best.standard_error
+
+    by_point = run(lambda candidate: candidate.x.tolist())
+    assert by_point == run(lambda candidate: candidate) and by_point[1] > 0
+
+
+def test_only_the_newest_candidates_that_are_out_are_remembered(monkeypatch):
+    monkeypatch.setattr(outstanding, "MOST_CANDIDATES", 5)
+    optimizer = OLSHADE(BOX, seed=1)
+    first, *_, last = optimizer.ask(8)
+    assert len(optimizer.__getstate__()["outstanding"]) == 5
+    optimizer.tell([last, first.x, last.x, _[-1].x], [1, 2, 3, 4])
+    ours, forgotten, again, by_point = optimizer.best.evaluations["solver"]
+    assert ours == by_point != forgotten == again
 
 
 SPACES = [

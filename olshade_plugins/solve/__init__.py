@@ -1,4 +1,4 @@
-"""The one-call doors: their loop, their workers and their checkpoints."""
+"""The calls that run a whole search: their loop, their workers and their checkpoints."""
 
 from .pareto import pareto_search
 from .single import minimize

@@ -4,80 +4,161 @@ import os
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
+from dataclasses import KW_ONLY, dataclass
+from time import monotonic
 from typing import Any
 
+import numpy as np
+
+from ..coercion import as_signs
 from ..core.options.checks import real_number, whole_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
 from ..core.options.settings import Settings, given
+from ..core.types import Floats
+from ..earlier import read_earlier
 from ..extras import require
-from ..space import Space
+from ..outcomes import EQUALITY_TOLERANCE, Outcomes
+from ..reporting import report
+from ..space import Bounds, Space
 from ..space_driver import SpaceDriver
 from .checkpoint import Checkpoint
-from .evaluation import Objective
+from .errors import Catch, add_note
+from .evaluation import Function, Functions, Objective
 from .fingerprint import fingerprint
 from .linear import give_linear
 from .loop import Loop
+from .stopping import Progress, Stopping
 from .workers import Map, open_workers
 
+_VALUE_TOL, _HYPERVOLUME_TOL = 1e-6, 1e-3
 
-def solve(
-    objective: Objective,
-    space: Space,
-    budget: int | None,
-    *,
-    seed: int | None,
-    preset: str,
-    settings: Settings | None,
-    x0: Any,
-    sigma0: Any,
-    target: float | None,
-    callback: Callable[[Any], Any] | None,
-    workers: int | Executor | Map,
-    max_pending: int | None,
-    checkpoint: str | os.PathLike[str] | None,
-    progress: bool,
-) -> Any:
-    """Check the arguments, search, and give the `Result`, or the `ParetoResult` of several objectives."""
-    budget = check_budget(budget, preset)
-    if budget is None and target is None and callback is None:
-        budget = DEFAULT_BUDGET_PER_VARIABLE * len(space)
-    if callback is not None and not callable(callback):
-        raise TypeError(f"callback is {callback!r}: it must be a function.")
-    target = None if target is None else real_number("target", target)
-    max_pending = None if max_pending is None else whole_number("max_pending", max_pending, 1)
-    driver = SpaceDriver.start(space, x0, sigma0, budget=budget, seed=seed, preset=preset, settings=settings)
-    if objective.several:
-        driver.early_failures = []
 
-    file = None
-    if checkpoint is not None:
-        options = {
-            "preset": preset,
-            "settings": given(settings or Settings()),
-            "seed": None if seed is None else int(seed),
+@dataclass(frozen=True, eq=False)
+class Call:
+    """The arguments that `minimize` describes, as any of the calls got them, and whether it seeks a front."""
+
+    fun: Function
+    bounds: Bounds
+    budget: int | None = None
+    _: KW_ONLY
+    several: bool = False
+    seed: int | None = None
+    maximize: Any = False
+    constraints: Functions = None
+    equalities: Functions = None
+    equality_tolerance: Any = EQUALITY_TOLERANCE
+    x0: Any = None
+    sigma0: Any = None
+    evaluated: Any = None
+    target: float | None = None
+    max_time: float | None = None
+    patience: int | None = None
+    tol: float | None = None
+    callback: Callable[[Any], Any] | None = None
+    catch: Catch = ()
+    vectorized: bool = False
+    workers: int | Executor | Map = 1
+    max_pending: int | None = None
+    checkpoint: str | os.PathLike[str] | None = None
+    progress: bool = False
+    preset: str = "auto"
+    settings: Settings | None = None
+
+    def run(self) -> Any:
+        """Check the arguments, search, and give the `Result`, or the `ParetoResult` of several objectives."""
+        if self.callback is not None and not callable(self.callback):
+            raise TypeError(f"callback is {self.callback!r}: it must be a function.")
+        objective, space, signs = self._objective(), Space(self.bounds), as_signs(self.maximize)
+        rules = self._rules(space, signs)
+        earlier = read_earlier(self.evaluated, space, self.several, objective.tolerance)
+        driver, progress, file = self._start(space, rules["budget"]), Progress(), None
+        if self.checkpoint is not None:
+            file = Checkpoint(self.checkpoint, space, self._problem(signs, earlier) | _described(objective))
+            driver, progress = file.load() or (driver, progress)
+        driver.serve_user(signs)
+        if earlier and not driver.told:
+            _check_columns(earlier[1], objective)
+            driver.tell_earlier(*earlier)
+        driver.pace(rules["budget"])
+        give_linear(driver, objective.limited.values(), self.preset)
+        return self._search(Loop(driver, objective, Stopping(driver, progress, **rules), self.callback, file))
+
+    def _objective(self) -> Objective:
+        functions = self.fun, self.constraints, self.equalities, self.equality_tolerance
+        return Objective(*functions, vectorized=self.vectorized, several=self.several, catch=self.catch)
+
+    def _rules(self, space: Space, signs: Floats) -> dict[str, Any]:
+        """Check the arguments that say when to stop, and give them as `Stopping` takes them."""
+        budget = check_budget(self.budget, self.preset)
+        if all(each is None for each in (budget, self.target, self.max_time, self.patience, self.callback)):
+            budget = DEFAULT_BUDGET_PER_VARIABLE * len(space)
+        if self.tol is not None and self.patience is None:
+            raise ValueError("tol says what counts as a gain for patience: give patience too.")
+        tol = (_HYPERVOLUME_TOL if self.several else _VALUE_TOL) if self.tol is None else self.tol
+        return {
+            "budget": budget,
+            "target": None if self.target is None else real_number("target", self.target) * signs.item(0),
+            "max_time": None if self.max_time is None else real_number("max_time", self.max_time, 0),
+            "patience": None if self.patience is None else whole_number("patience", self.patience, 1),
+            "tol": real_number("tol", tol, 0),
+            "until_exhausted": self.budget is None,
+            "began": monotonic(),
         }
-        file = Checkpoint(checkpoint, space, options | _described(objective))
-        driver = file.load() or driver
-        driver.pace(budget)
-    give_linear(driver, objective.limited.values(), preset)
 
-    loop = Loop(driver, objective, budget, target, callback, file)
-    with ExitStack() as stack:
-        pool = None if workers == 1 else stack.enter_context(open_workers(workers, objective, max_pending))
-        if progress:
-            tqdm = require("tqdm.auto", "progress=True", "progress").tqdm
-            loop.bar = stack.enter_context(tqdm(total=budget, initial=driver.told, unit="eval"))
-        loop.save()  # A path that cannot be written shows now, before anything is spent.
-        try:
-            loop.run_on(pool) if pool else loop.run_here()
-        except BaseException as error:
-            _attach(error, driver.report(f"The search was interrupted by {type(error).__name__}."))
-            raise
-        finally:
-            loop.save()
-    if not driver.told:
-        raise ValueError(f"{loop.reason_to_stop()} Nothing was evaluated: give an x0 that meets them.")
-    return driver.report(f"{loop.reason_to_stop()}{loop.deaths.remark()}")
+    def _start(self, space: Space, budget: int | None) -> SpaceDriver:
+        options = {"budget": budget, "seed": self.seed, "preset": self.preset, "settings": self.settings}
+        driver = SpaceDriver.start(space, self.x0, self.sigma0, **options)
+        if self.several:
+            driver.early_failures = []
+        return driver
+
+    def _problem(self, signs: Floats, earlier: tuple[Floats, Outcomes] | None) -> dict[str, Any]:
+        """Give the arguments that a rerun must match. Those that format 2 lacks are None by default."""
+        flags = signs < 0
+        return {
+            "preset": self.preset,
+            "settings": given(self.settings or Settings()),
+            "seed": None if self.seed is None else int(self.seed),
+            "maximize": True if flags.all() else flags.tolist() if flags.any() else None,
+            "evaluated": earlier and fingerprint([earlier[0], earlier[1].values, *earlier[1].constraints]),
+        }
+
+    def _search(self, loop: Loop) -> Any:
+        driver = loop.driver
+        most = None if self.max_pending is None else whole_number("max_pending", self.max_pending, 1)
+        with ExitStack() as stack:
+            pool = (
+                None
+                if self.workers == 1
+                else stack.enter_context(open_workers(self.workers, loop.objective, most))
+            )
+            if self.progress:
+                tqdm = require("tqdm.auto", "progress=True", "progress").tqdm
+                loop.bar = stack.enter_context(
+                    tqdm(total=loop.stopping.budget, initial=driver.spent, unit="eval")
+                )
+            loop.save()  # A path that cannot be written shows now, before anything is spent.
+            try:
+                loop.run_on(pool) if pool else loop.run_here()
+            except BaseException as error:
+                _attach(error, report(driver, f"The search was interrupted by {type(error).__name__}."))
+                raise
+            finally:
+                loop.save()
+        if not driver.told:
+            raise ValueError(f"{loop.reason_to_stop()} Nothing was evaluated: give an x0 that meets them.")
+        return report(driver, str(loop.reason_to_stop()), loop.deaths.remark())
+
+
+def _check_columns(earlier: Outcomes, objective: Objective) -> None:
+    """Refuse earlier results that lack a constraint, as far as that shows before any function is called."""
+    functions = objective.constraints, objective.equalities
+    for kind, width, listed in zip(("constraint", "equality"), earlier.widths, functions, strict=True):
+        if width < len(listed) and np.isfinite(earlier.values).any():
+            raise ValueError(
+                f"evaluated has no column '{kind}{width}', so it cannot show which points are feasible. "
+                "Add the column, or give (points, values) with an Outcome for each value."
+            )
 
 
 def _described(objective: Objective) -> dict[str, Any]:
@@ -100,7 +181,7 @@ def _entries(matrix: Any) -> Any:
 
 
 def _attach(error: Any, result: Any) -> None:
-    with suppress(AttributeError):  # A frozen exception takes no attribute, and Python 3.10 no note.
+    with suppress(AttributeError):  # A frozen exception takes no attribute.
         error.olshade_result = result
         if result:
-            error.add_note(f"The best of {result.nfev:,} evaluations is in this exception's olshade_result.")
+            add_note(error, f"The best of {result.nfev:,} evaluations is in this exception's olshade_result.")

@@ -14,13 +14,14 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..core.plain import check_format
+from ..core.plain import check_format, from_plain, to_plain
 from ..space import Space
 from ..space_driver import Portion, SpaceDriver, stored_key
 from ..variables import Categorical, Variable
 from .fingerprint import UNKNOWN, fingerprint
+from .stopping import Progress
 
-FORMAT = 2
+FORMAT = 3
 _KIND = "olshade-plugins checkpoint"
 _SHARE_OF_TIME = 0.05
 _WRITTEN_IN_FORMAT_1 = str | int | float | None  # Of any other choice, it holds only the type.
@@ -37,8 +38,8 @@ class Checkpoint:
         self._problem = self._describe(fingerprint)
         self._due = 0.0
 
-    def load(self) -> SpaceDriver | None:
-        """Read the stored search, or give None if there is no file yet."""
+    def load(self) -> tuple[SpaceDriver, Progress] | None:
+        """Read the stored search and its last gain, or give None if there is no file yet."""
         if not self._path.exists():
             return None
         name = f"The checkpoint {self._path}"
@@ -58,10 +59,13 @@ class Checkpoint:
         if header["format"] == 1:  # It lacks the options that came later, and cannot check these limits.
             problem = self._describe(_choice_in_format_1) | {"constraint limits": None}
         try:
+            if problem.get("evaluated") is None:  # The file holds them, so a rerun need not give them again.
+                problem["evaluated"] = self._problem["evaluated"] = header["problem"].get("evaluated")
             differing = [key for key, value in problem.items() if header["problem"].get(key) != value]
             if not differing:
                 stored = _with_arrays(header[stored_key(header["format"])], arrays)
                 driver = SpaceDriver.from_plain(self._space, stored)
+                progress = from_plain(Progress, _with_arrays(header.get("progress", {}), arrays))
         except (KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"{name} is damaged ({error!r}). {advice}") from error
         if differing:
@@ -74,18 +78,19 @@ class Checkpoint:
                 "that they are the same. If you changed them, its results are wrong: give another path.",
                 stacklevel=3,
             )
-        return driver
+        return driver, progress
 
     def is_due(self) -> bool:
         """Whether enough time has passed for writing to stay a small share of it."""
         return time.monotonic() >= self._due
 
-    def save(self, driver: SpaceDriver, unfinished: tuple[Portion, ...] = ()) -> None:
+    def save(self, driver: SpaceDriver, progress: Progress, unfinished: tuple[Portion, ...] = ()) -> None:
         """Replace the file in one step, so that a crash leaves either the old one or the new."""
         began = time.monotonic()
         arrays: dict[str, Any] = {}
         stored = _without_arrays(driver.to_plain(unfinished), arrays)
         header = {"kind": _KIND, "format": FORMAT, "problem": self._problem, stored_key(FORMAT): stored}
+        header["progress"] = _without_arrays(to_plain(progress), arrays)
         arrays["header"] = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
         target = self._path.resolve()
         if not target.parent.is_dir():
@@ -96,14 +101,14 @@ class Checkpoint:
 
     def _describe(self, describe_choice: Callable[[Any], str]) -> dict[str, Any]:
         bounds = [_describe_variable(variable, describe_choice) for variable in self._space.variables]
-        return json.loads(json.dumps({"bounds": bounds, **self._options}))
+        return json.loads(json.dumps({"bounds": bounds, "names": self._space.names, **self._options}))
 
     def _unsure(self, format: int) -> list[str]:
         """Name the variables with a choice of which a file of this format holds only the type."""
         pairs = zip(self._space.variables, self._problem["bounds"], strict=True)
         return [
-            f"bounds[{index}]"
-            for index, (variable, (_, *fingerprints)) in enumerate(pairs)
+            f"bounds[{key!r}]"
+            for key, (variable, (_, *fingerprints)) in zip(self._space.keys, pairs, strict=True)
             if isinstance(variable, Categorical)
             and (
                 any(not isinstance(choice, _WRITTEN_IN_FORMAT_1) for choice in variable.choices)
@@ -144,8 +149,9 @@ def _read(archive: zipfile.ZipFile, entry: str) -> Any:
 
 def _describe_variable(variable: Variable, describe_choice: Callable[[Any], str]) -> list[Any]:
     if isinstance(variable, Categorical):
-        return ["Categorical", *map(describe_choice, variable.choices)]
-    return [type(variable).__name__, variable.low, variable.high, bool(variable.log)]
+        return ["Ordered" if variable.ordered else "Categorical", *map(describe_choice, variable.choices)]
+    step = [] if variable.step is None else [variable.step]  # Without one, it reads as in formats 1 and 2.
+    return [type(variable).__name__, variable.low, variable.high, bool(variable.log), *step]
 
 
 def _choice_in_format_1(choice: Any) -> str:

@@ -40,4 +40,4 @@ class Deaths:
         """Give a sentence to add to the result's message, if any worker died."""
         if not self.count:
             return ""
-        return f" {self.count:,} failed because their worker died, the last with {self._cause}."
+        return f"{self.count:,} failed because their worker died, the last with {self._cause}."

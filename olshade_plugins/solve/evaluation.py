@@ -1,29 +1,34 @@
 """Calling the user's function and constraints, here or on a worker."""
 
 from collections.abc import Callable, Iterable
+from time import perf_counter
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..coercion import as_constraints, as_tolerance, as_values, as_vectors
+from ..coercion import as_constraints, as_tolerance
 from ..core.ordering import UNEVALUATED
 from ..core.types import Floats
-from ..outcomes import Outcomes, equality_blocks, summed_violations
+from ..outcomes import Outcomes, equality_blocks, summed_violations, unpack
+from .errors import Catch, add_note, as_classes, describe
 from .limited import Limited
 
-Function = Callable[[NDArray[Any]], Any]
+Function = Callable[[Any], Any]
 Functions = Function | Iterable[Function] | None
 
 _RESULT, _CONSTRAINT = "The objective's result", "A constraint's result"
 _IF_SEVERAL = "minimize takes a single objective: for several, use pareto_search."
 
 
+class _Caught(Exception):
+    """A user's function raised what `catch` names. Our own refusals of its results never become this."""
+
+
 class Objective:
     """A function with its constraints. Each gets its own copy of the points, which it may overwrite.
 
     Raises:
-        TypeError, ValueError: What should be a function is none, or the tolerance is wrong.
+        TypeError, ValueError: What should be a function is none, or the tolerance or `catch` is wrong.
     """
 
     def __init__(
@@ -35,6 +40,7 @@ class Objective:
         *,
         vectorized: bool,
         several: bool,
+        catch: Catch = (),
     ) -> None:
         if not callable(function):
             raise TypeError(f"fun is {function!r}: it must be a function.")
@@ -42,6 +48,7 @@ class Objective:
         self.constraints = _listed("constraints", constraints)
         self.equalities = _listed("equalities", equalities)
         self.tolerance = as_tolerance(tolerance)
+        self.catch = as_classes(catch)
         self.limited = {
             place: each for place, each in enumerate(self.constraints) if isinstance(each, Limited)
         }
@@ -51,57 +58,85 @@ class Objective:
 
     @property
     def is_plain(self) -> bool:
-        """Whether `value` gives all that a call would."""
-        return not (self.constraints or self.equalities or self.vectorized or self.several)
+        """Whether a float from `call(function, x)` is all that there is to an evaluation."""
+        return not (self.constraints or self.equalities or self.vectorized or self.several or self.catch)
 
-    def __call__(self, rows: NDArray[Any]) -> Outcomes:
-        """Evaluate rows of x. There is one row, unless it is vectorized and nothing is kept feasible."""
-        x, count = rows if self.vectorized else rows[0], len(rows)
-        returned: dict[int, Floats] = {}
-        for place, guard in self._guards:
-            returned[place] = as_constraints(_CONSTRAINT, guard(x.copy()), count)
-            if guard.forbids(returned[place]):
-                return self._rejection(x, returned)
-        given = self.function(x.copy())
-        values = (
-            as_vectors(_RESULT, given, count)
-            if self.several
-            else as_values(_RESULT, given, count, _IF_SEVERAL)
-        )
-        if not (self.constraints or self.equalities):
+    def __call__(self, rows: Any) -> Outcomes:
+        """Evaluate rows of x. There is one row, unless it is vectorized and nothing is kept feasible.
+
+        Vectorized functions of named variables get a dictionary of columns in place of rows.
+        """
+        count = len(next(iter(rows.values())) if isinstance(rows, dict) else rows)
+        began = perf_counter()
+        try:
+            outcomes = self._evaluate(rows if self.vectorized else rows[0], count)
+        except _Caught as caught:
+            outcomes = Outcomes.failure(count, str(caught))
+        outcomes.durations = (perf_counter() - began) / count
+        return outcomes
+
+    def call(self, function: Function, x: Any) -> Any:
+        """Call one of the user's functions on a copy of x."""
+        columns = self.vectorized and isinstance(x, dict)
+        try:
+            return function({name: column.copy() for name, column in x.items()} if columns else x.copy())
+        except self.catch as error:
+            raise _Caught(describe(error)) from None
+        except Exception as error:
+            add_note(
+                error,
+                f"This was raised at x = {x!r:.500}. To count such a point as a failure and go on, "
+                f"pass catch=({type(error).__name__},), or return NaN there.",
+            )
+            raise
+
+    def completed(self, x: Any, count: int, given: Any, returned: dict[int, Floats]) -> Outcomes:
+        """Check what the function gave, and call the constraints that have not `returned` yet."""
+        values, own_constraints, own_equalities = unpack(_RESULT, given, count, self.several, _IF_SEVERAL)
+        has_own = own_constraints.size or own_equalities.size
+        if not (self.constraints or self.equalities or has_own):
             return Outcomes(values)
         for place, constraint in enumerate(self.constraints):
             if place not in returned:
-                returned[place] = as_constraints(_CONSTRAINT, constraint(x.copy()), count)
+                returned[place] = as_constraints(_CONSTRAINT, self.call(constraint, x), count)
         judged = [self._judged(place, returned[place]) for place in range(len(self.constraints))]
-        if self.equalities:
-            errors = [
-                as_constraints("An equality's result", each(x.copy()), count) for each in self.equalities
-            ]
-            judged += [(block, summed_violations(block)) for block in equality_blocks(errors, self.tolerance)]
-        blocks, violations = zip(*judged, strict=True)
+        signed = {
+            place: as_constraints("An equality's result", self.call(each, x), count)
+            for place, each in enumerate(self.equalities, len(judged))
+        }
+        # An `Outcome`'s two blocks come last, so that the others keep their places without one.
+        others = {len(judged) + len(signed): own_constraints} if has_own else {}
+        if own_equalities.size:
+            signed[len(judged) + len(signed) + 1] = own_equalities
+        if signed:
+            others |= zip(signed, equality_blocks(list(signed.values()), self.tolerance), strict=True)
+        judged += [(others[place], summed_violations(others[place])) for place in sorted(others)]
+        blocks, parts = zip(*judged, strict=True)
         # Summed function by function, a violation does not depend on the order in which columns appeared.
-        return Outcomes(values, blocks, violations[0] if len(blocks) == 1 else np.sum(violations, axis=0))
+        violations = parts[0] if len(parts) == 1 else summed_violations(np.array(parts).T)
+        return Outcomes(values, blocks, violations, equalities=signed)
 
-    def value(self, x: NDArray[Any]) -> float:
-        """Give the value alone of one x, at less cost than a call."""
-        value = self.function(x.copy())
-        return value if isinstance(value, float) else as_values(_RESULT, value, 1, _IF_SEVERAL)[0]
+    def _evaluate(self, x: Any, count: int) -> Outcomes:
+        returned: dict[int, Floats] = {}
+        for place, guard in self._guards:
+            returned[place] = as_constraints(_CONSTRAINT, self.call(guard, x), count)
+            if guard.forbids(returned[place]):
+                return self._rejection(x, returned)
+        return self.completed(x, count, self.call(self.function, x), returned)
 
     def _judged(self, place: int, block: Floats) -> tuple[Floats, Floats]:
         return (
             self.limited[place].judge(block) if place in self.limited else (block, summed_violations(block))
         )
 
-    def _rejection(self, x: NDArray[Any], returned: dict[int, Floats]) -> Outcomes:
+    def _rejection(self, x: Any, returned: dict[int, Floats]) -> Outcomes:
         """Tell of a point outside a guard. Like the objective, other functions may be undefined there."""
-        blocks, violation = [np.empty((1, 0))] * len(self.constraints), np.zeros(1)
+        blocks, parts = [np.empty((1, 0))] * len(self.constraints), np.zeros((1, len(self.constraints)))
         for place, each in self.limited.items():
             if place in returned or each.matrix is not None:
                 values = returned[place] if place in returned else as_constraints(_CONSTRAINT, each(x), 1)
-                blocks[place], part = each.judge(values)
-                violation += part
-        return Outcomes(np.array([UNEVALUATED]), blocks, violation, rejected=True)
+                blocks[place], parts[:, place] = each.judge(values)
+        return Outcomes(np.array([UNEVALUATED]), blocks, summed_violations(parts), rejected=True)
 
 
 def _listed(name: str, given: Functions) -> tuple[Function, ...]:

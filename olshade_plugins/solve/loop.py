@@ -3,22 +3,24 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 from ..core.ordering import violation_of
 from ..outcomes import Outcomes
+from ..reporting import report
 from ..space_driver import Portion, SpaceDriver
 from .checkpoint import Checkpoint
 from .deaths import Deaths
 from .evaluation import Objective
 from .processes import WorkerDied
+from .stopping import Stopping
 from .workers import Closed, Workers
 
 _MOST_REJECTIONS = 5000  # In a row.
-_DOUBT = 2.0  # Standard errors by which a noisy answer must be below the target.
 
 
 @dataclass(eq=False)
@@ -27,8 +29,7 @@ class Loop:
 
     driver: SpaceDriver
     objective: Objective
-    budget: int | None
-    target: float | None
+    stopping: Stopping
     callback: Callable[[Any], Any] | None
     checkpoint: Checkpoint | None
     bar: Any = None
@@ -49,27 +50,27 @@ class Loop:
 
     def reason_to_stop(self) -> str | None:
         """Say why no more should be evaluated, if so."""
-        if self.target is not None and self._has_reached(self.target):
+        if self.stopping.has_reached_target():
             return "The target value was reached."
         if self._stopped:
             return "The callback asked to stop."
-        if self.budget is not None and self.driver.told >= self.budget:
-            return f"The budget of {self.budget:,} evaluations was spent."
+        if reason := self.stopping.reason():
+            return reason
         if self._rejections >= _MOST_REJECTIONS:
             return f"{_MOST_REJECTIONS:,} candidates in a row broke the constraints with keep_feasible."
         return None if self._cut_off is None else str(self._cut_off)
 
     def run_here(self) -> None:
         """Evaluate in this thread."""
-        watched = self.callback or self.checkpoint or self.bar is not None or not self.objective.is_plain
-        watched = watched or (self.target is not None and self.driver.state.config.noisy)
+        watched = self.callback or self.checkpoint or self.bar is not None or self.stopping.needs_each_result
+        quick = self.objective.is_plain and not watched
         while not self.reason_to_stop():
-            if watched:
-                portion = self._take(None if self.objective.vectorized else 1)
-                self._tell(portion, self.objective(self.driver.space.x_of(portion.numbers)))
-                self._report()
+            if quick:
+                quick = self._evaluate_in_turn(self._take(None))
             else:
-                self._evaluate_in_turn(self._take(None))
+                portion = self._take(None if self.objective.vectorized else 1)
+                self._receive(portion, self.objective(self._rows_of(portion)))
+                self._report()
 
     def run_on(self, workers: Workers) -> None:
         """Keep the workers busy. After a stop or a failed job, those under way are still collected."""
@@ -82,33 +83,26 @@ class Loop:
                     break
                 workers.wait(self._jobs)
                 for job in [job for job in self._jobs if job.done()]:
-                    self._collect(workers, job, self._jobs.pop(job))
+                    self._collect(job, self._jobs.pop(job))
                 self._report()
         finally:
             for job in self._jobs:
                 job.cancel()
         if self._failure is not None:
             raise self._failure
-        if self._cut_off is not None and not self.driver.told:
+        if self._cut_off is not None and not self.driver.spent:
             raise self._cut_off
         self.deaths.check()
 
     def save(self) -> None:
         """Write the checkpoint, if there is one."""
         if self.checkpoint and self._consistent:
-            self.checkpoint.save(self.driver, tuple(self._out))
+            self.checkpoint.save(self.driver, self.stopping.progress, tuple(self._out))
 
-    def _has_reached(self, target: float) -> bool:
-        best = self.driver.best
-        if best is None or violation_of(best.score) or not best.value <= target:
-            return False
-        if not self.driver.state.config.noisy:
-            return True
-        believed = self.driver.driver.answer()  # The best value is only the luckiest.
-        return bool(
-            believed
-            and not believed.violation
-            and believed.value + _DOUBT * believed.standard_error <= target
+    def _rows_of(self, portion: Portion) -> Any:
+        space = self.driver.space
+        return (space.columns_of if space.names and self.objective.vectorized else space.x_of)(
+            portion.numbers
         )
 
     def _may_submit(self) -> bool:
@@ -117,52 +111,64 @@ class Loop:
 
     def _submit(self, workers: Workers, portion: Portion) -> None:
         try:
-            self._jobs[workers.submit(self.driver.space.x_of(portion.numbers))] = portion
+            self._jobs[workers.submit(self._rows_of(portion))] = portion
         except Closed as error:
             self._cut_off = self._cut_off or error
         except Exception as error:
             self._failure = self._failure or error
 
-    def _collect(self, workers: Workers, job: Future[Any], portion: Portion) -> None:
+    def _collect(self, job: Future[Any], portion: Portion) -> None:
         if job.cancelled():
             self._cut_off = self._cut_off or CancelledError("The executor cancelled a job.")
         elif (error := job.exception()) is None:
             if not job.result().rejected:
                 self.deaths.record(None)
             try:
-                self._tell(portion, job.result())
+                self._receive(portion, job.result())
             except ValueError as refusal:
                 self._failure = self._failure or refusal
         elif not isinstance(error, WorkerDied):
             self._failure = self._failure or error
-        elif len(portion) == 1:
-            self.deaths.record(str(error))
-            self._tell(portion, Outcomes(np.array([np.nan])))
-        else:  # Halve a vectorized job until the point that kills stands alone.
-            halves, place = (
-                [portion[: len(portion) // 2], portion[len(portion) // 2 :]],
-                self._out.index(portion),
-            )
-            self._out[place : place + 1] = halves
-            for half in halves:
-                self._submit(workers, half)
+        else:
+            if len(portion) == 1:
+                self.deaths.record(str(error))
+            self._receive(portion, Outcomes.failure(len(portion), f"The worker died with {error}."))
 
-    def _evaluate_in_turn(self, portion: Portion) -> None:
-        """Evaluate a batch point by point and tell it once, which is quicker when nobody is watching."""
+    def _evaluate_in_turn(self, portion: Portion) -> bool:
+        """Evaluate a batch point by point and tell it once, which is quicker when nobody is watching.
+
+        Returns:
+            Whether that can go on, as it can until the function returns an `Outcome`.
+        """
         values: list[float] = []
-        target = -math.inf if self.target is None else self.target
+        clock, objective, sign = [perf_counter()], self.objective, self.driver.signs.item(0)
+        target = -math.inf if self.stopping.target is None else self.stopping.target
+        whole = None
         try:
-            for x in self.driver.space.x_of(portion.numbers):
-                values.append(self.objective.value(x))
-                if -math.inf < values[-1] <= target:
+            for x in self._rows_of(portion):
+                value = objective.call(objective.function, x)
+                if not isinstance(value, float):
+                    outcomes = objective.completed(x, 1, value, {})
+                    if outcomes.constraints:
+                        whole = replace(outcomes, durations=perf_counter() - clock[-1])
+                        break
+                    value = outcomes.values[0]
+                clock.append(perf_counter())
+                values.append(value)
+                if -math.inf < sign * value <= target:
                     break
         finally:
             self._out.clear()
-            if values:
-                self.driver.tell(portion[: len(values)], Outcomes(np.array(values)))
+            if done := len(values):
+                self._tell(portion[:done], Outcomes(np.array(values), durations=np.diff(clock)[:done]))
+        if whole is not None:
+            self._tell(portion[done : done + 1], whole)
+            if len(rest := portion[done + 1 :]):
+                self.driver.queue.insert(0, rest)
+        return whole is None
 
     def _room(self) -> float:
-        return math.inf if self.budget is None else self.budget - self.driver.told - sum(map(len, self._out))
+        return self.stopping.room() - sum(map(len, self._out))
 
     def _take(self, most: int | None) -> Portion:
         size = min(most or math.inf, self._room())
@@ -171,30 +177,40 @@ class Loop:
         self._consistent = True
         return self._out[-1]
 
+    def _receive(self, portion: Portion, outcomes: Outcomes) -> None:
+        """Tell a job's outcomes, or halve a failed vectorized job until the point to blame stands alone."""
+        if outcomes.errors and len(portion) > 1:
+            self._out.remove(portion)
+            self.driver.queue[:0] = [portion[: len(portion) // 2], portion[len(portion) // 2 :]]
+        else:
+            self._tell(portion, outcomes)
+
     def _tell(self, portion: Portion, outcomes: Outcomes) -> None:
         outcomes = self.driver.fitted(outcomes)  # A refusal must leave the search fit to be saved.
         self._consistent = False
         self.driver.tell(portion, outcomes)
+        self.stopping.note(portion.numbers)
         self._rejections = self._rejections + 1 if outcomes.rejected else 0
         if outcomes.rejected:
-            self.driver.pace(self.budget)
-        self._out.remove(portion)
+            self.driver.pace(self.stopping.budget)
+        if portion in self._out:
+            self._out.remove(portion)
         self._consistent = True
 
     def _report(self) -> None:
         driver = self.driver
         if self.checkpoint and self.checkpoint.is_due():
             self.save()
-        if driver.told == self._reported:
+        if driver.spent == self._reported:
             return
-        self._reported = driver.told
+        self._reported = driver.spent
         if self.bar is not None:
             self.bar.set_description_str(driver.state.run.phase, refresh=False)
             self.bar.set_postfix_str(_standing(driver), refresh=False)
-            self.bar.update(driver.told - self.bar.n)
+            self.bar.update(driver.spent - self.bar.n)
         if self.callback and not self._stopped:
             try:
-                self._stopped = bool(self.callback(driver.report()))
+                self._stopped = bool(self.callback(report(driver)))
             except StopIteration:
                 self._stopped = True
 
@@ -202,4 +218,5 @@ class Loop:
 def _standing(driver: SpaceDriver) -> str:
     if driver.has_front or (best := driver.best) is None:
         return f"front={len(driver.front or ())}"
-    return f"best={best.value:.6g}{' (infeasible)' if 0.0 < violation_of(best.score) < math.inf else ''}"
+    value = best.value * driver.signs.item(0)
+    return f"best={value:.6g}{' (infeasible)' if 0.0 < violation_of(best.score) < math.inf else ''}"

@@ -1,7 +1,7 @@
-"""The one-call door for several objectives."""
+"""A whole search for several objectives in one call."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from ..core.options.settings import Settings
 from ..outcomes import EQUALITY_TOLERANCE
 from ..result import ParetoResult
-from ..space import Bounds, Space
-from .call import solve
-from .evaluation import Function, Functions, Objective
+from ..space import Bounds
+from .call import Call
+from .errors import Catch
+from .evaluation import Function, Functions
 from .workers import Map
 
 
@@ -22,19 +23,30 @@ def pareto_search(
     budget: int | None = None,
     *,
     seed: int | None = None,
-    preset: str = "auto",
-    settings: Settings | None = None,
-    x0: Any = None,
-    sigma0: ArrayLike | None = None,
+    # The problem
+    maximize: bool | Sequence[bool] = False,
     constraints: Functions = None,
     equalities: Functions = None,
     equality_tolerance: ArrayLike = EQUALITY_TOLERANCE,
-    vectorized: bool = False,
+    # What is known already
+    x0: Any = None,
+    sigma0: ArrayLike | Mapping[str, float] | None = None,
+    evaluated: Any = None,
+    # When to stop
+    max_time: float | None = None,
+    patience: int | None = None,
+    tol: float | None = None,
     callback: Callable[[ParetoResult], Any] | None = None,
+    # How to evaluate
+    catch: Catch = (),
+    vectorized: bool = False,
     workers: int | Executor | Map = 1,
     max_pending: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
+    # How to search
+    preset: str = "auto",
+    settings: Settings | None = None,
 ) -> ParetoResult:
     """Minimise two to ten objectives at once, and give the best trade-offs between them.
 
@@ -43,14 +55,16 @@ def pareto_search(
     ([0.0, 0.0], 300)
 
     Args:
-        fun: Takes a point and returns one number for each objective. A NaN or an infinity among them, or
-            in their place, is a failure. If it is vectorized, it returns an (n, M) array.
-        bounds, budget, seed, settings, x0, sigma0: As for `minimize`.
-        preset: Only "auto" takes several objectives.
-        constraints, equalities, equality_tolerance, vectorized: As for `minimize`.
+        fun: Takes a point and returns one number for each objective, or an `Outcome` of them. A NaN or an
+            infinity among them, or in their place, is a failure. If it is vectorized, it returns n rows.
+        maximize: Whether larger values are better: a flag, or one for each objective.
+        tol: For `patience`, the share of the front's hypervolume that a gain must exceed. By default, 1e-3.
         callback: Called with the `ParetoResult` so far whenever results come in. It stops the search by
             returning True or raising `StopIteration`.
-        workers, max_pending, checkpoint, progress: As for `minimize`.
+        preset: Only "auto" takes several objectives.
+        bounds, budget, seed, constraints, equalities, equality_tolerance, x0, sigma0, evaluated, max_time,
+            patience, catch, vectorized, workers, max_pending, checkpoint, progress, settings: As for
+            `minimize`.
 
     Returns:
         The feasible points that no other dominates.
@@ -61,22 +75,4 @@ def pareto_search(
     """
     if preset == "paper":
         raise ValueError('preset="paper" has one objective. For several, use preset="auto".')
-    objective = Objective(
-        fun, constraints, equalities, equality_tolerance, vectorized=vectorized, several=True
-    )
-    return solve(
-        objective,
-        Space(bounds),
-        budget,
-        seed=seed,
-        preset=preset,
-        settings=settings,
-        x0=x0,
-        sigma0=sigma0,
-        target=None,
-        callback=callback,
-        workers=workers,
-        max_pending=max_pending,
-        checkpoint=checkpoint,
-        progress=progress,
-    )
+    return Call(**locals(), several=True).run()

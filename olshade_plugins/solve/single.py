@@ -1,7 +1,7 @@
-"""The one-call door for one objective."""
+"""A whole search for one objective in one call."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from ..core.options.settings import Settings
 from ..outcomes import EQUALITY_TOLERANCE
 from ..result import Result
-from ..space import Bounds, Space
-from .call import solve
-from .evaluation import Function, Functions, Objective
+from ..space import Bounds
+from .call import Call
+from .errors import Catch
+from .evaluation import Function, Functions
 from .workers import Map
 
 
@@ -22,20 +23,31 @@ def minimize(
     budget: int | None = None,
     *,
     seed: int | None = None,
-    preset: str = "auto",
-    settings: Settings | None = None,
-    x0: Any = None,
-    sigma0: ArrayLike | None = None,
+    # The problem
+    maximize: bool = False,
     constraints: Functions = None,
     equalities: Functions = None,
     equality_tolerance: ArrayLike = EQUALITY_TOLERANCE,
-    vectorized: bool = False,
+    # What is known already
+    x0: Any = None,
+    sigma0: ArrayLike | Mapping[str, float] | None = None,
+    evaluated: Any = None,
+    # When to stop
     target: float | None = None,
+    max_time: float | None = None,
+    patience: int | None = None,
+    tol: float | None = None,
     callback: Callable[[Result], Any] | None = None,
+    # How to evaluate
+    catch: Catch = (),
+    vectorized: bool = False,
     workers: int | Executor | Map = 1,
     max_pending: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
+    # How to search
+    preset: str = "auto",
+    settings: Settings | None = None,
 ) -> Result:
     """Minimise a function with OLSHADE-CS.
 
@@ -44,25 +56,33 @@ def minimize(
     ([1.0, 2.0], 200)
 
     Args:
-        fun: Takes a point, an array, and returns a number. NaN, infinities and masked values are failures,
-            which rank last.
-        bounds: For each variable a (low, high) pair, `Float`, `Integer` or `Categorical`.
-        budget: How many evaluations to spend. Without one, the search runs until `target` or `callback`
-            stops it; with neither of those, the budget is 1,000 per variable.
+        fun: Takes a point and returns a number, or an `Outcome` that holds its constraints too. NaN,
+            infinities and masked values are failures, which rank last.
+        bounds: For each variable a (low, high) pair, `Float`, `Integer` or `Categorical`. With a list, a
+            point is an array. With a dictionary of names, it is a dictionary.
+        budget: How many evaluations to spend. Without one, the search runs until `target`, `max_time`,
+            `patience` or `callback` stops it; with none of those, the budget is 1,000 per variable. It then
+            also stops when it has tried every point of a finite space.
         seed: A whole number from 0. It repeats a run exactly, unless workers finish in another order.
-        preset: "auto", or "paper", which needs a budget.
-        settings: Overrides of the preset.
-        x0: A point to evaluate first, and to refine if it is good.
-        sigma0: How far `x0` may be from the optimum, in the variables' units: a number, or one for each.
-            Without it the search finds that out.
+        maximize: Whether larger values are better. All values, `target` too, keep their own sign.
         constraints: A function of the point, or a list of them. Each returns a number or several, and a
             point is feasible where all are at most 0.
         equalities: The same, for numbers that must be 0. Keep their signs.
         equality_tolerance: How far from 0 they may be: a number, or one for each.
-        vectorized: Whether all these functions take an (n, D) array and return n numbers or rows.
-        target: Stop at a feasible value this low. Under noise, the answer must be two standard errors lower.
+        x0: A point to evaluate first, and to refine if it is good.
+        sigma0: How far `x0` may be from the optimum, in the variables' units: a number, or one for each.
+            Without it the search finds that out.
+        evaluated: Earlier results, which cost none of the budget: a result, a table like its
+            `evaluations`, or (points, values).
+        target: Stop at a feasible value this good. Under noise, it must be better by two standard errors.
+        max_time: Start no evaluation once this call has run for so many seconds.
+        patience: Stop after this many evaluations without a gain.
+        tol: For `patience`, the share of the best value that a gain must exceed. By default, 1e-6.
         callback: Called with the `Result` so far whenever results come in. It stops the search by
             returning True or raising `StopIteration`.
+        catch: Classes of exception that count as a failure when one of these functions raises them.
+        vectorized: Whether all these functions take an (n, D) array, or a dictionary of columns, and return
+            n numbers or rows.
         workers: A number of processes (-1 for one per core), any `concurrent.futures.Executor`, or a
             function like `map`. With a number, an evaluation whose process dies is a failure. If an
             executor is closed or cancels a job, the result so far is returned.
@@ -70,6 +90,8 @@ def minimize(
         checkpoint: A file that is kept up to date, and resumed from if it exists. `budget` counts the
             evaluations in it too, and may be raised.
         progress: Whether to show a bar with the phase and the best value. It needs the [progress] extra.
+        preset: "auto", or "paper", which needs a budget.
+        settings: Overrides of the preset.
 
     Returns:
         The best point: feasible before infeasible, then by violation, then by value. With
@@ -79,25 +101,7 @@ def minimize(
         TypeError, ValueError: An argument is wrong or past a limit, `fun` returns no number, or the
             checkpoint is damaged or from another problem.
         BrokenProcessPool: Every evaluation kills its process.
-        BaseException: Whatever `fun` raises, and `KeyboardInterrupt`, pass through. The exception's
-            `olshade_result` attribute holds the `Result` so far, or None if there is none.
+        BaseException: What `fun` raises outside `catch`, and `KeyboardInterrupt`, pass through. The
+            exception's `olshade_result` attribute holds the `Result` so far, or None if there is none.
     """
-    objective = Objective(
-        fun, constraints, equalities, equality_tolerance, vectorized=vectorized, several=False
-    )
-    return solve(
-        objective,
-        Space(bounds),
-        budget,
-        seed=seed,
-        preset=preset,
-        settings=settings,
-        x0=x0,
-        sigma0=sigma0,
-        target=target,
-        callback=callback,
-        workers=workers,
-        max_pending=max_pending,
-        checkpoint=checkpoint,
-        progress=progress,
-    )
+    return Call(**locals()).run()

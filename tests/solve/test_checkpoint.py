@@ -109,6 +109,9 @@ def test_a_damaged_checkpoint_is_refused_and_left_untouched(path, damage):
     [
         {"bounds": [(-4, 5), *BOUNDS[1:]]},
         {"bounds": [*BOUNDS[:3], Categorical([0, 2, 1])]},
+        {"bounds": [*BOUNDS[:3], Categorical([0, 1, 2], ordered=True)]},
+        {"bounds": [*BOUNDS[:2], Integer(0, 9, step=3), BOUNDS[3]]},
+        {"maximize": True},
         {"preset": "paper"},
         {"seed": 2},
         {"settings": Settings(model=False)},
@@ -127,9 +130,9 @@ def test_a_checkpoint_holds_no_pickle_and_a_newer_format_is_refused(path):
     run(path, 30)
     with np.load(path, allow_pickle=False) as archive:
         arrays = dict(archive)
-    header = json.loads(arrays["header"].tobytes()) | {"format": 3}
+    header = json.loads(arrays["header"].tobytes()) | {"format": 4}
     np.savez(path, **arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
-    with pytest.raises(ValueError, match=r"format 3.*Upgrade"):
+    with pytest.raises(ValueError, match=r"format 4.*Upgrade"):
         run(path)
 
 

@@ -1,0 +1,75 @@
+"""The results that a user hands in with `evaluated=`."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .core.types import Floats
+from .evaluations import own_heading
+from .outcomes import Outcomes, unpack
+from .result import ParetoResult, Result
+from .space import Space
+from .tables import Cells, is_table
+
+_NAME = "evaluated"
+_IF_SEVERAL = "This search has a single objective."
+
+
+def read_earlier(
+    evaluated: Any, space: Space, several: bool, tolerance: Floats
+) -> tuple[Floats, Outcomes] | None:
+    """Give the points and outcomes of a result, a table or (points, values), or None if there are none.
+
+    Raises:
+        TypeError, ValueError: It is none of these, a column is missing, or a row is not in the space.
+    """
+    if evaluated is None:
+        return None
+    if isinstance(evaluated, Result | ParetoResult) and not (evaluated := evaluated.evaluations):
+        raise ValueError("evaluated is a result from a release that kept no table. Give (points, values).")
+    listed = isinstance(evaluated, list | tuple)
+    if whole := is_table(evaluated) or (listed and all(isinstance(row, Mapping) for row in evaluated)):
+        cells = Cells(_NAME, evaluated)
+    elif listed and len(evaluated) == 2 and hasattr(evaluated[0], "__len__"):
+        cells = Cells.of_points(f"{_NAME}'s points", evaluated[0], space)
+    else:
+        raise TypeError(
+            f"evaluated is {evaluated!r:.200}: it must be a result, a table or (points, values). "
+            "Read a file first, as with pandas.read_csv."
+        )
+    if not cells.count:
+        return None
+    values, constraints, equalities = (
+        _results(cells, space, several)
+        if whole
+        else unpack(f"{_NAME}'s values", evaluated[1], cells.count, several, _IF_SEVERAL)
+    )
+    numbers, kept = cells.points(space, values)
+    if not kept.any():
+        return None
+    outcomes = Outcomes.of(values[kept], constraints[kept], equalities[kept], tolerance)
+    if whole:  # These only describe a result, so a table may lack them, or use their names for other things.
+        with suppress(ValueError):
+            outcomes.durations = cells.floats(own_heading("duration", space))[kept]
+        with suppress(ValueError):
+            errors = np.fromiter(cells.column(own_heading("error", space)), object)[kept]
+            outcomes.errors = {row: text for row, text in enumerate(errors) if isinstance(text, str) and text}
+    return numbers, outcomes
+
+
+def _results(cells: Cells, space: Space, several: bool) -> tuple[Floats, Floats, Floats]:
+    values = _numbered(cells, "value", space, 1) if several else cells.floats(own_heading("value", space))
+    if several and values.shape[1] == 1 and np.isfinite(values).any():
+        cells.column(own_heading("value1", space))
+    return values, _numbered(cells, "constraint", space), _numbered(cells, "equality", space)
+
+
+def _numbered(cells: Cells, kind: str, space: Space, least: int = 0) -> Floats:
+    """Read the columns `kind`0, `kind`1 and so on. A gap among them is a missing column."""
+    others = cells.columns.keys() - set(space.headings)
+    count = max(least, sum(bool(re.fullmatch(rf"{kind}\d+_*", str(heading))) for heading in others))
+    columns = [cells.floats(own_heading(f"{kind}{index}", space)) for index in range(count)]
+    return np.column_stack(columns) if columns else np.empty((cells.count, 0))

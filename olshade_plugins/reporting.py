@@ -1,0 +1,97 @@
+"""Turning a search into the result that users see, in their own directions and names."""
+
+from typing import Any
+
+import numpy as np
+
+from .core.fronts.front import Front
+from .core.ordering import FAILED, UNEVALUATED, violation_of
+from .core.trace import COLUMNS
+from .core.types import Floats
+from .result import ParetoResult, Result
+from .space_driver import SpaceDriver
+
+_RUNNING = "The search is still running."
+_VALUE = COLUMNS.index("value")
+
+
+def report(driver: SpaceDriver, reason: str = _RUNNING, remark: str = "") -> Any:
+    """Report the front or the best result, whichever the search has, or None before the first result.
+
+    The message gives the `reason` why the search stopped, then what went wrong, then the `remark`.
+    """
+    if not driver.told:
+        return None
+    return front_of(driver, reason, remark) if driver.has_front else _best_of(driver, reason, remark)
+
+
+def front_of(driver: SpaceDriver, reason: str = _RUNNING, remark: str = "") -> ParetoResult:
+    """Report the front, which may be empty."""
+    front = Front.empty(len(driver.space.low) + 1, 0) if driver.front is None else driver.front
+    order = np.lexsort(front.values.T[::-1]) if len(front) else slice(0)
+    points, values = front.points[order], front.values[order]
+    constraints, equalities = driver.columns.split(_constraints_at(driver, points[:, -1]))
+    return ParetoResult(
+        x=driver.space.x_of(points[:, :-1]),
+        fun=values * driver.signs if values.shape[1] else values,
+        constraints=constraints,
+        equalities=equalities,
+        **_shared(driver, reason, remark, feasible=len(front) > 0),
+    )
+
+
+def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
+    """Report the best result, or under noise the answer."""
+    best = driver.best
+    assert best is not None
+    numbers, value, error = best.numbers[None].copy(), best.value, 0.0
+    violation = float(violation_of(best.score)) if np.isfinite(value) else 0.0
+    arranged = _constraints_at(driver, driver.answer_places())
+    if driver.state.config.noisy:
+        error = np.nan
+        if (believed := driver.driver.answer()) and believed.draws:
+            numbers = driver.space.to_numbers(believed.point[None])
+            value, error, violation = believed.value, believed.standard_error, believed.violation
+            arranged = np.full_like(arranged, np.nan)
+    constraints, equalities = driver.columns.split(arranged)
+    return Result(
+        x=driver.space.x_of(numbers)[0],
+        fun=value * driver.signs.item(0),
+        violation=violation,
+        standard_error=error,
+        constraints=constraints[0],
+        equalities=equalities[0],
+        **_shared(driver, reason, remark, feasible=not violation),
+    )
+
+
+def _constraints_at(driver: SpaceDriver, places: Floats) -> Floats:
+    assert driver.evaluations is not None
+    return driver.evaluations.constraints_at(places)
+
+
+def _shared(driver: SpaceDriver, reason: str, remark: str, feasible: bool) -> dict[str, Any]:
+    assert driver.evaluations is not None
+    history = driver.history()
+    if driver.signs.item(0) < 0:
+        history[history[:, _VALUE] != UNEVALUATED, _VALUE] *= -1
+    sentences = [reason, *_troubles(driver, feasible), remark]
+    if driver.evaluations.count < driver.told:
+        sentences.append(f"The table holds only {driver.evaluations.count:,} of the evaluations.")
+    return {
+        "nfev": driver.spent,
+        "failures": driver.failures,
+        "phase": driver.state.run.phase,
+        "message": " ".join(filter(None, sentences)),
+        "_history": history,
+        "_table": driver.evaluations.snapshot(driver.space, driver.columns, driver.has_front),
+    }
+
+
+def _troubles(driver: SpaceDriver, feasible: bool) -> list[str]:
+    if not driver.told:
+        return []
+    if driver.best is None or driver.best.score == FAILED:
+        return [f"Every evaluation failed ({driver.told:,} in all)."]
+    failures = [f"{driver.failures:,} of {driver.spent:,} evaluations failed."] if driver.failures else []
+    return failures if feasible else ["No point met the constraints.", *failures]
