@@ -12,6 +12,17 @@ import olshade_plugins
 
 PACKAGE = Path(olshade_plugins.__file__).parent
 ADAPTERS = {"optuna", "nevergrad", "pymoo", "scipy", "sklearn"}
+LIBRARIES = {
+    "options",
+    "cube",
+    "batch",
+    "ordering",
+    "evolution",
+    "numerics",
+    "models",
+    "constraints",
+    "fronts",
+}
 
 
 def imports_of(path):
@@ -40,30 +51,33 @@ def test_the_core_imports_only_numpy_and_itself():
     [
         ("options", set()),
         ("cube", {"options"}),
-        ("models", set()),
-        ("constraints", {"options", "cube", "batch", "models"}),
+        ("numerics", set()),
+        ("models", {"numerics", "cube", "ordering"}),
+        ("constraints", {"options", "cube", "batch", "models", "numerics"}),
         ("fronts", {"options", "batch", "ordering"}),
         ("evolution", {"options", "cube", "batch", "ordering", "fronts"}),
-        (
-            "sources",
-            {
-                "options",
-                "cube",
-                "batch",
-                "ordering",
-                "evolution",
-                "situation",
-                "models",
-                "constraints",
-                "fronts",
-            },
-        ),
+        ("solvers", LIBRARIES | {"archive", "context", "first_sample", "portfolio"}),
     ],
 )
 def test_a_folder_of_the_core_imports_only_what_lies_below_it(folder, allowed):
     imported = [name for path in (PACKAGE / "core" / folder).rglob("*.py") for name in imports_of(path)]
     reached = {name[2] for name in imported if name[0] == "olshade_plugins"}
     assert reached and reached <= allowed | {folder, "plain", "primes", "types"}
+
+
+def test_a_solver_imports_no_other_solver_and_of_the_portfolio_only_the_interface():
+    paths = list((PACKAGE / "core" / "solvers").rglob("*.py"))
+    assert len(paths) > 10
+    for path in paths:
+        own = path.relative_to(PACKAGE).parts[2].removesuffix(".py")
+        reached = {tuple(name[2:4]) for name in imports_of(path) if name[2:3] in (["solvers"], ["portfolio"])}
+        assert reached <= {("solvers", own), ("portfolio", "solver")}, path
+
+
+def test_the_policy_imports_no_solver_and_alone_reads_their_statuses():
+    assert all(name[2:3] != ["solvers"] for name in imports_of(PACKAGE / "core/portfolio/policy.py"))
+    readers = {path.name for path in PACKAGE.rglob("*.py") if ".status(" in path.read_text(encoding="utf-8")}
+    assert readers == {"policy.py"}
 
 
 def test_only_two_modules_know_how_a_score_is_encoded():

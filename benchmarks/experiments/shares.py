@@ -18,7 +18,7 @@ from olshade_plugins.plot.credit import proposals
 from olshade_plugins.plot.reading import history_of
 
 # The order in which a stored row lists the shares.
-SOURCES = ("first sample", "population", "trust region", "quasi-Newton", "Gaussian", "line search")
+SOURCES = ("first sample", "differential evolution", "trust region", "BFGS", "CMA-ES", "coordinate search")
 
 
 class ShareMeter:

@@ -3,25 +3,25 @@
 import numpy as np
 
 from . import batch
+from .archive import Archive, Entry
 from .batch import Results
+from .context import ABSORBING, opening, random_stream, remaining_budget
 from .evolution.admission import admit, adopt
 from .evolution.front_contest import front_contest, paced
-from .evolution.run import ARRAY, advance, is_spent, new_run
+from .evolution.run import advance, is_spent, new_run
+from .models.curves import thinned
+from .numerics.quiet import quietly
 from .options.presets import Config
 from .ordering import FAILED, bounded, first_objective, gains, score, violation_of
-from .situation import ABSORBING, opening, random_stream, remaining_budget
-from .sources import table
-from .sources.fronts import table as front_table
-from .sources.population import PopulationSource
-from .sources.schedule import merit_window
-from .sources.source import News
-from .state import State, fresh_schedule
-from .types import Floats, Ints
+from .portfolio import policy, table
+from .portfolio.solver import News
+from .state import State
+from .types import Floats, Ints, Scores
 
 _COMPARED_AT_ONCE = 200  # Results with several objectives, each of which is compared with every other.
-_YIELD_BOOST = 6.0  # How many times its weight the source gains that lately adds the most to the front.
 
 
+@quietly
 def absorb(state: State, results: Results | None) -> None:
     """Update `state` with whatever results have arrived, and ready it for the next batch.
 
@@ -43,12 +43,12 @@ def absorb(state: State, results: Results | None) -> None:
     advance(run, config, state.axes, state.asked)
     if state.deep_config and state.told >= (opening(state) or np.inf):
         state.config, state.deep_config = state.deep_config, None
-        state.sources, state.schedule = table.new_sources(), fresh_schedule()
+        state.solvers, state.policy, state.archive = table.new_solvers(), policy.Policy(), Archive()
         _restart(state)
     elif config.restarts and is_spent(run):
         _restart(state)
     if state.config.shares_turns:
-        _pass_turn(state)
+        policy.pass_turn(state.policy, state, state.solvers)
     state.trace.record(state.told, state.best_score, state.run)
 
 
@@ -73,23 +73,21 @@ def _learn(state: State, results: Results) -> None:
     scores, points = score(values, batch.violations_of(results)), axes.clip(results.points)
     tickets = batch.blank_tickets(len(scores)) if results.tickets is None else results.tickets
     operators = tickets[:, batch.OPERATOR].astype(np.intp)
-    owners = front_table.owners(operators) if several else table.owners(operators)
     unused = np.isnan(points)
     if conditional := unused.any():
-        points = np.where(unused, _stand_ins(state, tickets, owners, rng), points)
+        points = np.where(unused, _imputed(state, tickets, table.owners(operators), rng), points)
     seen = np.where(unused, np.nan, axes.snap(points)) if conditional else axes.snap(points)
 
-    previous_best, best = state.best_score, scores.argmin()
-    if improved := scores[best] < previous_best or not state.told:
+    best, populating = scores.argmin(), table.populating(operators)
+    if improved := scores[best] < state.best_score or not state.told:
         state.best_point, state.best_score = points[best].copy(), scores[best]
-    extras = _constraint_columns(results), results.reports, results.cut_short
-    news = News(points, seen, scores, tickets, operators, previous_best, *extras)
     if several:
-        _admit_to_front(state, results, news, owners, rng)
+        values = np.where(scores[:, None] == FAILED, np.inf, bounded(results.values))
+        _admit_to_front(state, points, values, violation_of(scores), tickets, operators, rng)
     else:
-        if owners[best] and scores[best] == state.best_score:
+        if not populating[best] and scores[best] == state.best_score:
             adopt(state.run, points[best], scores[best])
-        admit(state.run, state.config, points, scores, tickets, owners == 0, state.told, rng)
+        admit(state.run, state.config, points, scores, tickets, populating, state.told, rng)
 
     state.told += len(scores)
     state.run.told += len(scores)
@@ -97,72 +95,97 @@ def _learn(state: State, results: Results) -> None:
     state.informed = True
     state.trace.count(operators, best if improved else None)
     if state.config.avoid_repeats:
-        state.novelty.record(seen, scores != FAILED if conditional else None)
+        state.novelty.record(seen, scores != FAILED if conditional else None, tickets[:, batch.FINGERPRINT])
     if state.config.shares_turns:
-        _teach_sources(state, news, owners)
+        if state.weighted_sum is not None:
+            scores = state.weighted_sum.scores(values, violation_of(scores))
+        constraints = batch.constraint_columns(results)
+        news = News(points, seen, scores, tickets, operators, state.incumbent.score, constraints)
+        _record(state, news, results, values)
+        _teach_solvers(state, news)
 
 
 def _admit_to_front(
-    state: State, results: Results, news: News, owners: Ints, rng: np.random.Generator
+    state: State,
+    points: Floats,
+    values: Floats,
+    violations: Floats,
+    tickets: Floats,
+    operators: Ints,
+    rng: np.random.Generator,
 ) -> None:
     """Offer results with several objectives to the front and to the population, whoever proposed them."""
-    front, samples, yields = state.front, state.samples, state.yields
-    assert front is not None and samples is not None and yields is not None
-    values = np.where(news.scores[:, None] == FAILED, np.inf, bounded(results.values))
-    violations = violation_of(news.scores)
-    yields.credit(owners, values, violations, front.values, state.told)
-    samples.record(news.seen, values, violations, news.constraints, front)
-    front.add(news.points, values, violations)
-    outcomes = news.points, values, violations, news.tickets
-    front_contest(state.run, _pace(state), *outcomes, owners == 0, state.told, rng)
+    assert state.front is not None
+    names = [policy.SUMS if solver.local else name for name, solver in state.solvers.items()]
+    proposers = [names[place] for place in table.owners(operators).tolist()]
+    state.policy.credit.add(proposers, values, violations, state.front.values, state.told)
+    state.front.add(points, values, violations)
+    own = table.populating(operators)
+    front_contest(state.run, _pace(state), points, values, violations, tickets, own, state.told, rng)
 
 
-def _constraint_columns(results: Results) -> Floats:
-    """Give each constraint's values. Where only their sum is known, that is modelled in their place."""
-    if results.constraints is not None:
-        return results.constraints
-    if results.violations is not None and (results.violations > 0.0).any():
-        return results.violations[:, None]
-    return np.empty((len(results.values), 0))
-
-
-def _stand_ins(state: State, tickets: Floats, owners: Ints, rng: np.random.Generator) -> Floats:
-    """Stand in for coordinates that the objective did not use, so that nothing is learned or lost there."""
+def _imputed(state: State, tickets: Floats, owners: Ints, rng: np.random.Generator) -> Floats:
+    """Fill in coordinates that the objective did not use, so that nothing is learned or lost there."""
     points = rng.random((len(tickets), state.axes.dimension))
-    for place, source in enumerate(state.sources.values()):
+    for place, solver in enumerate(state.solvers.values()):
         if (own := owners == place).any():
-            points[own] = source.stand_ins(state, tickets[own], points[own], rng)
+            points[own] = solver.impute(state, tickets[own], points[own], rng)
     return points
 
 
-def _teach_sources(state: State, news: News, owners: Ints) -> None:
-    """Credit the source that found a new best, and show the results to all."""
-    names, winner, gain = list(state.sources), None, 0.0
-    if state.best_score < news.previous_best and state.objectives == 1:
-        winner = names[owners[news.scores.argmin()]]
-        gain = 0.0 if news.previous_best == FAILED else float(gains(news.previous_best, state.best_score))
-    counts = np.bincount(owners, minlength=len(names)).tolist()
-    window = merit_window(state.axes.dimension, state.told)
-    state.schedule.credit(dict(zip(names, counts, strict=True)), winner, gain, window)
-    outside = (news.operators == batch.FOREIGN) | (news.operators == batch.START)
-    state.schedule.settled += int(outside.sum())  # No source pays for these, and none gains turns by them.
+def _record(state: State, news: News, results: Results, values: Floats) -> None:
+    """Bring the archive, the incumbent and the rest of the context up to date."""
+    count, best = len(news.scores), news.scores.argmin()
+    cut_short = np.zeros(count, bool) if results.cut_short is None else results.cut_short
+    rows = Archive(
+        numbers=np.arange(state.told - count, state.told),
+        owners=table.owners(news.operators),
+        points=state.axes.snap(news.points),
+        unused=np.isnan(news.seen),
+        values=_value_columns(values, news.scores),
+        scores=news.scores,
+        constraints=news.constraints.copy(),
+        cut_short=cut_short.copy(),
+        curves=None if results.reports is None else thinned(results.reports, cut_short),
+    )
+    if news.scores[best] < news.previous_best or state.told == count:
+        state.incumbent = Entry(news.points[best].copy(), news.scores[best], news.constraints[best].copy())
+    kept = table.archived(news.operators) | (not len(state.archive))
+    if kept.any():
+        archive = state.archive.trimmed(
+            state.config.noisy, None if state.front is None else state.front.values
+        )
+        state.archive = archive.extended(rows if kept.all() else rows.take(kept))
+    if results.reports is not None:
+        state.cut_short += int(cut_short[np.unique(results.reports[:, 0]).astype(np.intp)].sum())
+    if len(state.pending.serials):
+        state.pending.remove(news.tickets[:, batch.SERIAL])
     if not state.constrained and violation_of(news.scores).any():
         state.constrained = bool(violation_of(news.scores[news.scores != FAILED]).any())
-    if state.config.repair and news.constraints.size:
-        state.survey.record(state.axes.snap(news.points), news.constraints)
-    for place, source in enumerate(state.sources.values()):
-        source.learn(state, news, owners == place)
 
 
-def _pass_turn(state: State) -> None:
-    """Choose who proposes next, and let it prepare."""
-    schedule = state.schedule
-    if state.run.stage == ARRAY:
-        schedule.turn, schedule.settled = PopulationSource.name, state.asked
-        return
-    weights = {name: source.weight(state) for name, source in state.sources.items()}
-    if state.yields is not None:
-        for name, merit in zip(state.sources, state.yields.merits().tolist(), strict=True):
-            weights[name] *= 1.0 + _YIELD_BOOST * merit
-    schedule.pass_turn(state.asked, weights)
-    state.sources[schedule.turn].prepare(state)
+def _value_columns(values: Floats, scores: Scores) -> Floats:
+    return values if values.ndim > 1 else np.where(scores == FAILED, np.inf, values)[:, None]
+
+
+def _teach_solvers(state: State, news: News) -> None:
+    """Show the results to every solver. A local one owns only those of its present run."""
+    owners, epochs, present = table.owners(news.operators), news.tickets[:, batch.EPOCH], 0
+    proposers, nothing = set(owners.tolist()), np.zeros(len(owners), bool)
+    for place, solver in enumerate(state.solvers.values()):
+        own = owners == place if place in proposers else nothing
+        if solver.local and place in proposers:
+            if (newest := int(epochs[own].max())) > solver.epoch:  # Another worker has moved on.
+                solver.stop()
+                solver.epoch = newest - 1
+            present += int(own.sum())
+            own &= epochs == solver.epoch
+        solver.learn(state, news, own)
+    # No solver pays for the user's own points, and none gains turns by them.
+    state.policy.settled += sum(code in (batch.FOREIGN, batch.START) for code in news.operators.tolist())
+    if (weighted_sum := state.weighted_sum) is not None and present:
+        weighted_sum.spent += present
+        if state.incumbent.score < news.previous_best and (
+            gains(news.previous_best, state.incumbent.score) > policy.SUM_GAIN
+        ):
+            weighted_sum.improved_at = weighted_sum.spent

@@ -15,24 +15,26 @@ import numpy as np
 from .plain import stored_as
 from .types import Bools, Floats
 
-# A ticket's columns. They are stored in studies and checkpoints: add to the end, never reorder.
+# A ticket's columns, which studies and checkpoints store.
 SERIAL = 0  # The candidate's number.
-OPERATOR = 1  # One of the codes below.
-EPOCH = 2  # The number of the run, Gaussian or trust region that made it.
-LINEAGE = 3  # The parent's place in the population, named by its founder's serial.
-SCALE_FACTOR = 4
-CROSSOVER_RATE = 5
-BASELINE = 6  # The value that a model's prediction starts from.
-PREDICTED = 7  # The change from the baseline that the model predicted.
+OPERATOR = 1  # One of the codes below, or of a solver's own. It says whose the payload is.
+EPOCH = 2  # The number of the run that made it.
+PAYLOAD = 3  # The first of four columns that only its solver reads.
+FINGERPRINT = 7  # Of the point that was asked for, which a host may move. It is 0 if that is not known.
 TICKET_SIZE = 8
 
-# Operator codes. 1 to 4 are the paper's mutations, and each other source names its own.
+# The population's payload.
+LINEAGE = PAYLOAD  # The parent's place in the population, named by its founder's serial.
+SCALE_FACTOR = PAYLOAD + 1
+CROSSOVER_RATE = PAYLOAD + 2
+
+# Operator codes. 1 to 4 are the paper's mutations, and each other solver names its own.
 FOREIGN = 0
 ARRAY = 5
 NEIGHBOUR = 6
 START = 12  # A foreign point that the user gave as a place to start from.
 PARENTED = (1, 2, 3, 4, NEIGHBOUR)
-OPERATORS = 24
+OPERATORS = 32
 _EPOCHS = 2**31
 
 ABSENT = -np.inf  # A constraint that an evaluation did not return.
@@ -154,6 +156,15 @@ def violations_of(results: Results) -> Floats | None:
         return results.violations
     with np.errstate(over="ignore"):
         return np.maximum(results.constraints, 0.0).sum(axis=1)
+
+
+def constraint_columns(results: Results) -> Floats:
+    """Give each constraint's values. Where only their sum is known, that stands in their place."""
+    if results.constraints is not None:
+        return results.constraints
+    if results.violations is not None and (results.violations > 0.0).any():
+        return results.violations[:, None]
+    return np.empty((len(results.values), 0))
 
 
 def widen(constraints: Floats, width: int) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Generator
 from .absorbing import absorb
 from .batch import Batch, Results
 from .evolution.run import ARRAY, CONSERVATIVE, GREEDY, NEIGHBOURHOOD
-from .proposing import array_batch, generation_batch, neighbourhood_batch
+from .proposing import neighbourhood_batch, solver_batch
 from .state import State
 
 
@@ -33,14 +33,14 @@ def search(state: State) -> Generator[Batch, Results | None, None]:
     while True:  # Each pass is one run. Absorbing moves it on, and replaces it when it is spent.
         # Init: evaluate an orthogonal array, then improve its rows within their neighbourhoods.
         while state.run.stage == ARRAY:
-            absorb(state, (yield array_batch(state)))
+            absorb(state, (yield solver_batch(state)))
         while state.run.stage == NEIGHBOURHOOD:
             absorb(state, (yield neighbourhood_batch(state)))
 
         # Conservative: a trial must beat its parent and a share of a random sample.
         while state.run.stage == CONSERVATIVE:
-            absorb(state, (yield generation_batch(state)))
+            absorb(state, (yield solver_batch(state)))
 
         # Greedy: beating the parent is enough.
         while state.run.stage == GREEDY:
-            absorb(state, (yield generation_batch(state)))
+            absorb(state, (yield solver_batch(state)))

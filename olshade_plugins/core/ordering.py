@@ -59,7 +59,7 @@ def violation_of(scores: Any) -> Any:
     return scores.real
 
 
-def relax(scores: Scores, tolerance: float) -> Scores:
+def epsilon_constrained(scores: Scores, tolerance: float) -> Scores:
     """Count violations up to `tolerance` as none."""
     if not tolerance:
         return scores

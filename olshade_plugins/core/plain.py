@@ -39,9 +39,11 @@ def from_plain(kind: Any, data: Any) -> Any:
         return np.complex128(complex(*data))
     if get_origin(kind) is set:
         return set(data.tolist())
+    if get_origin(kind) is dict:
+        return {key: from_plain(get_args(kind)[1], entry) for key, entry in data.items()}
     if get_origin(kind) is tuple:
         return tuple(data)
-    return data.copy() if isinstance(data, np.ndarray | dict) else data
+    return data.copy() if isinstance(data, np.ndarray) else data
 
 
 def stored_as(module: str) -> Callable[[_Class], _Class]:

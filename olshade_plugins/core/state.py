@@ -8,40 +8,31 @@ import numpy as np
 
 from .batch import check_objectives_unchanged
 from .constraints import polytope
+from .context import Context, remaining_budget
 from .cube.axes import Axes
 from .evolution.front_contest import paced
 from .evolution.run import new_run
 from .fronts.front import Front
-from .fronts.gain import Yields
-from .fronts.samples import Samples
 from .migration import upgrade
 from .options import deep, limits, presets
 from .options.checks import whole_number
 from .options.settings import Settings
 from .ordering import value_of, violation_of
 from .plain import check_format, from_plain, stored_as, to_plain
-from .situation import Situation, remaining_budget
-from .sources import table
-from .sources.fronts import table as front_table
-from .sources.population import PopulationSource
-from .sources.schedule import Schedule
-from .sources.source import Source
+from .portfolio import table
+from .portfolio.policy import Policy, pass_turn
+from .portfolio.solver import Solver
 from .trace import Trace
 from .types import Floats
 
-FORMAT = 2
+FORMAT = 3
 
 _GUIDING_FRONT = 500  # Points. Every batch is measured against them.
 
 
-def fresh_schedule() -> Schedule:
-    """Start a schedule in which nothing is owed, and the population has the turn."""
-    return Schedule(PopulationSource.name)
-
-
 @stored_as("olshade_plugins.core")
 @dataclass(eq=False, repr=False)
-class State(Situation):
+class State(Context):
     """A search between two batches. Make one with `State.start`. It can be pickled and copied.
 
     The attributes listed here are public. The others are the engine's own.
@@ -58,10 +49,9 @@ class State(Situation):
             unit cube, and `front.values`. With one it is None.
     """
 
-    sources: dict[str, Source] = field(default_factory=table.new_sources)
-    schedule: Schedule = field(default_factory=fresh_schedule)
+    solvers: dict[str, Solver] = field(default_factory=table.new_solvers)
+    policy: Policy = field(default_factory=Policy)
     trace: Trace = field(default_factory=Trace)
-    yields: Yields | None = None
 
     @classmethod
     def start(
@@ -97,6 +87,8 @@ class State(Situation):
         run = new_run(config, axes.dimension, 0, 0, opening or budget)
         state = cls(axes, config, seed, budget, run, np.full(axes.dimension, np.nan), deep_config=deep_config)
         set_objectives(state, objectives, preset)
+        if config.shares_turns:
+            pass_turn(state.policy, state, state.solvers)
         return state
 
     @property
@@ -113,9 +105,9 @@ class State(Situation):
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This search", data.get("format"), FORMAT)
         stored = upgrade(data["state"], data["format"])
-        vars(self).update(vars(from_plain(State, stored | {"sources": {}})))
-        kinds = table.SOURCES if self.objectives == 1 else front_table.SOURCES
-        self.sources = {kind.name: from_plain(kind, stored["sources"].get(kind.name, {})) for kind in kinds}
+        vars(self).update(vars(from_plain(State, stored | {"solvers": {}})))
+        kept = stored["solvers"]
+        self.solvers = {kind.name: from_plain(kind, kept.get(kind.name, {})) for kind in table.SOLVERS}
 
 
 def restore(data: dict[str, Any]) -> State:
@@ -148,9 +140,7 @@ def set_objectives(state: State, objectives: int, preset: str) -> None:
         raise ValueError(f"With several objectives, a population's limit is {limits.FRONT_POPULATION:,}.")
     state.objectives, state.deep_config = objectives, None
     state.front = Front.empty(dimension, objectives, _GUIDING_FRONT)
-    state.samples = Samples.empty(dimension, objectives)
-    state.sources = {kind.name: kind() for kind in front_table.SOURCES}
-    state.yields = Yields(*np.zeros((2, len(state.sources))))
+    state.policy = Policy()
     state.run = new_run(paced(config, objectives, 0), dimension, 0, 0, state.budget)
 
 

@@ -1,4 +1,4 @@
-"""Which source proposed the points, and which found the improvements."""
+"""Which solver proposed the points, and which found the improvements."""
 
 from itertools import cycle
 
@@ -7,27 +7,35 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from ..core import batch
-from ..core.sources import table
-from ..core.sources.fronts import table as front_table
-from ..core.sources.population import PopulationSource
+from ..core.portfolio import table
+from ..core.solvers.de import DifferentialEvolution
 from ..core.types import Floats, Ints
 from .reading import History
 from .style import AMBER, BLUE, GREEN, GREY, INK, ORANGE, PINK, SKY, YELLOW
 
 _STRETCHES, _LEAST_STRETCH = 40, 10
 
-# The population takes the results of two kinds of point that it did not breed.
-_NAME_OF = {code: kind.name for kind in (*front_table.SOURCES, *table.SOURCES) for code in kind.operators}
-_NAME_OF |= {batch.FOREIGN: "outside", batch.START: "outside", batch.ARRAY: "first sample"}
-_COLOURS = {"outside": INK, "first sample": GREY}
-_COLOURS |= zip(
-    dict.fromkeys(kind.name for kind in (*table.SOURCES, *front_table.SOURCES)),
-    cycle((BLUE, ORANGE, GREEN, PINK, YELLOW, AMBER, SKY, "#882255", "#999933", "#332288")),
+_NAME_OF = dict(enumerate(table.solver_names(np.arange(batch.OPERATORS)).tolist()))
+_PALETTE = (
+    BLUE,
+    ORANGE,
+    GREEN,
+    PINK,
+    YELLOW,
+    AMBER,
+    SKY,
+    "#882255",
+    "#999933",
+    "#332288",
+    "#44AA99",
+    "#AA4499",
 )
+_COLOURS = {table.OUTSIDE: INK, table.FIRST_SAMPLE: GREY}
+_COLOURS |= zip((kind.name for kind in reversed(table.SOLVERS)), cycle(_PALETTE))
 
 
 def proposals(history: History) -> dict[str, Floats]:
-    """Count, up to each row, the results of each source that has had any."""
+    """Count, up to each row, the results of each solver that has had any."""
     counts = {
         name: sum(history[f"operator{code}"] for code, owner in _NAME_OF.items() if owner == name)
         for name in _COLOURS
@@ -36,12 +44,12 @@ def proposals(history: History) -> dict[str, Floats]:
 
 
 def used_only_the_population(history: History) -> bool:
-    """Whether no other source is known to have proposed a point."""
-    return set(proposals(history)) <= {_NAME_OF[code] for code in PopulationSource.operators}
+    """Whether no other solver is known to have proposed a point."""
+    return set(proposals(history)) <= {_NAME_OF[code] for code in DifferentialEvolution.operators}
 
 
-def draw_sources(ax: Axes, history: History) -> None:
-    """Stack each source's share of the points, stretch by stretch."""
+def draw_solvers(ax: Axes, history: History) -> None:
+    """Stack each solver's share of the points, stretch by stretch."""
     ax.set(ylabel="proposed by", ylim=(0, 1))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     if not (counts := proposals(history)):
@@ -59,7 +67,7 @@ def draw_sources(ax: Axes, history: History) -> None:
 
 
 def draw_improvements(ax: Axes, history: History) -> None:
-    """Give each source a lane, with a mark wherever it found a new best."""
+    """Give each solver a lane, with a mark wherever it found a new best."""
     names, found = list(proposals(history)), _finds(history)
     for lane, name in enumerate(names):
         when = history["evaluations"][found.get(name, slice(0))]
@@ -75,7 +83,7 @@ def mark_finders(ax: Axes, history: History) -> None:
 
 
 def _finds(history: History) -> dict[str, Ints]:
-    """List for each source the rows whose best is new and its own."""
+    """List for each solver the rows whose best is new and its own."""
     outcome = np.nan_to_num([history["value"], history["violation"]])
     new = (outcome != np.roll(outcome, 1, axis=1)).any(axis=0)
     new[0] = True

@@ -8,8 +8,8 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..core.sources.repeats.source import RepeatSource
-from .credit import draw_improvements, draw_sources, mark_finders, proposals, used_only_the_population
+from ..core.solvers.resampling.solver import Resampling
+from .credit import draw_improvements, draw_solvers, mark_finders, proposals, used_only_the_population
 from .population import draw_memory, draw_operator_odds, draw_population_size
 from .progress import draw_convergence, outlook
 from .reading import History, has_front, history_of
@@ -22,7 +22,7 @@ def overview(source: Any, *, title: str | None = None) -> Figure:
     """Draw the best value, who proposed the points and who improved on it, and the population's size.
 
     A line at the top says whether more budget is likely to help. Where the population did all the work, as
-    in the paper, the operator odds and the memory stand in for the sources.
+    in the paper, the operator odds and the memory stand in for the solvers.
 
     >>> from olshade_plugins import minimize
     >>> result = minimize(lambda x: (x**2).sum(), [(-1, 2)] * 3, budget=300, seed=1)
@@ -38,7 +38,7 @@ def overview(source: Any, *, title: str | None = None) -> Figure:
         TypeError, ValueError: `source` is none of these, was not searched by OLSHADE-CS, or has no result.
     """
     history = history_of(source)
-    lower: tuple[_Draw, ...] = draw_sources, draw_improvements, draw_population_size
+    lower: tuple[_Draw, ...] = draw_solvers, draw_improvements, draw_population_size
     heights = 2.2, 1.5, 1.3, 0.9
     if alone := used_only_the_population(history):
         lower, heights = (draw_population_size, draw_operator_odds, draw_memory), (2, 1, 1, 1)
@@ -73,7 +73,7 @@ def convergence(source: Any, *, ax: Axes | None = None) -> Axes:
 
 
 def sources(source: Any, *, ax: Axes | None = None) -> Axes:
-    """Draw each source's share of the points, along the search and in all.
+    """Draw each solver's share of the points, along the search and in all.
 
     >>> from olshade_plugins import minimize
     >>> sources(minimize(lambda x: x[0] ** 2, [(-1, 2)], budget=50)).get_ylabel()
@@ -85,11 +85,11 @@ def sources(source: Any, *, ax: Axes | None = None) -> Axes:
     Raises:
         TypeError, ValueError: As for `overview`.
     """
-    return _panel(draw_sources, history_of(source), ax, name_phases=False)
+    return _panel(draw_solvers, history_of(source), ax, name_phases=False)
 
 
 def improvements(source: Any, *, ax: Axes | None = None) -> Axes:
-    """Draw when each source found a new best. Of several close together, only the last is shown.
+    """Draw when each solver found a new best. Of several close together, only the last is shown.
 
     >>> from olshade_plugins import minimize
     >>> improvements(minimize(lambda x: x[0] ** 2, [(-1, 2)], budget=50)).get_ylabel()
@@ -158,7 +158,7 @@ def memory(source: Any, *, ax: Axes | None = None) -> Axes:
 def _remark(source: Any, history: History) -> str:
     if has_front(source):
         return "This is the first objective alone: plot.front shows the trade-offs."
-    if RepeatSource.name in proposals(history):
+    if Resampling.name in proposals(history):
         return "Under noise the best value is the luckiest: more budget makes the answer surer."
     return outlook(history)
 

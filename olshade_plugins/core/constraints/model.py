@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.regression import Regression
+from ..models.polynomial import Regression
 from ..types import Bools, Floats, Ints
 from .smoothing import smooth_columns
 
@@ -13,25 +13,25 @@ STRAIGHTNESS = 100.0  # A constraint, unlike an objective, does not level out wh
 
 @dataclass(frozen=True, eq=False)
 class ConstraintModel:
-    """Walls round the regression's first point. Each is scaled to a slope of 1 there, so units drop out."""
+    """Constraints round the regression's first point, scaled to a slope of 1 there so that units drop out."""
 
     regression: Regression
     weights: Floats
     normals: Floats
-    depths: Floats
-    """How far the first point is beyond each wall. Inside, it is negative."""
+    violations: Floats
+    """The first point's scaled violation of each. Inside, it is negative."""
     origins: Ints
     slopes: Floats
-    """With `origins`: each wall's column, and that column's slope. It is 0 for a flag."""
+    """With `origins`: each one's column, and that column's slope. It is 0 for a flag."""
 
-    def depths_at(self, steps: Floats) -> Floats:
-        """Predict how far beyond each wall a step leads, or each of several."""
-        return self.depths + self.regression.change(steps, self.weights)
+    def violations_at(self, steps: Floats) -> Floats:
+        """Predict the scaled violations after a step, or after each of several."""
+        return self.violations + self.regression.change(steps, self.weights)
 
-    def only(self, walls: Bools) -> "ConstraintModel":
-        """Keep the marked walls."""
-        rest = self.normals, self.depths, self.origins, self.slopes
-        return ConstraintModel(self.regression, self.weights[:, walls], *(each[walls] for each in rest))
+    def only(self, kept: Bools) -> "ConstraintModel":
+        """Keep the marked constraints."""
+        rest = self.normals, self.violations, self.origins, self.slopes
+        return ConstraintModel(self.regression, self.weights[:, kept], *(each[kept] for each in rest))
 
 
 def fit_constraints(regression: Regression, columns: Floats) -> ConstraintModel:
@@ -46,13 +46,13 @@ def fit_constraints(regression: Regression, columns: Floats) -> ConstraintModel:
     weights = regression.weights(changes / sizes)
     gradients = regression.gradient(weights)
     slopes = np.sqrt((gradients * gradients).sum(axis=1))
-    depths = smooth[0] / sizes / slopes
+    violations = smooth[0] / sizes / slopes
     model = ConstraintModel(
         regression,
         weights / slopes,
         gradients / slopes[:, None],
-        depths,
+        violations,
         origins,
         sizes * slopes * ~flags[origins],
     )
-    return model.only(np.isfinite(depths) & np.isfinite(slopes))
+    return model.only(np.isfinite(violations) & np.isfinite(slopes))

@@ -6,8 +6,8 @@ Each time, the answer is the function that agrees with them and that the regress
 
 import numpy as np
 
-from ..models.projection import multipliers
-from ..models.regression import Regression
+from ..models.polynomial import Regression
+from ..numerics.least_squares import multipliers
 from ..types import Bools, Floats, Ints
 
 _SOFTNESS = 1e-10
@@ -15,7 +15,9 @@ _FLAG_ROWS_PER_AXIS = 6
 _SPIKE = 20.0
 _FILLING_ROWS, _FILLING_ROWS_PER_AXIS = 110, 2  # Each column has its own solve, whose cost is cubic in them.
 _MOST_UNCLIPPINGS = 12
-_CAUTION = 0.8  # How far a wall stands from the middle of the gap between yes and no, on the feasible side.
+_CAUTION = (
+    0.8  # How far a boundary stands from the middle of the gap between yes and no, on the feasible side.
+)
 _FOLDED_BELOW = 0.1  # A folded column has no value further below 0 than this share of its largest.
 _ALREADY_FLAT = 0.03  # A column that a plane misses by less than this share is not folded.
 _UNFOLDING_GAIN = 0.35  # Signs are believed if they cut the plane's error to this share.

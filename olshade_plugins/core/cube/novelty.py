@@ -27,15 +27,18 @@ class Novelty:
     patterns: Bools = field(default_factory=lambda: np.empty((0, 0), bool))
     """Sets of variables that have gone unused together. Points that differ only in one are the same."""
 
-    def record(self, seen: Floats, conditional: Bools | None) -> None:
-        """Remember snapped points that were told. NaN in the `conditional` rows marks unused variables."""
+    def record(self, seen: Floats, conditional: Bools | None, asked: Floats) -> None:
+        """Remember snapped points that were told. NaN in the `conditional` rows marks unused variables.
+
+        The fingerprints of the points that were `asked` for are spent too, wherever a host has moved them.
+        """
         if conditional is not None:
             unused = np.isnan(seen)
             known = self.patterns.reshape(-1, seen.shape[1])
             patterns = np.unique(np.concatenate([known, unused[conditional & unused.any(axis=1)]]), axis=0)
             self.patterns = patterns[:_MOST_PATTERNS]
             seen = np.where(unused, _UNUSED, seen)
-        keys = _keys(seen)
+        keys = _keys(seen) + [key for key in asked.tolist() if key]
         if len(self.told) > limits.REMEMBERED_POINTS:
             self.told.clear()
         self.told.update(keys)

@@ -1,1 +1,1 @@
-"""The paper: one population, from its orthogonal start to greedy selection. It knows no other source."""
+"""The paper: one population, from its orthogonal start to greedy selection. It knows no other solver."""

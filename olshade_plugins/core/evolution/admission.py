@@ -54,6 +54,6 @@ def _is_foreign(tickets: Floats) -> Bools:
 
 
 def adopt(run: Run, point: Floats, score: Score) -> None:
-    """Let another source's new best take the best member's place: one lineage, so the others stay diverse."""
+    """Let another solver's new best take the best member's place: one lineage, so the others stay diverse."""
     if run.stage != ARRAY and score < run.population.scores[place := run.population.scores.argmin()]:
         run.population.replace(np.array([place]), point, score)

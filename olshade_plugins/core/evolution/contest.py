@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import batch
 from ..options.presets import Config
-from ..ordering import FAILED, gains, relax, value_of, violation_of
+from ..ordering import FAILED, epsilon_constrained, gains, value_of, violation_of
 from ..types import Floats, Ints, Scores
 from .memory import operator_odds, rank_weights
 from .run import CONSERVATIVE, Run
@@ -25,7 +25,10 @@ def contest(
 ) -> None:
     """Let each trial compete with the present occupant of its lineage's place."""
     population = run.population
-    members, trials = relax(population.scores, run.tolerance), relax(scores, run.tolerance)
+    members, trials = (
+        epsilon_constrained(population.scores, run.tolerance),
+        epsilon_constrained(scores, run.tolerance),
+    )
     parents = members.take(places)
     improving = (trials < parents).nonzero()[0]
     run.idle = 0 if len(improving) else run.idle + len(trials)
@@ -56,7 +59,9 @@ def adapt(run: Run, config: Config, tickets: Floats, parents: Scores, trials: Sc
     successes = weights = gain = gains(parents, trials)
     if len(gain):
         weights = rank_weights(gain) if config.memory_weights == "rank" else gain / gain.max()
-        run.memory.remember(tickets[:, batch.SCALE_FACTOR], tickets[:, batch.CROSSOVER_RATE], weights)
+        rates = tickets[:, batch.SCALE_FACTOR : batch.CROSSOVER_RATE + 1]
+        rates = np.minimum(np.maximum(rates, 0.0), 1.0)  # A storage may hold anything.
+        run.memory.remember(rates[:, 0], rates[:, 1], weights)
     if run.phase == "init":
         return
     operators = tickets[:, batch.OPERATOR].astype(np.intp)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..fronts.order import standings
 from ..options.presets import Config
-from ..ordering import FAILED, relax, violation_of
+from ..ordering import FAILED, epsilon_constrained, violation_of
 from ..types import Bools, Floats
 from .admission import belongs, lineage_names
 from .contest import adapt
@@ -40,16 +40,16 @@ def front_contest(
     told: int,
     rng: np.random.Generator,
 ) -> None:
-    """Rank members and results together. A trial takes the place of a parent that it covers.
+    """Rank members and results together. A trial takes the place of a parent that it dominates.
 
-    Any other result founds a lineage, unless its parent covers it, and the worst members leave.
+    Any other result founds a lineage, unless its parent dominates it, and the worst members leave.
     """
     population, count = run.population, len(run.population)
     values = values if population.values is None else np.concatenate([population.values, values])
     violations = np.concatenate([violation_of(population.scores), violations])
     size = max(config.population_size, run.start_size if run.stage == ARRAY else 0)
     scores, covered = standings(values, violations, run.tolerance, size)
-    relaxed, trials = relax(scores, run.tolerance), np.arange(count, len(scores))
+    relaxed, trials = epsilon_constrained(scores, run.tolerance), np.arange(count, len(scores))
     accepted = ~own | belongs(run, tickets)
     places = np.where(own & accepted, population.places_of_parents(tickets), -1)
     lineages = np.concatenate([population.lineages, lineage_names(tickets, told)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import batch
-from ..ordering import no_scores, relax
+from ..ordering import epsilon_constrained, no_scores
 from ..types import Floats, Ints, Score, Scores
 
 _HAS_PARENT = np.isin(np.arange(batch.OPERATORS), batch.PARENTED)
@@ -59,7 +59,7 @@ class Population:
 
     def keep_best(self, size: int, tolerance: float) -> None:
         """Sort, best first, and let the worst leave (eq. 35)."""
-        order = relax(self.scores, tolerance).argsort(kind="stable")[:size]
+        order = epsilon_constrained(self.scores, tolerance).argsort(kind="stable")[:size]
         self.points = self.points.take(order, axis=0)
         self.scores = self.scores.take(order)
         self.lineages = self.lineages.take(order)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..types import Floats, Ints
-from .dominance import leads
+from .dominance import epsilon_indicator
 
 _LONGEST_TRADE = 1.0  # In spans of the front.
 _BLOCK = 64  # Rows at a time, so that the work stays in the cache.
@@ -19,8 +19,8 @@ def _claims(front: Floats) -> Floats:
     negated = -front  # Its leads are the others' leads over each row.
     for first in range(0, len(front), _BLOCK):
         rows = slice(first, first + _BLOCK)
-        lead = leads(front[rows], front)
-        distance = np.maximum(leads(negated[rows], negated), lead)
+        lead = epsilon_indicator(front[rows], front)
+        distance = np.maximum(epsilon_indicator(negated[rows], negated), lead)
         claims[rows] = lead * np.sqrt(np.minimum(distance, _LONGEST_TRADE))
     np.fill_diagonal(claims, np.inf)
     return claims

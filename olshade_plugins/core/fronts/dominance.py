@@ -8,7 +8,7 @@ _FARTHEST = 1e6  # In spans of the front. Single precision must hold the product
 _LEAST_TRADE = 0.01
 
 
-def covers(left: Floats, right: Floats) -> Bools:
+def weakly_dominates(left: Floats, right: Floats) -> Bools:
     """Say for each pair whether the row of `left` is in no objective worse than the row of `right`."""
     columns = np.ascontiguousarray(right.T)
     covered = left[:, 0, None] <= columns[0]
@@ -17,8 +17,8 @@ def covers(left: Floats, right: Floats) -> Bools:
     return covered
 
 
-def leads(left: Floats, right: Floats) -> Floats:
-    """Measure for each pair by how much the row of `left` could worsen before that of `right` covers it.
+def epsilon_indicator(left: Floats, right: Floats) -> Floats:
+    """Measure for each pair by how much the row of `left` could worsen before that of `right` dominates it.
 
     It is negative if that row is better in every objective. This is the additive epsilon indicator.
     """
@@ -29,7 +29,7 @@ def leads(left: Floats, right: Floats) -> Floats:
     return lead
 
 
-def frame_of(front: Floats, others: Floats) -> tuple[Floats, Floats]:
+def ideal_and_range(front: Floats, others: Floats) -> tuple[Floats, Floats]:
     """Give the origin and the units in which a front spans about 0 to 1, whatever the objectives' own.
 
     A few rows that lead by a hair in one objective, at any price in the others, set no unit. Where the front
@@ -48,7 +48,7 @@ def frame_of(front: Floats, others: Floats) -> tuple[Floats, Floats]:
     return origin, np.where(units > 0.0, units, 1.0)
 
 
-def scaled(values: Floats, frame: tuple[Floats, Floats]) -> Floats:
-    """Express values in a frame."""
+def normalized(values: Floats, normalization: tuple[Floats, Floats]) -> Floats:
+    """Express values by an ideal point and the ranges from it to the nadir."""
     with np.errstate(over="ignore"):
-        return np.minimum(np.maximum((values - frame[0]) / frame[1], -_FARTHEST), _FARTHEST)
+        return np.minimum(np.maximum((values - normalization[0]) / normalization[1], -_FARTHEST), _FARTHEST)

@@ -8,7 +8,7 @@ from ..options import limits
 from ..ordering import bounded
 from ..types import Floats
 from .crowding import by_worth
-from .dominance import covers, frame_of, scaled
+from .dominance import ideal_and_range, normalized, weakly_dominates
 
 _ROWS_AT_ONCE = 256
 _KEPT_SHARE = 0.8  # Of the capacity, after thinning: it is dear, so it must be rare.
@@ -48,15 +48,15 @@ class Front:
 
     def _merge(self, points: Floats, values: Floats) -> None:
         negated = -values, -self.values  # With the few new rows on the left, the long axis is the inner one.
-        entering = ~covers(*negated).any(axis=1)
+        entering = ~weakly_dominates(*negated).any(axis=1)
         if not entering.any():
             return
         points, values = points[entering], values[entering]
         if len(values) > 1:
-            covered = covers(values, values)
+            covered = weakly_dominates(values, values)
             entering = ~((covered & ~covered.T) | np.triu(covered, 1)).any(axis=0)
             points, values = points[entering], values[entering]
-        staying = ~covers(values, self.values).any(axis=0)
+        staying = ~weakly_dominates(values, self.values).any(axis=0)
         self.points = np.concatenate([self.points.compress(staying, axis=0), points])
         self.values = np.concatenate([self.values.compress(staying, axis=0), values])
         if len(self) > self.capacity:
@@ -65,6 +65,8 @@ class Front:
     def _thin(self, size: int) -> None:
         values = bounded(self.values)
         kept = np.sort(
-            by_worth(scaled(values, frame_of(values, values)), size, self.values.argmin(axis=0))[:size]
+            by_worth(normalized(values, ideal_and_range(values, values)), size, self.values.argmin(axis=0))[
+                :size
+            ]
         )
         self.points, self.values = self.points[kept], self.values[kept]

@@ -1,1 +1,1 @@
-"""Numerical tools that know nothing of a search: local regression, and nearest feasible points."""
+"""Surrogate models, and the transformations of their data. They know no solver."""

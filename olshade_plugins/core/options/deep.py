@@ -1,6 +1,6 @@
 """`auto`'s deep run: after an opening, a very long study is left to one large, slow population.
 
-The other sources restart often and so find the widest basin again and again. A population that has the whole
+The other solvers restart often and so find the widest basin again and again. A population that has the whole
 budget, and evolves in separate niches at first, also finds narrow ones.
 """
 
@@ -29,10 +29,10 @@ def resolve(config: Config, settings: Settings | None, dimension: int) -> Config
         crossover="release",
         start="chained",
         init_share=0.3,
-        screen=False,
-        step=False,
-        shape=False,
-        axis_moves=False,
+        bayes=False,
+        trust_region=False,
+        cma=False,
+        coordinate_search=False,
         quasi_newton=False,
         repair=False,
     )

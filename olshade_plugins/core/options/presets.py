@@ -9,10 +9,10 @@ from . import limits
 from .checks import one_of, whole_number
 from .settings import Settings, given
 
-DEFAULT_BUDGET_PER_VARIABLE = 1000  # For the doors that must stop by themselves.
+DEFAULT_BUDGET_PER_VARIABLE = 1000  # For the adapters that must stop by themselves.
 
-_MODELS = ("screen", "step", "shape", "repair", "quasi_newton")
-_OFF_IN_PLAIN_EVOLUTION = ("screen", "step", "shape", "axis_moves")
+_MODELS = ("bayes", "trust_region", "cma", "repair", "quasi_newton")
+_OFF_IN_PLAIN_EVOLUTION = ("bayes", "trust_region", "cma", "coordinate_search")
 _LEAST_SIZE, _LEAST_GENERATIONS = 8, 8
 _SIZE_PER_VARIABLE, _MOST_FIRST_SIZE, _MOST_DOUBLINGS = 2, 60, 20  # Without a budget.
 _RELEASE_LEVELS = {5: 15, 10: 25, 15: 40, 20: 50}  # What the authors' release uses, by dimension.
@@ -48,10 +48,10 @@ class Config:
     restarts: bool = True
     avoid_repeats: bool = True
     relax_constraints: bool = True
-    screen: bool = True
-    step: bool = True
-    shape: bool = True
-    axis_moves: bool = True
+    bayes: bool = True
+    trust_region: bool = True
+    cma: bool = True
+    coordinate_search: bool = True
     deep_run: bool = True
     repair: bool = True
     noisy: bool = False
@@ -60,7 +60,9 @@ class Config:
     @cached_property
     def shares_turns(self) -> bool:
         """Whether anything but the bare population may propose."""
-        return any((self.screen, self.step, self.shape, self.axis_moves, self.quasi_newton, self.noisy))
+        return any(
+            (self.bayes, self.trust_region, self.cma, self.coordinate_search, self.quasi_newton, self.noisy)
+        )
 
 
 def check_options(preset: str, settings: Settings | None) -> None:
@@ -135,10 +137,10 @@ def _paper(dimension: int, size: int) -> Config:
         restarts=False,
         avoid_repeats=False,
         relax_constraints=False,
-        screen=False,
-        step=False,
-        shape=False,
-        axis_moves=False,
+        bayes=False,
+        trust_region=False,
+        cma=False,
+        coordinate_search=False,
         quasi_newton=False,
         deep_run=False,
         repair=False,

@@ -3,13 +3,42 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from typing import Any
+from functools import wraps
+from operator import attrgetter
+from typing import Any, TypeVar
 
 from ..plain import stored_as
 from .checks import one_of, real_number, whole_number
 
+RENAMED = {"screen": "bayes", "step": "trust_region", "shape": "cma", "axis_moves": "coordinate_search"}
+"""Earlier names of settings, which still work."""
+
+_Class = TypeVar("_Class", bound=type)
+
+
+def renamed(chosen: dict[str, Any]) -> dict[str, Any]:
+    """Give settings under their present names. An earlier name wins, as `dataclasses.replace` needs."""
+    earlier = {RENAMED[name]: value for name, value in chosen.items() if name in RENAMED}
+    return {name: value for name, value in chosen.items() if name not in RENAMED} | earlier
+
+
+def _with_earlier_names(cls: _Class) -> _Class:
+    """Let the earlier names be given and read."""
+    initialize = vars(cls)["__init__"]
+
+    @wraps(initialize)
+    def __init__(self: Any, **chosen: Any) -> None:
+        checked = {name: _checked(name, chosen[name]) for name in RENAMED if chosen.get(name) is not None}
+        initialize(self, **renamed(chosen | checked))
+
+    aliases = {earlier: property(attrgetter(name)) for earlier, name in RENAMED.items()}
+    for name, attribute in {"__init__": __init__, **aliases}.items():
+        setattr(cls, name, attribute)
+    return cls
+
 
 @stored_as("olshade_plugins")
+@_with_earlier_names
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Overrides of a preset. A field left at None takes the preset's value.
@@ -46,20 +75,20 @@ class Settings:
         restarts: Whether a new run starts when the population collapses or stalls.
         avoid_repeats: Whether to move a candidate that has been proposed or told before.
         relax_constraints: Whether small violations are tolerated early in a run.
-        model: Whether to use models at all. False switches off `screen`, `step`, `shape`, `repair` and
+        model: Whether to use models at all. False switches off `bayes`, `trust_region`, `cma`, `repair` and
             `quasi_newton`.
-        screen: Whether a model of the ranks picks among many trials, early in a search that has
-            integers, categories or constraints.
-        step: Whether to take trust-region steps on a local quadratic model.
-        shape: Whether to sample from a Gaussian that learns the shape of the landscape.
-        axis_moves: Whether to try changing one variable of the best point.
+        bayes: Whether a surrogate model chooses points: by Bayesian optimization early in a study with
+            integers, categories or pruning, and by surrogate infill on a front. `screen` is the same.
+        trust_region: Whether to take trust-region steps on a local quadratic model. `step` is the same.
+        cma: Whether to run CMA-ES. `shape` is the same.
+        coordinate_search: Whether to try changing one variable of a good point. `axis_moves` is the same.
         deep_run: Whether a very long study is left to one large population after an opening. It is a
             restart, so it needs `restarts`.
         repair: Whether trials that models of the constraints take for infeasible are moved to the boundary.
         noisy: Whether evaluating a point twice gives different values. Points are then evaluated again, and
             the answer is the one believed best, with an unbiased estimate of its value.
-        quasi_newton: Whether to descend along gradients from finite differences. By default it is off where
-            `screen`, `step`, `shape` and `axis_moves` all are.
+        quasi_newton: Whether to run BFGS on finite differences. By default it is off where `bayes`,
+            `trust_region`, `cma` and `coordinate_search` all are.
 
     Raises:
         TypeError: A field has the wrong type.
@@ -93,10 +122,10 @@ class Settings:
     avoid_repeats: bool | None = None
     relax_constraints: bool | None = None
     model: bool | None = None
-    screen: bool | None = None
-    step: bool | None = None
-    shape: bool | None = None
-    axis_moves: bool | None = None
+    bayes: bool | None = None
+    trust_region: bool | None = None
+    cma: bool | None = None
+    coordinate_search: bool | None = None
     deep_run: bool | None = None
     repair: bool | None = None
     noisy: bool | None = None
@@ -114,6 +143,9 @@ class Settings:
     def __reduce__(self) -> tuple[Any, ...]:
         # Fields added by a later release then take their defaults.
         return type(self), (), given(self)
+
+    def __setstate__(self, chosen: dict[str, Any]) -> None:
+        vars(self).update(renamed(chosen))
 
     @classmethod
     def variant(cls, name: str) -> "Settings":

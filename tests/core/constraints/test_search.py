@@ -5,7 +5,7 @@ import pytest
 
 from olshade_plugins import OLSHADE, Integer, Settings, minimize
 from olshade_plugins.core import Axes
-from olshade_plugins.core.constraints.repair import Survey, repair
+from olshade_plugins.core.constraints.repair import repair
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -90,22 +90,22 @@ def test_late_results_still_lead_to_the_optimum():
 
 
 def test_repair_moves_only_the_trials_beyond_a_wall_and_not_far():
-    rng, survey = np.random.default_rng(0), Survey()
+    rng = np.random.default_rng(0)
     known, trials = rng.random((2, 40, 3))
-    survey.record(known, known.sum(axis=1, keepdims=True) - 1.5)
-    repaired, outside = repair(survey, 0.2 + 0.6 * trials, Axes.of(3)), trials.sum(axis=1) > 1.5
+    results = known, known.sum(axis=1, keepdims=True) - 1.5
+    repaired, outside = repair(*results, 0.2 + 0.6 * trials, Axes.of(3)), trials.sum(axis=1) > 1.5
     assert np.array_equal(repaired[~outside], 0.2 + 0.6 * trials[~outside])
     assert outside.any() and repaired[outside].sum(axis=1) == pytest.approx(1.45, abs=0.05)
 
 
 def test_repair_leaves_trials_alone_when_the_model_predicts_nothing():
-    rng, survey = np.random.default_rng(0), Survey()
-    survey.record(rng.random((40, 3)), 1 + rng.standard_normal((40, 1)))
+    rng = np.random.default_rng(0)
+    results = rng.random((40, 3)), 1 + rng.standard_normal((40, 1))
     trials = rng.random((10, 3))
-    assert np.array_equal(repair(survey, trials, Axes.of(3)), trials)
+    assert np.array_equal(repair(*results, trials, Axes.of(3)), trials)
 
 
-def test_repair_lets_the_other_sources_meet_an_equality():
+def test_repair_lets_the_other_solvers_meet_an_equality():
     def feasible(**settings):
         seen = []
         pair = lambda x: seen.append(abs(line(x)) <= 1e-4) or [line(x) - 1e-4, -line(x) - 1e-4]  # noqa: E731

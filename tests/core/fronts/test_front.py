@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from olshade_plugins.core.fronts import radial
-from olshade_plugins.core.fronts.dominance import frame_of
+from olshade_plugins.core.fronts.dominance import ideal_and_range
 from olshade_plugins.core.fronts.front import Front
 from olshade_plugins.core.fronts.gain import gains
 from olshade_plugins.core.fronts.order import standings
+from olshade_plugins.core.models import rbf
 
 
 def numbered(count):
@@ -47,7 +47,7 @@ def test_a_full_front_is_thinned_evenly_and_keeps_its_ends(units):
 
 def test_a_point_that_leads_by_a_hair_at_any_price_sets_no_unit():
     corners = np.vstack([np.eye(3) + 1e-3, [0, 0, 50]])
-    assert frame_of(corners, corners)[1] == pytest.approx([1, 1, 1], abs=0.01)
+    assert ideal_and_range(corners, corners)[1] == pytest.approx([1, 1, 1], abs=0.01)
 
 
 def test_results_stand_by_violation_then_by_front_then_by_crowding():
@@ -64,8 +64,6 @@ def test_a_gain_is_the_root_of_the_area_gained_or_the_distance_behind():
 
 def test_the_model_learns_a_bowl_and_its_slopes():
     points, unseen = np.random.default_rng(3).random((2, 40, 3))
-    model = radial.fit(points, ((points - 0.3) ** 2).sum(axis=1, keepdims=True))
-    assert radial.predict(model, unseen)[0][:, 0] == pytest.approx(
-        ((unseen - 0.3) ** 2).sum(axis=1), abs=0.01
-    )
-    assert radial.slopes(model, unseen, 1)[0] * model.typical == pytest.approx(2 * (unseen - 0.3), abs=0.05)
+    model = rbf.fit(points, ((points - 0.3) ** 2).sum(axis=1, keepdims=True))
+    assert rbf.predict(model, unseen)[0][:, 0] == pytest.approx(((unseen - 0.3) ** 2).sum(axis=1), abs=0.01)
+    assert rbf.slopes(model, unseen, 1)[0] * model.typical == pytest.approx(2 * (unseen - 0.3), abs=0.05)

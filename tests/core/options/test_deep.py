@@ -6,7 +6,7 @@ import pytest
 from olshade_plugins import OLSHADE, Categorical, Integer, Settings, minimize
 from olshade_plugins.core import Results, State, batch, search
 from olshade_plugins.core.options import deep
-from olshade_plugins.core.sources.gaussian.source import SAMPLE
+from olshade_plugins.core.solvers.cma.solver import SAMPLE
 from olshade_plugins.core.state import change_budget
 
 OPENING = 600

@@ -49,7 +49,7 @@ def test_another_dimension_takes_the_least_prime_that_fills_the_population():
 
 def test_switching_the_model_off_overrides_its_parts():
     config = presets.resolve("auto", Settings(model=False, step=True), 3)
-    assert not (config.screen or config.step or config.shape)
+    assert not (config.bayes or config.trust_region or config.cma)
 
 
 def test_settings_are_frozen_and_survive_pickling():

@@ -1,0 +1,73 @@
+"""Every solver, in order of precedence."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import batch
+from ..solvers.bayes.solver import BayesianOptimization
+from ..solvers.bfgs.solver import BFGS
+from ..solvers.cma.solver import CMAES
+from ..solvers.coordinate.solver import CoordinateSearch
+from ..solvers.de import DifferentialEvolution
+from ..solvers.infill.solver import SurrogateInfill
+from ..solvers.mutation import CoordinateMutation
+from ..solvers.resampling.solver import Resampling
+from ..solvers.scale import ScaleProbing
+from ..solvers.trust_region.solver import TrustRegion
+from ..types import Bools, Ints
+from .solver import Solver
+
+SOLVERS: tuple[type[Solver], ...] = (
+    Resampling,
+    ScaleProbing,
+    BayesianOptimization,
+    CoordinateSearch,
+    CMAES,
+    BFGS,
+    TrustRegion,
+    SurrogateInfill,
+    CoordinateMutation,
+    DifferentialEvolution,
+)
+OUTSIDE, FIRST_SAMPLE = "user", "first sample"
+
+
+def new_solvers() -> dict[str, Solver]:
+    """Start one of each, by name."""
+    return {kind.name: kind() for kind in SOLVERS}
+
+
+def owners(operators: Ints) -> Ints:
+    """Find the place in the table of each operator's solver. The population takes what no other claims."""
+    return _by_operator(SOLVERS)[0].take(operators)
+
+
+def populating(operators: Ints) -> Bools:
+    """Say which results join the population."""
+    return _by_operator(SOLVERS)[1].take(operators)
+
+
+def archived(operators: Ints) -> Bools:
+    """Say which results go into the archive."""
+    return _by_operator(SOLVERS)[2].take(operators)
+
+
+def solver_names(operators: Ints) -> NDArray[np.str_]:
+    """Name who chose each point, for users."""
+    names = np.array([kind.name for kind in SOLVERS])[owners(np.arange(batch.OPERATORS))].tolist()
+    names[batch.FOREIGN] = names[batch.START] = OUTSIDE
+    names[batch.ARRAY] = FIRST_SAMPLE
+    return np.array(names).take(np.asarray(operators, dtype=np.intp))
+
+
+@cache
+def _by_operator(kinds: tuple[type[Solver], ...]) -> tuple[Ints, Bools, Bools]:
+    places, kept = (
+        np.full(batch.OPERATORS, kinds.index(DifferentialEvolution)),
+        np.ones(batch.OPERATORS, bool),
+    )
+    for place, kind in enumerate(kinds):
+        places[list(kind.operators)], kept[list(kind.unarchived)] = place, False
+    return places, np.array([kind.populates for kind in kinds])[places], kept

@@ -1,0 +1,96 @@
+"""Bayesian optimization by expected improvement (Jones, Schonlau and Welch, 1998).
+
+Constraints weigh it by the probability of feasibility (Gardner et al., 2014), and pending evaluations are
+imputed as by the kriging believer (Ginsbourger, Le Riche and Carraro, 2010). Ours keeps few results, takes
+one gradient step of its hyperparameters for each new one, and penalizes distance from the best results.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ... import batch
+from ...context import Context
+from ...evolution.run import ARRAY
+from ...first_sample import first_sample
+from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Status
+from ...types import Bools, Floats
+from .candidates import ACQUIRED, acquire
+from .surrogate import Surrogate, refit
+
+_FIRST_RESULTS = 5  # What its model needs, whatever the number of axes.
+_MOST_RESULTS = 400  # Not counting those that were cut short.
+_MOST_AXES = 100
+_OPENING_PER_AXIS, _LONGEST_OPENING = 5, 30  # Results. A longer opening delays the trust region.
+_MOST_OPENING_AXES, _SHORT_BUDGET = 14, 100
+_OPENING_TRUST, _FIRST_TRUST, _LAST_TRUST, _HALFWAY = 0.13, 0.97, 0.8, 130
+
+
+@dataclass(eq=False)
+class BayesianOptimization(Solver):
+    """It serves short studies whose levels or pruned trials would mislead a local model."""
+
+    name = "Bayesian optimization"
+    operators = (ACQUIRED,)
+    populates = True
+    repaired = True
+
+    surrogate: Surrogate = field(default_factory=Surrogate)
+    started: bool = False
+    """Whether the user has given a point to start from, which on free floats the trust region refines."""
+
+    def status(self, context: Context) -> Status:
+        if not is_serving(context) or (self.started and not _is_tuning(context)):
+            return NOT_APPLICABLE
+        if context.run.stage == ARRAY:  # A long study needs its first population spread evenly.
+            config = context.config
+            designed = config.init_share or config.population_size or config.start != "orthogonal"
+            return Status(trust=1.0) if _may_be_short(context) and not designed else NOT_APPLICABLE
+        if not _is_tuning(context):
+            return Status(trust=_OPENING_TRUST)
+        age = (context.told - context.cut_short) / _HALFWAY
+        return Status(trust=_LAST_TRUST + (_FIRST_TRUST - _LAST_TRUST) / (1.0 + age**4))
+
+    def learn(self, context: Context, news: News, own: Bools) -> None:
+        self.started = self.started or batch.START in news.operators.tolist()
+
+    def prepare(self, context: Context) -> None:
+        if len(context.archive) >= _FIRST_RESULTS:
+            refit(self.surrogate, context.archive, context.axes)
+
+    def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        if len(self.surrogate.leaders):
+            return acquire(context, self.surrogate, _may_be_short(context), rng)
+        if context.run.stage == ARRAY:
+            return first_sample(context, rng, _FIRST_RESULTS)
+        return rng.random((1, context.axes.dimension)), batch.blank_tickets(1, ACQUIRED, context.run.number)
+
+
+def is_serving(context: Context) -> bool:
+    """Whether the problem suits it, and the study is still short enough for its cost."""
+    affordable = (
+        context.told - context.cut_short < _MOST_RESULTS
+        and context.config.bayes
+        and context.objectives == 1
+        and context.axes.dimension <= _MOST_AXES
+    )
+    return affordable and (_is_tuning(context) or _is_opening(context))
+
+
+def _is_tuning(context: Context) -> bool:
+    return len(context.axes.discrete) > 0 or context.cut_short > 0
+
+
+def _is_opening(context: Context) -> bool:
+    """Whether it serves free floats, at the start of a study that may be short."""
+    return (
+        context.told < min(_OPENING_PER_AXIS * context.axes.dimension, _LONGEST_OPENING)
+        and context.axes.dimension <= _MOST_OPENING_AXES
+        and (context.budget or 0) <= _SHORT_BUDGET
+        and not (context.constrained or context.polytope or context.config.noisy)
+    )
+
+
+def _may_be_short(context: Context) -> bool:
+    """Whether the study may end while it still serves."""
+    return (context.budget or 0) <= _MOST_RESULTS

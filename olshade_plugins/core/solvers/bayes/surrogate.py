@@ -1,0 +1,95 @@
+"""The Gaussian processes of a study, fitted to its most telling results: their cost is cubic in those."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...archive import Archive
+from ...batch import ABSENT
+from ...cube.axes import Axes
+from ...cube.conditions import find_rules
+from ...models import curves, warping
+from ...models.gp import GaussianProcess, fit
+from ...ordering import FAILED, value_of, violation_of
+from ...types import Floats, Ints
+
+_MOST_POINTS, _LATEST_POINTS = 120, 40
+_MOST_STEPS = 8  # A fit takes one step up the likelihood for each new result, up to these.
+
+
+@dataclass(eq=False)
+class Surrogate:
+    """One process for the values, and one for the constraints."""
+
+    numbers: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    """The archive's numbers of the results that they were fitted to, ascending."""
+    value: GaussianProcess = field(default_factory=GaussianProcess)
+    limits: GaussianProcess | None = None
+    rules: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    """When variables go unused: see `conditions`."""
+    leaders: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """The points of the last fit, best first. There are none while nothing tells the results apart."""
+    record: float | None = None
+    """The target of the best of them, if it is feasible."""
+
+
+def refit(surrogate: Surrogate, archive: Archive, axes: Axes) -> None:
+    """Take in the archive's new results, if it has any, and fit the processes again."""
+    new = np.flatnonzero(archive.numbers > surrogate.numbers.max(initial=-1))
+    if not len(new):
+        return
+    rows = np.flatnonzero(np.isin(archive.numbers, surrogate.numbers))
+    for first in range(0, len(new), _MOST_POINTS):  # Ranking curves takes memory for every pair.
+        rows = _most_telling(archive, np.append(rows, new[first : first + _MOST_POINTS]))
+    surrogate.numbers = archive.numbers[rows]
+    _fit(surrogate, archive.take(rows), axes, min(len(new), _MOST_STEPS))
+
+
+def _most_telling(archive: Archive, rows: Ints) -> Ints:
+    """Keep the best results, and the latest, which say where the model was wrong."""
+    if len(rows) <= _MOST_POINTS:
+        return rows
+    data = archive.take(rows)
+    order = _order(data, _values(data))
+    return np.delete(rows, order[order < len(order) - _LATEST_POINTS][_MOST_POINTS - _LATEST_POINTS :])
+
+
+def _fit(surrogate: Surrogate, data: Archive, axes: Axes, steps: int) -> None:
+    points, values = data.seen(slice(None)), _values(data)
+    reached = evaluated = data.scores != FAILED
+    if data.curves is not None:  # A result with neither a value nor a report may have stopped while asking.
+        reached = evaluated | ~np.isnan(data.curves[:, 0, 0])
+    surrogate.rules = find_rules(points[reached], axes)
+    targets = warping.of_order(values) if data.cut_short.any() else warping.of_values(values)
+    stated = evaluated | (data.constraints > ABSENT).any(axis=1)
+    margins = warping.of_constraints(data.constraints[stated])
+    if not np.ptp(targets) and not (margins != margins[:1]).any():
+        surrogate.leaders = points[:0]  # The posterior deviation alone would send every trial to a corner.
+        return
+    order = _order(data, values)
+    surrogate.leaders = points[order]
+    surrogate.record = None if _violations(data)[order[0]] else float(targets[order[0]])
+    fit(surrogate.value, points, targets[:, None], axes, steps)
+    surrogate.limits = (surrogate.limits or GaussianProcess()) if margins.size else None
+    if surrogate.limits:
+        fit(surrogate.limits, points[stated], margins, axes, steps)
+
+
+def _values(data: Archive) -> Floats:
+    """Give numbers that order the results, feasible or not."""
+    # No column explains the violation of a point that was out of range, and its value is not that place's.
+    unexplained = (violation_of(data.scores) > 0.0) & ~(data.constraints > 0.0).any(axis=1)
+    values = np.where(unexplained, np.inf, value_of(data.scores))
+    if data.curves is None or not data.cut_short.any():
+        return values
+    return curves.standings(values, data.curves, data.cut_short)
+
+
+def _violations(data: Archive) -> Floats:
+    """An evaluation that was cut short counts as feasible, unless it has said otherwise."""
+    blameless = data.cut_short & ~(data.constraints > 0.0).any(axis=1)
+    return np.where(blameless, 0.0, violation_of(data.scores))
+
+
+def _order(data: Archive, values: Floats) -> Ints:
+    return np.lexsort((values, _violations(data)))

@@ -1,0 +1,1 @@
+"""BFGS with finite differences."""

@@ -1,0 +1,131 @@
+"""CMA-ES, with a population that doubles at each restart (IPOP: Auger and Hansen, 2005).
+
+`distribution` has the update and its sources. In a very short study ours also evaluates the mean, and sets
+the step size by how the samples differ from it. Under noise its estimate is an average of recent means.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ... import batch
+from ...context import Context, remaining_budget
+from ...ordering import FAILED
+from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
+from ...types import Bools, Floats
+from .averaging import Course
+from .distribution import (
+    FIRST_STEP_SIZE,
+    Distribution,
+    forecast,
+    has_converged,
+    learn,
+    new_distribution,
+    sample,
+)
+
+SAMPLE = 7
+_MEAN_OF = batch.PAYLOAD  # 1 more than the generation whose mean a candidate is, or 0 for a sample.
+_NOISY_TRUST, _NOISY_TRUST_WITH_CATEGORIES = 0.9, 0.5  # It alone averages over many results.
+_SHORT_STUDY_PER_AXIS, _LEAST_QUICK_AXES = 30, 10  # Evaluations and axes for which there is a quick start.
+_FIRST_SIZE_FACTOR = 0.2
+_LEAST_GENERATIONS = 40
+_MOST_PER_AXIS, _MOST_NUMBERS, _MOST_DOUBLINGS = 200, 1e6, 20
+
+
+@dataclass(eq=False)
+class CMAES(Solver):
+    """One distribution after another, over the ordered axes."""
+
+    name = "CMA-ES"
+    operators = (SAMPLE,)
+    local = True
+    repaired = True
+
+    distribution: Distribution | None = None
+    course: Course = field(default_factory=Course)
+    restarts: int = 0
+    forecast: float = -math.inf
+    estimate: Floats | None = None
+    """Under noise, where it takes the minimum to be."""
+
+    def status(self, context: Context) -> Status:
+        if not (context.config.cma and len(context.axes.ordered)):
+            return NOT_APPLICABLE
+        converged = self.distribution is None
+        if context.noisy:
+            trust = _NOISY_TRUST_WITH_CATEGORIES if len(context.axes.unordered) else _NOISY_TRUST
+            offer = None if self.estimate is None else Start(self.estimate)
+            return Status(trust=trust, converged=converged, offer=offer)
+        return Status(best=FAILED, forecast=self.forecast, converged=converged)
+
+    def start(self, context: Context, start: Start) -> None:
+        axes = context.axes
+        self.restarts = 0 if start.leads else self.restarts + 1
+        self.distribution = new_distribution(_size(context, self.restarts), start.point, axes)
+        self.course, self.forecast = Course(), -math.inf
+        if start.scale is not None:
+            self.distribution.step_sizes = np.where(axes.levels, FIRST_STEP_SIZE, start.scale)[axes.ordered]
+
+    def stop(self) -> None:
+        self.distribution = None
+
+    def learn(self, context: Context, news: News, own: Bools) -> None:
+        if (distribution := self.distribution) is None or not own.any():
+            return
+        means, tolerance = own & (news.tickets[:, _MEAN_OF] > 0), context.run.tolerance
+        for row in np.flatnonzero(means):
+            if news.tickets[row, _MEAN_OF] == 1 + distribution.generation:
+                distribution.at_mean = news.scores[row]
+        own = own & ~means
+        if learn(distribution, news.points[own], news.scores[own], context.axes, tolerance, context.noisy):
+            if context.noisy:
+                self._average(context, distribution)
+            self.forecast = forecast(distribution)
+            if has_converged(distribution, drifting=bool(tolerance)):
+                self.stop()
+
+    def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        assert self.distribution is not None
+        distribution = self.distribution
+        points = sample(distribution, distribution.size, context.axes, rng)
+        if quick := _is_quick(context):
+            points = np.concatenate([distribution.mean[None], points])
+        tickets = batch.blank_tickets(len(points), SAMPLE)
+        tickets[0, _MEAN_OF] = quick * (1 + distribution.generation)
+        return points, tickets
+
+    def impute(self, context: Context, tickets: Floats, uniform: Floats, rng: np.random.Generator) -> Floats:
+        """Draw them again, so that the distribution neither shrinks nor drifts along them."""
+        if self.distribution is None:
+            return uniform
+        return sample(self.distribution, len(tickets), context.axes, rng)
+
+    def _average(self, context: Context, distribution: Distribution) -> None:
+        """Average the means in the later half of the generations that show no trend."""
+        self.course.record(distribution.mean, distribution.median)
+        level = self.course.level_stretch()
+        self.estimate = distribution.elite[0].copy()
+        self.estimate[context.axes.ordered] = self.course.means[: max(1, level // 2)].mean(axis=0)
+
+
+def _is_quick(context: Context) -> bool:
+    """Whether the study is so short that the mean is evaluated too, to set the step size by it."""
+    axes, length = context.axes, context.budget or context.told
+    short = (
+        context.weighted_sum.budget if context.weighted_sum else length
+    ) <= _SHORT_STUDY_PER_AXIS * axes.dimension
+    plain = not (context.noisy or context.constrained or len(axes.discrete))
+    return short and plain and axes.dimension >= _LEAST_QUICK_AXES
+
+
+def _size(context: Context, restarts: int) -> int:
+    """Double the generation at each restart, as far as the budget leaves time to converge."""
+    dimension = len(context.axes.ordered)
+    smallest = 4 + int(3 * math.log(dimension + 1))  # Hansen's default.
+    left = context.weighted_sum.budget if context.weighted_sum else remaining_budget(context) or context.told
+    first = max(smallest, _FIRST_SIZE_FACTOR * left / (dimension + 1) ** 1.5)
+    affordable = left / (_LEAST_GENERATIONS * math.sqrt(dimension + 5))
+    largest = min(affordable, _MOST_PER_AXIS * dimension, _MOST_NUMBERS / dimension)
+    return 2 * math.ceil(max(smallest, min(first * 2 ** min(restarts, _MOST_DOUBLINGS), largest)) / 2)

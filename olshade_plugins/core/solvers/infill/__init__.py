@@ -1,0 +1,1 @@
+"""Surrogate infill, for several objectives."""

@@ -1,0 +1,1 @@
+"""Resampling, under noise."""

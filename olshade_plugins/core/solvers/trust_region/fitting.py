@@ -1,0 +1,123 @@
+"""Fitting a region's models, and choosing its step.
+
+The region's metric follows the fitted Hessian, so a long narrow valley comes to look round.
+"""
+
+import math
+
+import numpy as np
+
+from ...constraints.smoothing import filled
+from ...context import Context
+from ...cube.axes import Axes
+from ...models.polynomial import Regression
+from ...numerics.subproblems import minimum_in_ball, minimum_on_planes
+from ...options.limits import RESOLUTION
+from ...ordering import FAILED
+from ...types import Floats
+from . import constrained
+from .convergence import is_promising
+from .region import Region, steps_to
+from .sample import Sample, nearest
+
+_LARGEST_RADIUS = 0.3  # For each axis.
+_METRIC_RATE, _LAGGING_METRIC_RATE, _CONSTRAINED_METRIC_FACTOR = 0.2, 0.13, 1.5
+_METRIC_CLIP = math.log(25.0)  # How far from the median one fit's curvatures are believed.
+_NARROWEST_METRIC = 1e9
+_FLAT = (
+    0.03  # Along constraints, a curvature that changes the slope by less within the radius counts as none.
+)
+_MOST_PER_AXIS = 1000  # Results. A region that needs more is crawling, and keeps the others waiting.
+_RETREAT = 0.4  # Of the way from the best point.
+_SHRINKING_ON_FAILED_FIT, _DISTRUST_ON_FAILED_FIT = 0.5, 0.8
+_HEADROOM = 1e10  # A fit this close to overflowing is of no use.
+_BOUND_PASSES = 4
+
+
+def refit(region: Region, context: Context) -> bool:
+    """Fit the models and find their minimum. Return whether the region still promises anything.
+
+    A fit that fails leaves no step, and the region only probes.
+    """
+    axes, dimension = context.axes, len(region.step)
+    if region.told > _MOST_PER_AXIS * dimension:
+        return False
+    region.stale, region.predicted_change = False, None
+    widest = _LARGEST_RADIUS * math.sqrt(dimension) * float((axes.high - axes.low).max())
+    region.radius = min(region.radius, widest)
+    region.step, region.gradient, region.hessian = np.zeros(dimension), np.zeros(dimension), 0 * region.metric
+    if region.told > dimension and region.score == FAILED:  # Every probe has failed.
+        region.centre = axes.snap(
+            context.incumbent.point + _RETREAT * (region.centre - context.incumbent.point)
+        )
+        region.radius, region.told = region.radius * _RETREAT, 0
+    if (sample := nearest(region, context)) is None:
+        return region.radius > RESOLUTION
+    with np.errstate(all="ignore"):
+        try:
+            _solve(region, sample, context)
+        except np.linalg.LinAlgError:
+            region.predicted_change = None
+            region.accuracy *= _DISTRUST_ON_FAILED_FIT
+            region.radius *= _SHRINKING_ON_FAILED_FIT
+    return region.radius > RESOLUTION and is_promising(region, sample, context)
+
+
+def _solve(region: Region, sample: Sample, context: Context) -> None:
+    """Fit the objective in units of its largest change, find the step, and bend the metric."""
+    scale, whole = float(np.abs(sample.changes).max(where=sample.known, initial=0.0)), sample.known.all()
+    limited = sample.constraints.size or not whole or context.polytope is not None
+    regression, changes = Regression(sample.steps, region.metric), sample.changes / (scale or np.inf)
+    weights = regression.weights(changes if whole or not scale else filled(regression, changes, sample.known))
+    gradient, hessian = regression.gradient(weights), regression.hessian(weights)
+    size = scale * float(np.vdot(hessian, hessian) + gradient @ gradient) ** 0.5
+    if not (math.isfinite(size * _HEADROOM) and (scale or limited)):
+        raise np.linalg.LinAlgError("The values are flat, or the fit overflowed.")
+    curvatures, directions = np.linalg.eigh(hessian)
+    step = minimum_in_ball(gradient, curvatures, directions, region.radius)
+    step = _within_bounds(region, step, gradient, hessian, context.axes)
+    rate, sizes = _LAGGING_METRIC_RATE if region.lag else _METRIC_RATE, np.abs(curvatures)
+
+    if limited:
+        problem = constrained.subproblem(region, sample, gradient, hessian, context)
+        if plan := constrained.plan_if_blocked(region, problem, step, scale or 1.0, context.axes):
+            step, (curvatures, directions) = plan.step, np.linalg.eigh(plan.hessian)
+            sizes = np.abs(curvatures) + _FLAT * np.linalg.norm(gradient) / region.radius
+            rate *= _CONSTRAINED_METRIC_FACTOR
+    if not math.isfinite(step @ step):
+        raise np.linalg.LinAlgError("No step meets the limits.")
+
+    stretch = _bend_metric(region, directions, sizes, rate)
+    region.step = step @ directions / stretch
+    if region.predicted_change is None:
+        region.gradient = scale * (gradient @ directions) * stretch
+        region.hessian.flat[:: len(step) + 1] = scale * curvatures * stretch**2
+
+
+def _bend_metric(region: Region, directions: Floats, curvatures: Floats, rate: float) -> Floats:
+    """Turn the metric to the `directions`, and give the factors by which it is stretched along them."""
+    logs = np.log(curvatures + 1e-300)
+    logs = np.minimum(np.maximum(logs - sorted(logs.tolist())[len(logs) // 2], -_METRIC_CLIP), _METRIC_CLIP)
+    if np.abs(region.metric).max() * np.abs(region.inverse_metric).max() > _NARROWEST_METRIC:
+        rate = 0.0
+    stretch = np.exp(-0.5 * rate * (logs - logs.sum() / len(logs)))
+    region.metric = region.metric @ (directions * stretch)
+    region.inverse_metric = (directions / stretch).T @ region.inverse_metric
+    return stretch
+
+
+def _within_bounds(region: Region, step: Floats, gradient: Floats, hessian: Floats, axes: Axes) -> Floats:
+    """Hold to each bound or integer that the free `step` breaks, and step again on the rest."""
+    fixed, point = np.zeros(len(step), dtype=bool), region.centre.copy()
+    for _ in range(_BOUND_PASSES):
+        point[axes.ordered] = region.centre[axes.ordered] + region.metric @ step
+        allowed = axes.snap(axes.clip(point))
+        broken = (allowed != point)[axes.ordered] & ~fixed
+        if not broken.any():
+            break
+        fixed |= broken
+        if fixed.all():
+            return steps_to(region, allowed, axes)
+        levels = (allowed - region.centre)[axes.ordered][fixed]
+        step = minimum_on_planes(gradient, hessian, region.radius, region.metric[fixed], levels)
+    return step

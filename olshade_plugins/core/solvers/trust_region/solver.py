@@ -1,0 +1,111 @@
+"""A derivative-free trust region on quadratic models (Conn, Scheinberg and Vicente, 2009).
+
+Under constraints it takes composite steps and judges them by a merit function, as COBYQA does (Ragonneau,
+2022). Ours fits its models by regression to the archive's nearest results, keeps them informed by random
+probes in place of geometry steps, and shapes the region by the fitted Hessian.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...constraints.polytope import confine
+from ...context import Context
+from ...ordering import FAILED, UNEVALUATED, violation_of
+from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
+from ...types import Bools, Floats
+from .fitting import refit
+from .region import (
+    PROBE,
+    STEP,
+    Region,
+    candidates,
+    centre_merit,
+    learn,
+    merits,
+    move,
+    new_region,
+    rescale,
+    write_predictions,
+)
+
+_MOST_AXES = 100  # With more, the model is not worth its cost.
+_FIRST_ACCURACY, _FIRST_ACCURACY_IF_MIXED = 0.5, 0.15
+_EVEN_ACCURACY = 0.09  # At this accuracy the model is as good a guide as sampling.
+_LEAST_TRUST, _MOST_TRUST = 0.02, 0.95
+
+
+@dataclass(eq=False)
+class TrustRegion(Solver):
+    """One region after another, over the ordered axes. Each inherits the accuracy of the last."""
+
+    name = "trust region"
+    operators = (STEP, PROBE)
+    local = True
+
+    region: Region | None = None
+    converged: bool = True
+
+    def status(self, context: Context) -> Status:
+        axes, region = context.axes, self.region
+        if (
+            not (context.config.trust_region and len(axes.discrete) < axes.dimension)
+            or len(axes.ordered) > _MOST_AXES
+        ):
+            return NOT_APPLICABLE
+        trust = max(
+            _LEAST_TRUST, _MOST_TRUST / (1.0 + (_EVEN_ACCURACY / max(self._accuracy(context), 1e-9)) ** 4)
+        )
+        if region is None:
+            return Status(trust=trust, best=FAILED, converged=True)
+        return Status(trust=trust, best=region.found, forecast=region.forecast, converged=self.converged)
+
+    def start(self, context: Context, start: Start) -> None:
+        self.region = region = new_region(start.point, start.score, self._accuracy(context), context.axes)
+        region.centre_constraints, self.converged = start.constraints, False
+        if start.leads:
+            region.found = context.incumbent.score
+        else:
+            region.rival = context.incumbent.score
+        if start.scale is not None:
+            rescale(region, start.scale, context.axes)
+
+    def stop(self) -> None:
+        self.converged = True
+
+    def learn(self, context: Context, news: News, own: Bools) -> None:
+        if (region := self.region) is None or self.converged:
+            return
+        region.stale = True
+        if own.any():
+            results = news.points[own], news.scores[own], news.constraints[own], news.tickets[own]
+            learn(region, *results, context.asked, context.axes)
+        if context.incumbent.score < min(news.previous_best, region.found):
+            self._follow(context, region, held=bool(region.found <= news.previous_best))
+
+    def prepare(self, context: Context) -> None:
+        if self.region is not None and self.region.stale:
+            self.converged = not refit(self.region, context)
+
+    def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        assert self.region is not None
+        points, tickets = candidates(self.region, context.informed, context.axes, rng)
+        if context.polytope is not None:
+            points = confine(context.polytope, points, context.axes, rng)
+        write_predictions(self.region, points, tickets, context.axes)
+        return points, tickets
+
+    def _accuracy(self, context: Context) -> float:
+        if self.region is not None:
+            return self.region.accuracy
+        return _FIRST_ACCURACY_IF_MIXED if len(context.axes.discrete) else _FIRST_ACCURACY
+
+    def _follow(self, context: Context, region: Region, held: bool) -> None:
+        """Take up another solver's new incumbent, unless an infeasible centre has the better merit."""
+        best = context.incumbent
+        rival = merits(region, np.array([best.score]), best.constraints[None])[0]
+        if violation_of(region.score) and centre_merit(region) < min(rival, UNEVALUATED):
+            region.found = best.score
+        elif held:
+            move(region, best.point, best.score, context.axes)
+            region.centre_constraints = best.constraints

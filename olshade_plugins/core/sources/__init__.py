@@ -1,1 +1,0 @@
-"""The sources of candidates, and the schedule that shares the evaluations among them."""

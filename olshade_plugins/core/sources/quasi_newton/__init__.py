@@ -1,1 +1,0 @@
-"""The quasi-Newton source: descents along gradients from finite differences, in a learned metric."""
