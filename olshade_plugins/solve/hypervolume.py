@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from ..core.fronts.dominance import frame_of, scaled
+from ..core.fronts.dominance import ideal_and_range, normalized
 from ..core.ordering import bounded
 from ..core.types import Floats
 
@@ -22,8 +22,8 @@ def hypervolume_gain(old: Floats, new: Floats) -> float:
     if old is new:
         return 0.0
     old, new = bounded(old), bounded(new)
-    frame = frame_of(new, np.concatenate([old, new]))
-    before, after = (_volume(_REFERENCE - scaled(front, frame)) for front in (old, new))
+    frame = ideal_and_range(new, np.concatenate([old, new]))
+    before, after = (_volume(_REFERENCE - normalized(front, frame)) for front in (old, new))
     return (after - before) / after if after else 0.0
 
 
