@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.fronts.front import Front
+from ..core.ordering import bounded
 from ..core.plain import from_plain, to_plain
 from ..core.types import Floats
 from . import host
@@ -43,10 +44,9 @@ class CandidateFront:
 
     def corner(self) -> Floats:
         """Give the point that hypervolumes are measured from. The front must not be empty."""
-        worst = self.front.values.max(axis=0)
-        return (
-            worst + _MARGIN * np.ptp(self.front.values, axis=0) if self.reference is None else self.reference
-        )
+        values = bounded(self.front.values)
+        beyond = values.max(axis=0) + _MARGIN * np.ptp(values, axis=0)
+        return beyond if self.reference is None else self.reference
 
     def to_plain(self) -> dict[str, Any]:
         """Give data that names none of our classes."""

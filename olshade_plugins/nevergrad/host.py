@@ -1,14 +1,16 @@
 """All that needs Nevergrad's private names. Importing this checks that the installed release has them."""
 
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any
 
 import nevergrad as ng
 import numpy as np
 from nevergrad.optimization.base import Optimizer
-from nevergrad.optimization.multiobjective import HypervolumeIndicator, HypervolumePareto
+from nevergrad.optimization.multiobjective import HypervolumePareto
 
 from ..core.types import Floats
+from .relay import TELL_VARIABLES
 
 
 def check_release() -> None:
@@ -30,7 +32,8 @@ def check_release() -> None:
         (ng.p.Dict, "_content"),
         (lambda: Optimizer(array), f"{hooks} {fields}"),
         (lambda: HypervolumePareto(seed=0), "_pf"),
-        (lambda: HypervolumePareto(seed=0)._pf, "_pareto _hypervolume"),
+        (lambda: HypervolumePareto(seed=0)._pf, "_pareto"),
+        (lambda: SimpleNamespace(**dict.fromkeys(Optimizer.tell.__code__.co_varnames)), TELL_VARIABLES),
     ):
         _require(owner(), names.split())
 
@@ -96,19 +99,6 @@ class HostedOptimizer(Optimizer):
             )
         self._hypervolume_pareto._pf._pareto = self._front_members() or [candidate]
         return 0.0
-
-    def _pick(
-        self, members: list[Any], reference: Floats, size: int, subset: str, tentatives: int
-    ) -> list[Any]:
-        """Choose some of a front's members in one of Nevergrad's ways."""
-        chooser = HypervolumePareto(seed=self._rng)._pf
-        chooser._pareto, chooser._hypervolume = members, HypervolumeIndicator(reference)
-        return chooser.get_front(size, subset, tentatives)
-
-
-def losses_of(candidate: Any) -> Floats | None:
-    """Give the several losses that some optimizer was told for a candidate, if any."""
-    return candidate._losses if candidate._losses is not None and candidate._losses.size > 1 else None
 
 
 def set_losses(candidate: Any, losses: Floats) -> None:

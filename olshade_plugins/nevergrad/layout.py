@@ -10,7 +10,7 @@ from nevergrad.parametrization.choice import BaseChoice
 from nevergrad.parametrization.container import Container
 
 from ..core import Axes
-from ..core.types import Floats
+from ..core.types import Floats, Ints
 from . import host
 from .leaves import Numbers, Options
 
@@ -41,6 +41,8 @@ class Layout:
             raise ValueError("The parametrization has no variable that changes its value.")
         leaves = [placed.leaf for placed in self._placed.values()]
         self.start_is_informative = any(leaf.informative for leaf in leaves)
+        self.rounds = np.concatenate([np.full(len(leaf.levels), leaf.rounds) for leaf in leaves])
+        """The axes that Nevergrad rounds, and that the engine takes for continuous."""
         self._low, self._high, self._first, last, levels, log_start = (
             np.concatenate([getattr(leaf, name) for leaf in leaves])
             for name in ("low", "high", "first", "last", "levels", "log_start")
@@ -67,6 +69,11 @@ class Layout:
         for path, placed in self._placed.items():
             placed.leaf.write(_follow(child, path), numbers[placed.columns])
         return child
+
+    def rounded(self, rows: Ints, points: Floats) -> Floats:
+        """Give where candidates at these points really are, for `move_to_untried`."""
+        placed = np.array([self.point_of(self.candidate_at(point), None) for point in points])
+        return np.where(self.rounds & ~np.isnan(placed), placed, points)
 
     def point_of(self, candidate: Any, proposed: Floats | None) -> Floats:
         """Place a candidate in the cube, with NaN under the options that it did not choose.

@@ -31,6 +31,7 @@ class Numbers:
         informative: Whether the initial value says more than the bounds do.
         scale: Sigma, as a share of the region to start in.
         scale_is_chosen: Whether sigma is the user's, and not one of Nevergrad's defaults.
+        rounds: Whether it holds integers that are searched as floats.
     """
 
     def __init__(self, array: Any) -> None:
@@ -54,8 +55,10 @@ class Numbers:
         self._limits = low, high
         self._integers_from: Floats | None = None
         self.levels = self.log_start = np.zeros(array.dimension)
-        if array.integer and bounded.all() and not layers.AngleOp.filter_from(array):
+        whole = array.integer and not layers.AngleOp.filter_from(array)
+        if whole and bounded.all():
             self._cut_into_levels()
+        self.rounds = bool(whole and self._integers_from is None)
         self.low, self.high, self.first, self.last = (edge.ravel() for edge in (low, high, first, last))
 
     def write(self, array: Any, numbers: Floats) -> None:
@@ -72,7 +75,12 @@ class Numbers:
         """Give a candidate's coordinates, or its levels."""
         if self._integers_from is not None:
             return (array.value - self._integers_from).ravel()
-        return self._coordinates(array).ravel()
+        coordinates = self._coordinates(array)
+        if self.rounds:
+            with np.errstate(all="ignore"):
+                rounded = _undo(self._operations, np.reshape(array.value, self._shape).astype(float))
+            coordinates = np.where(np.isfinite(rounded), np.clip(rounded, *self._limits), coordinates)
+        return coordinates.ravel()
 
     def _coordinates(self, array: Any) -> Floats:
         return host.layer_output(array, self._base)
@@ -98,7 +106,7 @@ class Options:
         self.levels = np.full(repetitions, float(arity))
         self.low = self.first = self.log_start = np.zeros(repetitions)
         self.high = self.last = self.scale = np.ones(repetitions)
-        self.scale_is_chosen = False
+        self.scale_is_chosen = self.rounds = False
         self.informative = bool(np.ptp(host.raw_data(array), axis=1).any())
 
     def write(self, array: Any, numbers: Floats) -> None:

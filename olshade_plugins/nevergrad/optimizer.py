@@ -22,13 +22,14 @@ from ..core.state import change_budget, check_objectives, set_objectives
 from ..core.trace import history
 from ..core.types import Floats
 from ..driver import Driver
-from . import host, migration
+from ..moving import move_to_untried
+from . import host, migration, subsets
 from .constraints import Constraints
 from .front import CandidateFront
 from .layout import Layout
+from .relay import CLIPPED_LOSS, relayed
 
-_FORMAT = 2
-_CLIPPED_LOSS = 5e20  # What a chain or a portfolio passes on in place of NaN and infinity.
+_FORMAT = 3
 _CLIPPED_MEAN = 1e10  # Where Nevergrad clips the losses of a point that it averages.
 
 
@@ -110,7 +111,13 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         """
         if not isinstance(candidate, ng.p.Parameter):
             raise TypeError(f"candidate is {candidate!r}: it must come from ask, or from spawn_child.")
-        losses = self._losses_of(candidate, loss)
+        if constraint_violation is None and (told := relayed(candidate, loss)):
+            self._tell(candidate, _losses_of(told.loss), told.constraint_violation, None)
+            candidate.loss = loss if loss < CLIPPED_LOSS else CLIPPED_LOSS  # The other members compare by it.
+        else:
+            self._tell(candidate, _losses_of(loss), constraint_violation, penalty_style)
+
+    def _tell(self, candidate: Any, losses: Floats, constraint_violation: Any, penalty_style: Any) -> None:
         if isinstance(candidate, ng.p.MultiobjectiveReference):
             self._take_reference(losses)
             if candidate.value is not None:
@@ -168,11 +175,11 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         if self._front is None:
             return super().pareto_front(size, subset, subset_tentatives)
         members = self._front.members()
-        if size is None or size >= len(members):
+        if size is None or size >= len(members) or not members:
             return members
-        if subset == "random":  # Nevergrad would pick some twice.
-            return [members[place] for place in np.sort(self._rng.choice(len(members), size, replace=False))]
-        return self._pick(members, self._front.corner(), size, subset, subset_tentatives)
+        return subsets.choose(
+            members, self._front.corner(), size, subset, subset_tentatives, self.parametrization
+        )
 
     @cached_property
     def _layout(self) -> Layout:
@@ -197,16 +204,6 @@ class OLSHADEOptimizer(host.HostedOptimizer):
             self._driver = Driver(State.start(self._layout.axes, **options))
             self._driver.state.guess_scale = self._layout.start_scale
         return self._driver
-
-    def _losses_of(self, candidate: Any, loss: Any) -> Floats:
-        """Check what was told. One loss that failed is NaN."""
-        losses = np.array([loss]) if isinstance(loss, float) else as_constraints("loss", loss, 1)[0]
-        if len(losses) != 1:
-            return losses
-        several = host.losses_of(candidate)
-        if several is not None and (self._front or (not self._counted and losses[0] == candidate.loss)):
-            return several  # A chain or a portfolio passes on only a score of its own.
-        return losses if math.isfinite(losses[0]) and losses[0] != _CLIPPED_LOSS else np.array([math.nan])
 
     def _count_objectives(self, count: int) -> None:
         """Check a number of losses, which the first of them sets."""
@@ -242,8 +239,11 @@ class OLSHADEOptimizer(host.HostedOptimizer):
             with ng.p.helpers.deterministic_sampling(start):
                 return start
         batch = self._started().take(1)
-        candidate = self._layout.candidate_at(batch.points[0])
-        self._out[candidate.uid] = batch.points[0], batch.tickets
+        points = batch.points
+        if self._layout.rounds.any():
+            points = move_to_untried(self._started().state, points, batch.tickets, self._layout.rounded)
+        candidate = self._layout.candidate_at(points[0])
+        self._out[candidate.uid] = points[0], batch.tickets
         return candidate
 
     def _settle(self, candidate: Any) -> None:
@@ -288,7 +288,7 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         self._front = front and CandidateFront.from_plain(front)
         if data["format"] == 1:
             self._counted = self.num_tell > 0
-            self._columns, self._best = {}, migration.best_in_archive(self, _CLIPPED_LOSS)
+            self._columns, self._best = {}, migration.best_in_archive(self, CLIPPED_LOSS)
             if self._best is None and self._driver:
                 self._best = migration.best_in_search(_settled(self._driver), self._layout)
 
@@ -315,6 +315,13 @@ class ParametrizedOLSHADE(ConfiguredOptimizer):
         presets.check_options(preset, settings)
         # Without as_config, Nevergrad makes a trial optimizer here, which draws from NumPy's global state.
         super().__init__(OLSHADEOptimizer, {"preset": preset, "settings": settings}, as_config=True)
+
+
+def _losses_of(loss: Any) -> Floats:
+    """Check what was told. One loss that failed is NaN."""
+    losses = np.array([loss]) if isinstance(loss, float) else as_constraints("loss", loss, 1)[0]
+    failed = len(losses) == 1 and (not math.isfinite(losses[0]) or losses[0] == CLIPPED_LOSS)
+    return np.array([math.nan]) if failed else losses
 
 
 def _settled(driver: Driver) -> State:

@@ -2,7 +2,6 @@
 
 import copy
 import inspect
-import math
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -23,19 +22,18 @@ from ..core.options import limits, presets
 from ..core.options.checks import whole_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE
 from ..core.options.settings import Settings
-from ..core.ordering import no_scores
+from ..core.ordering import FAILED, no_scores
 from ..core.plain import check_format
 from ..core.state import check_objectives
 from ..core.types import Floats, Scores
 from ..space_driver import SpaceDriver, stored_key
-from . import optimum, permutations
+from . import optimum, options, permutations
 from .encoding import Encoding
 from .evaluated import outcomes_of
 from .exchange import Exchange
 from .termination import Pace, counts_generations, evaluation_limit
 
-_FORMAT = 2
-_HOST_OPTIONS = sorted(set(inspect.signature(Algorithm.__init__).parameters) - {"self", "kwargs"})
+_FORMAT = 3
 _LEAST_DEFAULT_BUDGET = 10_000
 # A steady generation has the size of pymoo's own algorithms, or less to fit this many into the budget.
 _USUAL_SIZE, _LEAST_SIZE, _LEAST_GENERATIONS = 100, 10, 50
@@ -85,11 +83,7 @@ class OLSHADECS(Algorithm):
         n_offsprings: int | None = None,
         **kwargs: Any,
     ) -> None:
-        if unknown := sorted(set(kwargs) - set(_HOST_OPTIONS)):
-            raise TypeError(
-                f"OLSHADECS has no option {unknown[0]!r}. Sizes are set by n_offsprings and by "
-                f"settings=Settings(...), and pymoo's own options are {', '.join(_HOST_OPTIONS)}."
-            )
+        options.check_constructed(kwargs)
         super().__init__(**{"output": SingleObjectiveOutput(), **kwargs})
         self.preset = preset
         self.settings = settings
@@ -108,9 +102,12 @@ class OLSHADECS(Algorithm):
         """How many individuals of `sampling` came evaluated."""
         self._permutes = False
         """Whether X must be a permutation."""
+        self._sampling_is_due = True
+        self._failures = 0
 
     def setup(self, problem: Any, **kwargs: Any) -> "OLSHADECS":
-        """Prepare for `problem`, with the options of pymoo's `minimize`."""
+        """Prepare for `problem`, with the options of pymoo's `minimize` or of the constructor, or `x0`."""
+        kwargs = options.for_setup(self, kwargs, self._has_begun())
         if kwargs.get("termination") is None:
             budget = max(_LEAST_DEFAULT_BUDGET, DEFAULT_BUDGET_PER_VARIABLE * problem.n_var)
             kwargs["termination"] = self.termination or ("n_eval", budget)
@@ -134,6 +131,14 @@ class OLSHADECS(Algorithm):
         self.start_time = self.start_time or time.time()
         return super().advance(infills, **kwargs)
 
+    def result(self) -> Any:
+        """Give pymoo's `Result`. Its `success` and `message` say whether a feasible point was found."""
+        result = super().result()
+        result.success = self.opt is not None and bool(np.any(self.opt.get("FEAS")))
+        told = self._live().driver.told if self._has_begun() else 0
+        result.message = optimum.verdict(result.success, self._failures, told)
+        return result
+
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         self._check_options()  # `minimize` writes its keywords over the attributes.
         check_objectives(problem.n_obj, self.preset)
@@ -147,11 +152,12 @@ class OLSHADECS(Algorithm):
             )
 
     def _initialize_infill(self) -> Population:
-        if self.sampling is None or self._has_begun():
-            return self._infill()
-        return self._sample()
+        return self._infill()
 
     def _infill(self) -> Population:
+        if self._sampling_is_due and self.sampling is not None:
+            return self._sample()
+        self._sampling_is_due = False
         exchange, (budget, size) = self._live(), self._plan()
         exchange.pace(None if budget is None else min(budget + self._prepaid, limits.BUDGET))
         most = size
@@ -179,8 +185,12 @@ class OLSHADECS(Algorithm):
             return
         if self.problem.n_obj > 1:
             self.pop, self.opt = self._held[0].copy(), self._held[0].copy()
-        elif (believed := (exchange := self._live()).driver.driver.answer()) and believed.draws:
+            return
+        believed = (exchange := self._live()).driver.driver.answer()
+        if believed and believed.draws and not (believed.violation and self.opt[0].feas):
             self.opt = optimum.answering(self._held, believed, exchange.encoding)
+        else:
+            self.opt = optimum.without_estimate(self.opt[0])
 
     def _check_options(self) -> None:
         presets.check_options(self.preset, self.settings)
@@ -188,11 +198,7 @@ class OLSHADECS(Algorithm):
             self.n_offsprings = whole_number("n_offsprings", self.n_offsprings, 1)
         if self.repair is not None and not callable(self.repair):
             raise TypeError(f"repair is {self.repair!r}: it must be a pymoo Repair.")
-        if not (self.sampling is None or callable(self.sampling)):
-            if not isinstance(self.sampling, np.ndarray | list | tuple):
-                raise TypeError(f"sampling is {self.sampling!r}: it must be a Sampling, array or Population.")
-            if not len(self.sampling):
-                raise ValueError("sampling is empty: give at least one point, or None.")
+        options.check_sampling(self.sampling)
 
     def _has_begun(self) -> bool:
         return self._exchange is not None or self._stored is not None
@@ -206,11 +212,11 @@ class OLSHADECS(Algorithm):
             if self._stored is not None:
                 self._exchange, self._stored = Exchange.from_plain(encoding, self._stored), None
             else:
-                options = {"budget": self._plan()[0], "preset": self.preset, "settings": self.settings}
+                chosen = {"budget": self._plan()[0], "preset": self.preset, "settings": self.settings}
                 seed = int(self.random_state.integers(2**63))
                 self._exchange = Exchange(
                     encoding,
-                    SpaceDriver.start(encoding.space, seed=seed, objectives=self.problem.n_obj, **options),
+                    SpaceDriver.start(encoding.space, seed=seed, objectives=self.problem.n_obj, **chosen),
                 )
         return self._exchange
 
@@ -227,8 +233,8 @@ class OLSHADECS(Algorithm):
         return None if limit > limits.BUDGET else max(1, int(limit)), size
 
     def _sample(self) -> Population:
-        """Make the first generation from `sampling`, cut to the budget."""
-        exchange, (budget, size) = self._live(), self._plan()
+        """Make the first generation from `sampling`, cut to a limit on evaluations."""
+        exchange, size = self._live(), self._plan()[1]
         sampling = self.sampling
         if isinstance(sampling, Population):
             sampling = copy.deepcopy(sampling)
@@ -249,9 +255,15 @@ class OLSHADECS(Algorithm):
             each.X, each.CV = x, None
             each.set("phase", "init")
         self._prepaid = int((~due).sum())
-        individuals = individuals[~due | (due.cumsum() <= (budget or math.inf))]
+        spent = self.evaluator.n_eval
+        pace = Pace((self.n_iter or 1) - 1, spent, max(size or 0, len(individuals)))
+        room = max(1, evaluation_limit(self.termination, pace) - spent)
+        individuals = individuals[~due | (due.cumsum() <= room)]
         if not callable(self.sampling):
-            exchange.expect_starts(exchange.encoding.encode(individuals))
+            if room < due.sum():
+                options.warn(f"The termination allows only {room:.0f} of sampling's {due.sum()} points.", 2)
+            exchange.expect_starts(individuals)
+        self._sampling_is_due = False
         return individuals
 
     def _learn(self, individuals: Population) -> None:
@@ -260,6 +272,9 @@ class OLSHADECS(Algorithm):
         # An outside evaluator does not count here, and then no limit on evaluations would be reached.
         self.evaluator.n_eval = max(self.evaluator.n_eval, exchange.driver.told - self._prepaid)
 
+        if (failed := scores == FAILED).any():
+            self._failures += int(failed.sum())
+            individuals = optimum.with_failures_infeasible(individuals, failed)
         scores = np.concatenate([self._scores, scores])
         kept = scores.argsort(kind="stable")[: exchange.driver.state.run.initial_size]
         self._best = np.concatenate([self._best, individuals]).view(Population)[kept]
@@ -283,6 +298,9 @@ class OLSHADECS(Algorithm):
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This algorithm", data.get("format"), _FORMAT)
         self.__dict__.update(data["attributes"])
+        if data["format"] < 3:
+            self._sampling_is_due, self._failures = self._stored is None, int((self._scores == FAILED).sum())
+            self._best = optimum.with_failures_infeasible(self._best, self._scores == FAILED)
         if data["format"] == 1:
             self._permutes, self._held = False, None
             if self._stored is not None:

@@ -13,25 +13,43 @@ from ..outcomes import Outcomes, both_sides
 
 
 def outcomes_of(individuals: Population, problem: Any) -> Outcomes:
-    """Give `F`, a column for each of `G` and two for each of `H`, and pymoo's `CV` as the violation."""
+    """Give `F`, a column for each of `G` and two for each of `H`, and as the violation `CV` past `cv_eps`."""
     read = as_values if problem.n_obj == 1 else as_vectors
     values = read("The told individuals' F", [each.F for each in individuals], len(individuals))
-    if not problem.has_constraints():
+    # pymoo's CV counts what an individual holds, whether the problem declares it or not.
+    inequalities, equalities = [each.G for each in individuals], [each.H for each in individuals]
+    counts = _count(inequalities, problem.n_ieq_constr), _count(equalities, problem.n_eq_constr)
+    if not any(counts):
         return Outcomes(values)
     config, blocks = individuals[0].config, []
-    if problem.n_ieq_constr:
-        allowed = config["cv_ieq"].get("eps") or 0.0
-        blocks.append(_table([each.G for each in individuals], lambda rows: rows - allowed))
-    if problem.n_eq_constr:
-        within = config["cv_eq"].get("eps") or 0.0
-        blocks.append(
-            _table([each.H for each in individuals], lambda rows: both_sides(rows, -within, within))
-        )
-    for block in blocks:  # pymoo's sum skips a masked constraint, and would call its individual feasible.
-        for index in np.flatnonzero(np.isnan(block).any(axis=1)):
-            individuals[index].CV = np.array([np.nan])
-    violations = as_values("The told individuals' CV", [each.CV for each in individuals], len(individuals))
-    return Outcomes(values, blocks, violations)
+    with np.errstate(over="ignore", invalid="ignore"):
+        if counts[0]:
+            allowed = _allowance(config, "cv_ieq", sum(counts))
+            blocks.append(_table(inequalities, lambda rows: rows - allowed))
+        if counts[1]:
+            within = _allowance(config, "cv_eq", sum(counts))
+            blocks.append(_table(equalities, lambda rows: both_sides(rows, -within, within)))
+        for block in blocks:  # pymoo's sum skips a masked constraint, and would call its individual feasible.
+            for index in np.flatnonzero(np.isnan(block).any(axis=1)):
+                individuals[index].CV = np.array([np.nan])
+        sums = as_values("The told individuals' CV", [each.CV for each in individuals], len(individuals))
+    return Outcomes(values, blocks, np.maximum(sums - [feasible_up_to(each) for each in individuals], 0.0))
+
+
+def feasible_up_to(individual: Any) -> float:
+    """Give the largest `CV` that pymoo calls feasible."""
+    return individual.config.get("cv_eps") or 0.0
+
+
+def _count(rows: list[Any], declared: int) -> int:
+    return declared or max(0 if row is None else np.size(row) for row in rows)
+
+
+def _allowance(config: dict[str, Any], kind: str, count: int) -> Any:
+    """Give how far each of `count` constraints may be broken, with `CV` still within `cv_eps`."""
+    eps, scale, power = (config[kind].get(name) for name in ("eps", "scale", "pow"))
+    share = ((config.get("cv_eps") or 0.0) / count) ** (1.0 / (power or 1.0))
+    return (0.0 if eps is None else eps) + (share * (1.0 if scale is None else scale) if share else 0.0)
 
 
 def _table(rows: list[Any], columns_of: Callable[[Floats], Floats]) -> Floats:

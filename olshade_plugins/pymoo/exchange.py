@@ -10,17 +10,21 @@ from pymoo.core.population import Population
 from ..core.batch import START, TICKET_SIZE, blank_tickets
 from ..core.options import limits
 from ..core.state import change_budget
-from ..core.types import Floats, Scores
+from ..core.types import Floats, Ints, Scores
+from ..moving import move_to_untried
 from ..outcomes import Outcomes
 from ..space_driver import Portion, SpaceDriver
 from .encoding import Encoding
 from .journal import Journal, replay
 
+_ASKED = "olshade_asked"  # In an individual's data while it is out: the key of the X that it went out with.
+
 
 class Exchange:
     """A driver and its candidates that are out.
 
-    A result is matched by its `X`, so it may come back in a copy of its individual, or in a new one.
+    A result is matched by its `X`, so it may come back in a copy of its individual, or in a new one. If
+    its `X` was changed meanwhile, it is matched by a note in the individual, and the new `X` is learned.
     """
 
     def __init__(self, encoding: Encoding, driver: SpaceDriver) -> None:
@@ -48,27 +52,25 @@ class Exchange:
             limits.check_cells("A generation", most, len(self.encoding.space), "Lower n_offsprings.")
             while most := most - len(portions[-1]):
                 portions.append(self._take(most))
-        individuals = Population(
-            [
-                Individual(X=x, phase=part.phase)
-                for part in portions
-                for x in self.encoding.decode(part.numbers)
-            ]
-        )
         numbers = np.concatenate([part.numbers for part in portions])
         points = np.concatenate([part.points for part in portions])
-        if repair is not None:
-            individuals = repair(individuals)
-            proposed, numbers, space = numbers, self.encoding.encode(individuals), self.encoding.space
-            if len(space.free):
-                points = np.where((numbers == proposed)[:, space.free], points, space.to_cube(numbers))
         tickets = np.concatenate([part.tickets for part in portions])
-        self._expect(numbers, tickets, points)
+        if repair is None:
+            individuals = self._individuals(numbers)
+        else:
+            individuals, points = self._repaired(points, tickets, repair)
+            numbers = self.encoding.encode(individuals)
+        phases = (part.phase for part in portions for _ in range(len(part)))
+        for individual, phase in zip(individuals, phases, strict=True):
+            individual.data["phase"] = phase
+        self._expect(individuals, numbers, tickets, points)
         return individuals
 
-    def expect_starts(self, numbers: Floats) -> None:
-        """Note that the user chose these rows to start from."""
-        self._expect(numbers, blank_tickets(len(numbers), START), self.encoding.space.to_cube(numbers))
+    def expect_starts(self, individuals: Population) -> None:
+        """Note that the user chose these to start from."""
+        numbers = self.encoding.encode(individuals)
+        tickets = blank_tickets(len(numbers), START)
+        self._expect(individuals, numbers, tickets, self.encoding.space.to_cube(numbers))
 
     def tell(self, individuals: Population, outcomes: Outcomes) -> tuple[Floats, Scores]:
         """Take results of candidates, or of any points within the bounds. Give their numbers and scores."""
@@ -77,12 +79,14 @@ class Exchange:
         if foreign := [index for index, key in enumerate(keys) if key not in self._out]:
             self.encoding.check_bounds("A told X", numbers[foreign])
         rows = np.zeros((len(keys), TICKET_SIZE + space.axes.dimension))
-        for index, key in enumerate(keys):
-            if waiting := self._out.get(key):
+        for index, (key, individual) in enumerate(zip(keys, individuals, strict=True)):
+            noted = individual.data.pop(_ASKED, None)
+            asked = noted if noted in self._out else key
+            if waiting := self._out.get(asked):
                 rows[index] = waiting.pop(0)
                 if not waiting:
-                    del self._out[key]
-            else:
+                    del self._out[asked]
+            if waiting is None or asked != key:
                 rows[index, TICKET_SIZE:] = space.to_cube(numbers[index, None])
         portion = Portion(numbers, rows[:, TICKET_SIZE:].copy(), rows[:, :TICKET_SIZE].copy(), "")
         if self._journal:
@@ -109,8 +113,34 @@ class Exchange:
             exchange._out.setdefault(key, []).append(row)
         return exchange
 
-    def _expect(self, numbers: Floats, tickets: Floats, points: Floats) -> None:
-        for key, row in zip(_keys(numbers), np.hstack([tickets, points]), strict=True):
+    def _individuals(self, numbers: Floats) -> Population:
+        return Population([Individual(X=x) for x in self.encoding.decode(numbers)])
+
+    def _repaired(
+        self, points: Floats, tickets: Floats, repair: Callable[[Any], Any]
+    ) -> tuple[Population, Floats]:
+        """Give the candidates as repaired individuals, and where those are in the cube."""
+        space, individuals = self.encoding.space, np.empty(len(points), object).view(Population)
+
+        def move(rows: Ints, points: Floats) -> Floats:
+            proposed = space.to_numbers(points)
+            repaired = repair(self._individuals(proposed))
+            if len(repaired) != len(rows):
+                raise ValueError(
+                    f"repair gave {len(repaired)} individuals for {len(rows)}: it must keep all."
+                )
+            individuals[rows], numbers = repaired, self.encoding.encode(repaired)
+            if not len(space.free):
+                return points
+            return np.where((numbers == proposed)[:, space.free], points, space.to_cube(numbers))
+
+        return individuals, move_to_untried(self.driver.state, points, tickets, move)
+
+    def _expect(self, individuals: Population, numbers: Floats, tickets: Floats, points: Floats) -> None:
+        for individual, key, row in zip(
+            individuals, _keys(numbers), np.hstack([tickets, points]), strict=True
+        ):
+            individual.data[_ASKED] = key
             self._out.setdefault(key, []).append(row)
 
     def _take(self, most: int | None) -> Portion:

@@ -4,18 +4,39 @@ Each is held with a row that names it. Arrays are replaced and never changed, so
 """
 
 import copy
+import math
 
 import numpy as np
+from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from ..core.answer import Answer
 from ..core.fronts.front import Front
-from ..core.types import Floats
+from ..core.types import Bools, Floats
 from .encoding import Encoding
+from .evaluated import feasible_up_to
 
 _RECENT = 500
+_CV_OF_FAILURE = 1e300  # Finite, since pymoo's terminations subtract and divide violations.
 
 Held = tuple[Population, Floats]
+
+
+def with_failures_infeasible(individuals: Population, failed: Bools) -> Population:
+    """Replace failures by copies that pymoo calls infeasible, so that nothing of its own reads their `F`."""
+    individuals = individuals.copy()
+    for index in np.flatnonzero(failed):
+        individuals[index] = copy.copy(individuals[index])
+        individuals[index].CV = np.array([_CV_OF_FAILURE])
+    return individuals
+
+
+def verdict(success: bool, failures: int, told: int) -> str:
+    """Say whether the result holds a feasible point, and count the failures."""
+    if told and failures == told:
+        return f"Every evaluation failed, {told:,} in all."
+    found = "A feasible point was found." if success else "No point met the constraints."
+    return f"{found} {failures:,} of {told:,} evaluations failed." if failures else found
 
 
 def joined(held: Held | None, individuals: Population, rows: Floats) -> Held:
@@ -38,16 +59,26 @@ def near_answer(held: Held, believed: Answer | None, encoding: Encoding) -> Held
     individuals, numbers = held
     kept = np.arange(len(numbers))[-_RECENT:]
     if believed is not None:
-        distances = np.abs(numbers - encoding.space.to_numbers(believed.point[None])).sum(axis=1)
+        distances = np.abs(encoding.space.to_cube(numbers) - encoding.space.axes.snap(believed.point)).max(
+            axis=1
+        )
         nearest = len(numbers) - 1 - distances[::-1].argmin()
         kept = np.append(nearest, kept[kept != nearest])
     return individuals[kept], numbers[kept]
+
+
+def without_estimate(luckiest: Individual) -> Population:
+    """Give the best single draw of a noisy search, which stands in until a feasible point has an estimate."""
+    individual = copy.copy(luckiest)
+    individual.data = {**individual.data, "standard_error": math.nan}
+    return Population([individual])
 
 
 def answering(held: Held, believed: Answer, encoding: Encoding) -> Population:
     """Give the answer, with its estimate as `F`. `G` and `H` are those of its latest evaluation."""
     individual = copy.copy(near_answer(held, believed, encoding)[0][0])
     individual.X = encoding.decode(encoding.space.to_numbers(believed.point[None]))[0]
-    individual.F, individual.CV = np.array([believed.value]), np.array([believed.violation])
+    individual.F = np.array([believed.value])
+    individual.CV = np.array([believed.violation and believed.violation + feasible_up_to(individual)])
     individual.data = {**individual.data, "standard_error": believed.standard_error}
     return Population([individual])

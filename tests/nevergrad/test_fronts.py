@@ -38,14 +38,23 @@ def test_a_reference_with_a_candidate_is_a_result_too():
     assert optimizer.pareto_front() == [candidate]
 
 
-@pytest.mark.parametrize("subset", ["random", "hypervolume", "loss-covering", "domain-covering"])
-def test_a_subset_is_of_the_front(subset):
-    optimizer = make(box())
+@pytest.mark.parametrize("subset", ["random", "hypervolume", "loss-covering", "domain-covering", "EPS"])
+@pytest.mark.parametrize("space", [box, lambda: ng.p.Dict(x=box()), lambda: ng.p.Choice([box(), 0, 1])])
+def test_a_subset_holds_distinct_members_of_the_front(subset, space):
+    optimizer = make(space())
     for share in np.linspace(0, 1, 8):
         optimizer.tell(optimizer.ask(), [share, 1 - share])
-    chosen = optimizer.pareto_front(3, subset)
-    assert len(chosen) == 3 < len(optimizer.pareto_front())
+    chosen = optimizer.pareto_front(6, subset)
+    assert len(set(chosen)) == 6 < len(optimizer.pareto_front())
     assert set(chosen) <= set(optimizer.pareto_front())
+
+
+@pytest.mark.parametrize("subset", ["hypervolume", "loss-covering", "domain-covering", "EPS"])
+def test_the_best_subset_of_one_is_the_middle_of_a_straight_front(subset):
+    optimizer = make(box())
+    for share in np.linspace(0, 1, 5):
+        optimizer.tell(optimizer.parametrization.spawn_child([share, 0]), [share, 1 - share])
+    assert losses(optimizer.pareto_front(1, subset, subset_tentatives=50)) == [[0.5, 0.5]]
 
 
 @pytest.mark.parametrize(("first", "then"), [(1.0, [1.0, 2.0]), ([1.0, 2.0], 1.0), ([1, 2], [1, 2, 3])])

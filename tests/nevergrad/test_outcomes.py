@@ -92,7 +92,7 @@ def test_rejected_and_accepted_candidates_both_bring_their_margin(handed):
 @pytest.mark.parametrize("archived", [True, False])
 def test_a_dump_of_format_1_remembers_its_best_result(archived, monkeypatch):
     if not archived:  # As when Nevergrad clipped every loss.
-        monkeypatch.setattr("olshade_plugins.nevergrad.optimizer._CLIPPED_LOSS", -1.0)
+        monkeypatch.setattr("olshade_plugins.nevergrad.optimizer.CLIPPED_LOSS", -1.0)
     optimizer = OLSHADEOptimizer.load(Path(__file__).parent / "fixtures" / "optimizer-1.pickle")
     best = optimizer.current_bests["minimum"].parameter
     optimizer.tell(optimizer.ask(), 1e9, [-1.0])

@@ -140,6 +140,7 @@ def test_a_sampling_operator_makes_the_first_population():
     assert np.sort(np.floor(problem.batches[0]), axis=0).T.tolist() == [list(range(-5, 5))] * 3
 
 
+@pytest.mark.filterwarnings("ignore:The termination allows only")
 @pytest.mark.parametrize(("rows", "budget"), [(1, 50), (30, 50), (30, 7)])
 def test_a_sampling_array_keeps_its_size_unless_the_budget_is_smaller(rows, budget):
     problem, start = Bowl(), np.random.default_rng(0).random((rows, 3))
