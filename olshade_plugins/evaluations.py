@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .core.batch import ABSENT
+from .core.batch import ABSENT, OPERATORS
+from .core.portfolio.table import solver_names
 from .core.types import Floats
 from .outcomes import Columns, Outcomes
 from .result import Table
@@ -14,11 +15,11 @@ from .space import Space
 
 MOST_NUMBERS = 10_000_000
 EARLIER = -1
-"""Stands for the operator of a result that was known before the search."""
+"""Stands for the operator of a result that was known before the search. It indexes the last name."""
 
 # A row begins with these. Then come the point's numbers, its values, and its constraints.
 _PLACE, _OPERATOR, _DURATION, _VIOLATION, _POINT = range(5)
-_FIRST_ROOM = 64
+_GROWTH = 16  # Room costs no memory until it is written to, and copying the rows is the table's main cost.
 
 
 def own_heading(name: str, space: Space) -> str:
@@ -116,15 +117,15 @@ class Evaluations:
     def _make_room(self, count: int, objectives: int, constraints: int) -> None:
         start, end = self._values.start, self._values.stop
         if start + objectives > end:  # The failures so far did not show how many objectives there are.
-            self._room = np.insert(self._room, [end] * (start + objectives - end), np.nan, axis=1)
+            self._room = np.insert(
+                self._room[: self.count], [end] * (start + objectives - end), np.nan, axis=1
+            )
             self._values = slice(start, end := start + objectives)
         if (missing := end + constraints - self._room.shape[1]) > 0:
-            self._room = np.pad(self._room, ((0, 0), (0, missing)), constant_values=ABSENT)
+            self._room = np.pad(self._room[: self.count], ((0, 0), (0, missing)), constant_values=ABSENT)
         if count > len(self._room):
             rows, width = self._room[: self.count], self._room.shape[1]
-            self._room = np.empty(
-                (max(count, min(2 * count + _FIRST_ROOM, MOST_NUMBERS // width + 1)), width)
-            )
+            self._room = np.empty((max(count, min(_GROWTH * count, MOST_NUMBERS // width + 1)), width))
             self._room[: self.count] = rows
 
 
@@ -137,14 +138,14 @@ def _table(
     constraints, equalities = columns.split(
         np.where(failed[:, None] & (arranged == ABSENT), np.nan, arranged)
     )
-    operators = rows[:, _OPERATOR].astype(np.intp)
     own = _numbered("value", values) if several else {"value": values[:, 0].copy()}
     own |= _numbered("constraint", constraints) | _numbered("equality", equalities)
     if arranged.shape[1]:
         own["violation"] = np.where(failed, np.nan, rows[:, _VIOLATION])
     own["failed"], own["error"] = failed, np.full(len(rows), "", object)
     own["error"][failed] = [errors.get(place, "") for place in places[failed].tolist()]
-    own["solver"] = np.where(operators == EARLIER, "earlier", solver_names(np.maximum(operators, 0)))
+    solvers = np.array([*solver_names(np.arange(OPERATORS)).tolist(), "earlier"], object)
+    own["solver"] = solvers[rows[:, _OPERATOR].astype(np.intp)]
     own["duration"] = rows[:, _DURATION].copy()
     return (
         {own_heading("number", space): places}
@@ -155,7 +156,3 @@ def _table(
 
 def _numbered(kind: str, block: Floats) -> Table:
     return {f"{kind}{index}": column.copy() for index, column in enumerate(block.T)}
-
-
-def solver_names(operators: Any) -> Any:
-    return np.char.add("operator ", operators.astype(str))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .core.batch import widen
 from .core.fronts.front import Front
 from .core.ordering import FAILED, UNEVALUATED, violation_of
 from .core.trace import COLUMNS
@@ -52,7 +53,8 @@ def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
         if (believed := driver.driver.answer()) and believed.draws:
             numbers = driver.space.to_numbers(believed.point[None])
             value, error, violation = believed.value, believed.standard_error, believed.violation
-            arranged = np.full_like(arranged, np.nan)
+            means = believed.constraints[: len(driver.columns.paired)]
+            arranged = widen(means[None], len(driver.columns.paired))
     constraints, equalities = driver.columns.split(arranged)
     return Result(
         x=driver.space.x_of(numbers)[0],

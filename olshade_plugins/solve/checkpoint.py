@@ -14,6 +14,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ..core.options.settings import renamed
 from ..core.plain import check_format, from_plain, to_plain
 from ..space import Space
 from ..space_driver import Portion, SpaceDriver, stored_key
@@ -59,6 +60,7 @@ class Checkpoint:
         if header["format"] == 1:  # It lacks the options that came later, and cannot check these limits.
             problem = self._describe(_choice_in_format_1) | {"constraint limits": None}
         try:
+            header["problem"]["settings"] = renamed(header["problem"]["settings"])
             if problem.get("evaluated") is None:  # The file holds them, so a rerun need not give them again.
                 problem["evaluated"] = self._problem["evaluated"] = header["problem"].get("evaluated")
             differing = [key for key, value in problem.items() if header["problem"].get(key) != value]

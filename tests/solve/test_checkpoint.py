@@ -136,6 +136,16 @@ def test_a_checkpoint_holds_no_pickle_and_a_newer_format_is_refused(path):
         run(path)
 
 
+def test_a_checkpoint_that_holds_the_former_names_of_settings_matches_either(path):
+    run(path, 10, settings=Settings(cma=False, bayes=False))
+    with np.load(path) as archive:
+        arrays = dict(archive)
+    header = json.loads(arrays["header"].tobytes())
+    header["problem"]["settings"] = {"shape": False, "screen": False}
+    np.savez(path, **arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
+    assert len(run(path, 15, settings=Settings(shape=False, bayes=False))[1]) == 5
+
+
 def test_a_path_that_cannot_be_written_shows_before_any_evaluation(path):
     with pytest.raises(FileNotFoundError, match="does not exist"):
         run(path / "missing" / "search.npz", fail_at=0)

@@ -33,7 +33,8 @@ def test_the_table_holds_every_call_once_and_in_order(options):
     table = frame_of(minimize(lambda x: seen.extend(np.atleast_2d(x)) or bowl(x), BOX, 50, seed=1, **options))
     assert list(table) == ["number", "x0", "x1", "value", "failed", "error", "solver", "duration"]
     assert np.array_equal(table[["x0", "x1"]], seen) and np.array_equal(table["value"], bowl(np.array(seen)))
-    assert table["number"].tolist() == list(range(50)) and table["solver"].nunique() > 1
+    assert table["number"].tolist() == list(range(50)) and table["solver"][0] == "first sample"
+    assert table["solver"].nunique() > 1
     assert (table["duration"] >= 0).all() and table["duration"].sum() > 0
 
 
@@ -107,6 +108,19 @@ def test_an_outcome_searches_as_separate_functions_do_and_shows_what_binds(vecto
         assert np.array_equal(result.constraints, g(result.x)) and result.equalities.tolist() == [h(result.x)]
         assert np.array_equal(table[["constraint0", "constraint1"]], g(points))
         assert np.array_equal(table["equality0"], h(points))
+
+
+def test_under_noise_the_answers_constraints_are_means():
+    rng = np.random.default_rng(0)
+
+    def simulate(x):
+        noise = rng.normal(0, 0.1, 3)
+        return Outcome(bowl(x) + noise[0], x[0] - 9 + noise[1], 3 + x[1] + noise[2])
+
+    result = minimize(simulate, BOX, 200, seed=1, equality_tolerance=8, settings=Settings(noisy=True))
+    assert result.constraints == pytest.approx([result.x[0] - 9], abs=0.08)
+    assert result.equalities == pytest.approx([3 + result.x[1]], abs=0.08)
+    assert result.constraints[0] not in result.evaluations["constraint0"]
 
 
 def test_a_front_gives_the_constraints_at_each_of_its_points():
