@@ -9,6 +9,7 @@ STUDIES = {
     "optuna-losses": "the sampler against random search when trials fail or are pruned",
     "optuna-workers": "processes share a study on a database while some are killed",
     "overview": "draw the manual's picture of one search",
+    "patience": "the evaluations that patience saves on the real problems, and the runs that it makes worse",
 }
 
 

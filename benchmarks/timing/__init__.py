@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from benchmarks.timing import constraints, cost, fronts, sampler, speed
+from benchmarks.timing import constraints, cost, evaluations, fronts, sampler, speed
 
 
 class Command(NamedTuple):
@@ -18,5 +18,6 @@ COMMANDS = {
     "cost": Command("the paper's Figure 2: (T2 - T1)/T0 on CEC 2020's F1", cost.tables),
     "constraint-speed": Command("time with 10 and 500 constraints, beside COBYQA's", constraints.tables),
     "sampler-speed": Command("time beside the GP sampler's, and in a long study", sampler.tables),
+    "table-speed": Command("what the table of evaluations adds to a vectorized run", evaluations.tables),
     "front-speed": Command("time with two objectives, beside NSGA-II's and TPE's", fronts.tables),
 }
