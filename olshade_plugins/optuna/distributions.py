@@ -17,8 +17,9 @@ from optuna.distributions import (
 from ..core.options import limits
 from ..variables import Categorical, Float, Integer, Variable
 
+_SLACK = 1e-9  # Of a bin. A share on the edge between two belongs to the upper, in spite of rounding.
 _EXACT = 2**53  # Beyond it, floats skip integers.
-_RANGES = FloatDistribution, IntDistribution
+RANGES = FloatDistribution, IntDistribution
 
 
 class Parameter:
@@ -33,28 +34,29 @@ class Parameter:
         self._choices: tuple[Any, ...] = ()
         self._step: float | None = None
         self.variable: Variable
+        self.is_plain = False
+        """Whether its values are their own numbers."""
         if isinstance(distribution, CategoricalDistribution):
             self._choices = tuple(distribution.choices)
             limits.check_categories(f"The parameter {name!r}", len(self._choices))
             self.variable = Categorical(self._choices)
             return
-        if not isinstance(distribution, _RANGES):
+        if not isinstance(distribution, RANGES):
             raise TypeError(
                 f"The parameter {name!r} has {distribution}: use a float, int or categorical one."
             )
-        low, high, log = self._low, self._high, self._log = (
-            distribution.low,
-            distribution.high,
-            distribution.log,
-        )
+        low, high, log = distribution.low, distribution.high, distribution.log
+        self._low, self._high, self._log = low, high, log
         if not is_searchable(distribution):
             raise ValueError(f"The parameter {name!r} runs from {low} to {high}: its width must be finite.")
         self._whole = isinstance(distribution, IntDistribution)
         if distribution.step is not None and not log:
             self._step = distribution.step
             low, high = 0, round((high - low) / self._step)
-        stepped = distribution.step is not None and high <= _EXACT
-        self.variable = Integer(int(low), int(high), log=log) if stepped else Float(low, high, log=log)
+        self._least, self._greatest = low, high
+        self._stepped = distribution.step is not None and high <= _EXACT
+        self.variable = Integer(int(low), int(high), log=log) if self._stepped else Float(low, high, log=log)
+        self.is_plain = distribution.step is None
 
     def number_of(self, value: Any) -> float:
         """Give a value's number, which may be out of bounds, or NaN if it is of another kind."""
@@ -73,10 +75,8 @@ class Parameter:
             number = self._low + round(number) * self._step
         return min(max(round(number) if self._whole else float(number), self._low), self._high)
 
-    def fit(self, value: Any, source: BaseDistribution) -> Any:
-        """Bring a value that was proposed for `source`, another distribution of this name, into this one.
-
-        It is mirrored at the bounds, since clipping would put many trials on the same point.
+    def nearest(self, value: Any, source: BaseDistribution) -> Any:
+        """Clip and round a value that was proposed for `source`, another distribution of this name.
 
         Raises:
             ValueError: The value has no counterpart here.
@@ -85,12 +85,49 @@ class Parameter:
             return self.value_of(self._index_of(value))
         if isinstance(source, CategoricalDistribution):
             raise ValueError(f"The choice {value!r} has no place in a range.")
-        if not self._low <= value <= self._high:
-            low, high, value = (math.log(x) if self._log else x for x in (self._low, self._high, value))
-            width = high - low
-            value = high - abs((value - low) % (2 * width) - width) if width else low
-            value = math.exp(value) if self._log else value
-        return self.value_of(self.number_of(value))
+        return self.value_of(self.number_of(min(max(value, self._low), self._high)))
+
+    def value_at(self, share: float) -> Any:
+        """Give the value that lies a share of the way through the range, or through the choices."""
+        if self._choices:
+            return self._choices[min(int(share * len(self._choices)), len(self._choices) - 1)]
+        if not 0.0 < share < 1.0:
+            return self._high if share > 0.0 else self._low
+        start, end = self._edges()
+        scaled = start + share * (end - start)
+        number = math.exp(scaled) if self._log else scaled
+        return self.value_of(math.floor(number + 0.5 + _SLACK) if self._stepped else number)
+
+    def shares_of(self, value: Any) -> tuple[float, float]:
+        """Give the least and the greatest share at which `value_at` gives a value. NaN if it never does."""
+        if self._choices or math.isnan(number := self.number_of(value)):
+            return math.nan, math.nan
+        start, end = self._edges()
+        if not self._least <= number <= self._greatest:
+            return math.nan, math.nan
+        if start == end:
+            return 0.0, 1.0
+        below, above = (0.5 + _SLACK, 0.5 - 2 * _SLACK) if self._stepped else (0.0, 0.0)
+        first, last = (
+            (self._scaled(edge) - start) / (end - start) for edge in (number - below, number + above)
+        )
+        return 0.0 if number == self._least else first, 1.0 if number == self._greatest else last
+
+    def levels(self) -> float:
+        """Count the evenly spaced shares that it takes to reach every value of a range."""
+        if self._least == self._greatest:
+            return 1
+        if not self._stepped:
+            return math.inf
+        start, end = self._edges()
+        return math.ceil((end - start) * (self._high + 0.5)) + 1 if self._log else self._greatest + 1
+
+    def _edges(self) -> tuple[float, float]:
+        half = 0.5 * self._stepped
+        return self._scaled(self._least - half), self._scaled(self._greatest + half)
+
+    def _scaled(self, number: float) -> float:
+        return math.log(number) if self._log else number
 
     def _index_of(self, value: Any) -> float:
         """Find a choice, also one that a storage has changed: JSON gives tuples back as lists."""
@@ -106,7 +143,7 @@ def is_searchable(distribution: BaseDistribution) -> bool:
     """Say whether `Parameter` takes a distribution."""
     if isinstance(distribution, CategoricalDistribution):
         return len(distribution.choices) <= limits.CATEGORIES
-    return isinstance(distribution, _RANGES) and distribution.high - distribution.low <= sys.float_info.max
+    return isinstance(distribution, RANGES) and distribution.high - distribution.low <= sys.float_info.max
 
 
 def is_compatible(one: BaseDistribution, other: BaseDistribution) -> bool:

@@ -1,14 +1,50 @@
-"""A study's search as rows for the plots."""
+"""Replaying a whole study without changing it or its sampler: its answer, and its rows for the plots."""
+
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from optuna.study import Study
 
 from ..core import trace
+from ..core.answer import answer
+from ..core.plain import stored_as
 from ..core.types import Floats
-from .host import inner_sampler
-from .observation import direction_signs
-from .onlooker import look_on
-from .sampler import OLSHADESampler
+from .search import Options, StudySearch
+from .storage import StoredStudy, inner_sampler
+from .trials import direction_signs
+
+
+@stored_as("olshade_plugins.optuna")
+@dataclass(frozen=True)
+class Recommendation:
+    """What `OLSHADESampler.recommend` gives.
+
+    Attributes:
+        params: The parameters believed best. A complete trial has had them.
+        value: Under noise, the mean of trials with them that had no part in choosing them.
+        standard_error: Of that mean. It is NaN until there are such trials, and 0 without `noisy`.
+    """
+
+    params: dict[str, Any]
+    value: float
+    standard_error: float
+
+
+def recommendation(study: Study, options: Options) -> Recommendation:
+    """Give the search's answer as a trial's parameters, and in the study's direction."""
+    if len(signs := direction_signs(study)) > 1:
+        raise ValueError("With several objectives no trial is best: read study.best_trials.")
+    search = _replay_all(study, options)
+    if (replay := search.replay) is None or (believed := answer(replay.state)) is None or believed.violation:
+        raise ValueError("There is nothing to recommend yet: no trial is complete and feasible.")
+    trials = [trial for trial in search.finished_trials() if np.isfinite(trial.values[0])]
+    snap = replay.transform.axes.snap
+    points = replay.transform.points_of(trials)
+    unused = np.isnan(points)
+    distances = np.abs(snap(np.where(unused, believed.point, points)) - snap(believed.point)).max(axis=1)
+    nearest = trials[np.lexsort([unused.sum(axis=1), distances])[0]]
+    return Recommendation(dict(nearest.params), signs[0] * believed.value, believed.standard_error)
 
 
 def study_history(study: Study) -> Floats:
@@ -20,15 +56,26 @@ def study_history(study: Study) -> Floats:
         ValueError: The study's sampler is not ours, so the budget and settings of the search are unknown.
     """
     sampler = inner_sampler(study)
-    if not isinstance(sampler, OLSHADESampler):
+    if not isinstance(options := getattr(sampler, "_options", None), Options):
         raise ValueError(
             f"The study's sampler is a {type(sampler).__name__}. "
             "Load the study with sampler=OLSHADESampler(...) and the arguments that it was run with."
         )
-    follower = look_on(study, sampler._options)
-    if follower.replay is None:
+    search = _replay_all(study, options)
+    if search.replay is None:
         return np.empty((0, len(trace.COLUMNS)))
-    state = follower.replay.state
+    state = search.replay.state
     rows = trace.history(state.trace, state.told, state.best_score, state.run)
     rows[:, trace.COLUMNS.index("value")] *= direction_signs(study)[0]
     return rows
+
+
+def _replay_all(study: Study, options: Options) -> StudySearch:
+    """Give a new search that, if the study has a space, has absorbed every finished trial."""
+    stored = StoredStudy(study)
+    stop = 1 + max((trial.number for trial in stored.trials()), default=-1)
+    search = StudySearch(options, study, None)
+    search.catch_up(stored, stop)
+    if search.replay is not None:
+        search.replay.begin_batch(stop)
+    return search

@@ -1,22 +1,35 @@
 """The one JSON record that the sampler leaves on a trial, and the checks that it must pass to be read."""
 
+import hashlib
+import json
+import math
+import re
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from ..core import batch
 from ..core.plain import check_format
 from ..core.trace import PHASES
-from .positions import Positions, is_packed
+from ..core.types import Floats
 
 KEY = "olshade"
-FORMAT = 2  # Format 1 differs only in having no packed positions.
+FORMAT = 3  # Format 2 has no positions in dependent ranges, and format 1 no packed ones either.
 MOST_GAPS = 32
 
-_LARGEST = 1e300
+Positions = dict[str, float] | str
+
+_DECIMALS = 6
+_HEX_DIGITS = 5  # Enough for a million, and 50 kB for 10,000 parameters.
+_DIGEST_DIGITS = 16
+_MOST_BYTES_BY_NAME = 60_000  # The rest of a record takes under 2 kB.
+_BYTES_BESIDE_NAME = len(": 1.2345678901234567e-100, ")
+_PACKED = re.compile(f"[0-9a-f]{{{_DIGEST_DIGITS}}}:(?:[0-9a-f]{{{_HEX_DIGITS}}})+")
 
 
 @dataclass(frozen=True, slots=True)
-class Opening:
+class BatchStart:
     """Where a batch began. The engine absorbs results only there, so these are all that a replay needs."""
 
     first: int
@@ -36,8 +49,38 @@ class Record:
     phase: str
     ticket: list[float]
     positions: Positions = field(default_factory=dict)
-    """Where in the unit cube each discrete parameter was, before rounding."""
-    opening: Opening | None = None
+    """Where in the unit cube each parameter was whose value does not tell: a discrete or dependent one."""
+    start: BatchStart | None = None
+
+
+class PositionCodec:
+    """Writes and reads the positions of one list of names.
+
+    They are stored by name. If that would pass MySQL's 64 kB for a text, they are packed in the order of the
+    names, of which only a digest is kept.
+    """
+
+    def __init__(self, names: list[str]) -> None:
+        self._names = names
+        text = json.dumps(names)
+        self._prefix = hashlib.sha256(text.encode()).hexdigest()[:_DIGEST_DIGITS] + ":"
+        self._by_name = len(text) + _BYTES_BESIDE_NAME * len(names) <= _MOST_BYTES_BY_NAME
+
+    def write(self, positions: Floats) -> Positions:
+        """Give what is stored for one position per name."""
+        if self._by_name:
+            return dict(zip(self._names, positions.tolist(), strict=True))
+        counts = np.rint(positions * 10**_DECIMALS).astype(int).tolist()
+        return self._prefix + "".join(f"{count:0{_HEX_DIGITS}x}" for count in counts)
+
+    def read(self, stored: Positions) -> list[float]:
+        """Give one position per name, NaN if unknown. Those packed for other names are all unknown."""
+        if isinstance(stored, dict):
+            return [stored.get(name, math.nan) for name in self._names]
+        starts = range(len(self._prefix), len(stored), _HEX_DIGITS)
+        if not stored.startswith(self._prefix) or len(starts) != len(self._names):
+            return [math.nan] * len(self._names)
+        return [min(int(stored[at : at + _HEX_DIGITS], 16) / 10**_DECIMALS, 1.0) for at in starts]
 
 
 def foreign_ticket(number: int, operator: int = batch.FOREIGN) -> list[float]:
@@ -52,8 +95,8 @@ def to_json(record: Record) -> dict[str, Any]:
     data = {"format": FORMAT, "number": record.number, "phase": record.phase, "ticket": record.ticket}
     if record.positions:
         data["positions"] = record.positions
-    if opening := record.opening:
-        data["batch"] = {"size": opening.size, "after": opening.after, "gaps": opening.gaps}
+    if start := record.start:
+        data["batch"] = {"size": start.size, "after": start.after, "gaps": start.gaps}
     return data
 
 
@@ -66,37 +109,33 @@ def from_json(data: Any, number: int) -> Record | None:
     if not isinstance(data, dict) or type(data.get("format")) is not int or data["format"] < 1:
         return None
     check_format(f"The sampler's record on trial {number}", data["format"], FORMAT)
-    ticket, positions, opened = data.get("ticket"), data.get("positions", {}), data.get("batch")
+    ticket, positions, begun = data.get("ticket", []), data.get("positions", {}), data.get("batch")
     if not (
         _is_whole(data.get("number"), number, number)
         and data.get("phase") in PHASES
-        and isinstance(ticket, list)
-        and _is_ticket(ticket, number)
-        and (is_packed(positions) or _is_by_name(positions))
-        and (opened is None or _is_opening(opened, number))
+        and batch.is_ticket(ticket, number)
+        and _are_positions(positions)
+        and (begun is None or _is_batch_start(begun, number))
     ):
         return None
-    opening = None if opened is None else Opening(number, opened["size"], opened["after"], opened["gaps"])
-    return Record(number, data["phase"], ticket, positions, opening)
+    start = None if begun is None else BatchStart(number, begun["size"], begun["after"], begun["gaps"])
+    return Record(number, data["phase"], ticket, positions, start)
 
 
-def _is_ticket(ticket: list[Any], number: int) -> bool:
-    return (
-        len(ticket) == batch.TICKET_SIZE
-        and all(_is_real(entry, -_LARGEST, _LARGEST) for entry in ticket)
-        and ticket[batch.SERIAL] == number
-        and _is_whole(ticket[batch.OPERATOR], 0, batch.OPERATORS - 1)
-        and _is_whole(ticket[batch.EPOCH], 0, number)
-        and 0.0 <= ticket[batch.SCALE_FACTOR] <= 1.0
-        and 0.0 <= ticket[batch.CROSSOVER_RATE] <= 1.0
-    )
+def is_copy(data: Any, number: int) -> bool:
+    """Say whether stored data is another trial's record, as that of a retried or added trial is."""
+    if not isinstance(data, dict) or type(original := data.get("number")) is not int:
+        return False
+    return original != number and batch.is_ticket(data.get("ticket"), original)
 
 
-def _is_by_name(positions: Any) -> bool:
-    return isinstance(positions, dict) and all(_is_real(entry, 0.0, 1.0) for entry in positions.values())
+def _are_positions(data: Any) -> bool:
+    if isinstance(data, str):
+        return _PACKED.fullmatch(data) is not None
+    return isinstance(data, dict) and all(_is_real(entry, 0.0, 1.0) for entry in data.values())
 
 
-def _is_opening(data: Any, number: int) -> bool:
+def _is_batch_start(data: Any, number: int) -> bool:
     return (
         isinstance(data, dict)
         and type(data.get("size")) is int

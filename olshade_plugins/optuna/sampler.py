@@ -1,6 +1,7 @@
-"""The sampler: Optuna's calls, passed on to the follower of the study that makes them."""
+"""The sampler: Optuna's calls, passed on to the search of the study that makes them."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from optuna.distributions import BaseDistribution
@@ -8,17 +9,18 @@ from optuna.samplers import BaseSampler
 from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState
 
-from ..core.options import presets
+from ..core.options import limits, presets
 from ..core.options.checks import whole_number
 from ..core.options.settings import Settings, given
 from ..core.plain import check_format
-from . import constraints, record
-from .follower import Options
-from .followers import Followers
-from .host import StoredStudy
-from .onlooker import Recommendation, recommendation
+from . import record
+from .distributions import Parameter
+from .history import Recommendation, recommendation
+from .search import Options, SearchCache
+from .storage import StoredStudy
+from .trials import CONSTRAINTS_KEY, constraints_to_json
 
-_PICKLE_FORMAT = 2  # Format 1 holds the same arguments.
+_PICKLE_FORMAT = 3  # Formats 1 and 2 hold the same arguments, without `search_space`.
 
 
 class OLSHADESampler(BaseSampler):
@@ -41,6 +43,8 @@ class OLSHADESampler(BaseSampler):
         settings: Overrides of the preset.
         constraints_func: Gives the constraint values of a complete or pruned trial, at most 0 being
             feasible. From Optuna 5, `trial.set_constraint` does the same without it.
+        search_space: Distributions by name, if they are known beforehand. The search then chooses the
+            first trial too. The objective still suggests each parameter, and its ranges have the last word.
 
     Raises:
         TypeError, ValueError: An argument is wrong. While sampling, ValueError means that the study has
@@ -56,27 +60,29 @@ class OLSHADESampler(BaseSampler):
         preset: str = "auto",
         settings: Settings | None = None,
         constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
+        search_space: Mapping[str, BaseDistribution] | None = None,
     ) -> None:
         presets.check_options(preset, settings)
         if constraints_func is not None and not callable(constraints_func):
             raise TypeError(f"constraints_func is {constraints_func!r}: it must be a function or None.")
         seed = None if seed is None else whole_number("seed", seed, 0)
-        self._options = Options(presets.check_budget(budget, preset), seed, preset, settings)
+        budget = presets.check_budget(budget, preset)
+        self._options = Options(budget, seed, preset, settings, _checked_space(search_space))
         self._constraints_func = constraints_func
-        self._followers = Followers(self._options)
+        self._searches = SearchCache(self._options)
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
         """Give the searched parameters that the objective has asked this sampler for. Optuna calls this."""
-        with self._followers.lend(study, trial) as (follower, stored):
-            follower.catch_up(stored, trial.number)
-            return follower.search_space()
+        with self._searches.lend(study, trial) as (search, stored):
+            search.catch_up(stored, trial.number)
+            return search.relative_search_space()
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
         """Give a value for each name of `search_space`, and store the trial's record. Optuna calls this."""
-        with self._followers.lend(study, trial) as (follower, stored):
-            values, made = follower.propose(stored, trial.number, search_space)
+        with self._searches.lend(study, trial) as (search, stored):
+            values, made = search.propose(stored, trial.number, search_space)
             stored.write(trial, record.KEY, record.to_json(made))
         return values
 
@@ -84,24 +90,25 @@ class OLSHADESampler(BaseSampler):
         self, study: Study, trial: FrozenTrial, param_name: str, param_distribution: BaseDistribution
     ) -> Any:
         """Give a value for a name that `sample_relative` did not serve. Optuna calls this."""
-        with self._followers.lend(study, trial) as (follower, _):
-            return follower.value(trial.number, param_name, param_distribution)
+        with self._searches.lend(study, trial) as (search, _):
+            return search.value_for(trial.number, param_name, param_distribution)
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
     ) -> None:
         """Store what `constraints_func` gives for a complete or pruned trial. Optuna calls this.
 
-        A NaN or masked value is stored as infinity, which makes the trial a failure. So does an exception
-        from the function, which is passed on: Optuna has by then decided that the trial is complete.
+        A NaN, an infinity or a masked value is stored as the largest float, which makes the trial a failure.
+        So does an exception from the function, which is passed on: Optuna has by then decided that the
+        trial is complete.
         """
         if self._constraints_func is None or state not in (TrialState.COMPLETE, TrialState.PRUNED):
             return
-        stored = [constraints.FAILURE]
+        stored = constraints_to_json(math.nan)
         try:
-            stored = constraints.to_stored(self._constraints_func(trial))
+            stored = constraints_to_json(self._constraints_func(trial))
         finally:
-            StoredStudy(study).write(trial, constraints.KEY, stored)
+            StoredStudy(study).write(trial, CONSTRAINTS_KEY, stored)
 
     def recommend(self, study: Study) -> Recommendation:
         """Give the parameters believed best. With `Settings(noisy=True)`, use this in place of `best_trial`.
@@ -127,3 +134,19 @@ class OLSHADESampler(BaseSampler):
         if arguments["settings"] is not None:
             arguments["settings"] = Settings(**arguments["settings"])
         OLSHADESampler.__init__(self, **arguments)
+
+
+def _checked_space(space: Any) -> dict[str, BaseDistribution] | None:
+    if space is None:
+        return None
+    if not isinstance(space, Mapping):
+        raise TypeError(f"search_space is {space!r:.200}: it must map names to Optuna's distributions.")
+    limits.check_variables(len(space))
+    for name, distribution in space.items():
+        if not isinstance(name, str) or not isinstance(distribution, BaseDistribution):
+            raise TypeError(
+                f"search_space maps {name!r} to {distribution!r:.200}: it must map names to Optuna's "
+                "distributions, such as optuna.distributions.FloatDistribution(0, 1)."
+            )
+        Parameter(name, distribution)  # It refuses one that cannot be searched.
+    return dict(space)

@@ -1,77 +1,130 @@
-"""Reading a study's trials from its storage, each finished one only once."""
+"""A `FrozenTrial`, reduced to what the search needs, and the form in which its constraints are stored."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cache
-from itertools import islice
+import math
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from operator import mul
+from typing import Any
 
-from optuna.trial import FrozenTrial
+import numpy as np
+from optuna.distributions import BaseDistribution
+from optuna.study import Study, StudyDirection
+from optuna.trial import FrozenTrial, TrialState
 
-from .host import StoredStudy, by_number, trial_id
-from .observation import Observation, Signs, observe
-from .record import foreign_ticket
+from ..coercion import as_numbers
+from ..core import batch
+from ..core.types import Floats
+from . import record
+from .distributions import is_searchable
+from .record import Record
 
-_MOST_SINGLE_READS = 3  # On a database each costs queries, and listing the whole study is cheaper.
-_MOST_POLLS = 256  # More open trials than this are looked at in turns, so that a trial's cost is bounded.
+Signs = tuple[float, ...]
 
-
-class TrialLog:
-    """The trials that have been read, in number order. It keeps no hold on the storage."""
-
-    def __init__(self, signs: Signs) -> None:
-        self.trials: dict[int, Observation] = {}
-        self._signs = signs
-        self._ids: list[int | None] = []
-        """One for each number that has been passed. It is None if the trial was deleted."""
-        self._unfinished: dict[int, FrozenTrial] = {}
-
-    def contradicts(self, trial: FrozenTrial) -> bool:
-        """Say whether the trial's number was another's, as happens when trials have been deleted."""
-        return trial.number < len(self._ids) and self._ids[trial.number] != trial_id(trial)
-
-    def keep_outnumbered(self, study: StoredStudy, newest: FrozenTrial) -> list[Observation]:
-        """Read the older results with higher numbers than `newest`. Call it before `read`.
-
-        A database numbers a trial by counting, so after a deletion new trials take these results' numbers.
-        They become outside results from before trial 0.
-        """
-        older = [t for t in study.trials() if t.number >= newest.number and trial_id(t) < trial_id(newest)]
-        for number, trial in enumerate(older, -len(older)):
-            if (seen := observe(trial, self._signs)).finished:
-                self.trials[number] = replace(seen, number=number, ticket=foreign_ticket(0), record=None)
-        return list(self.trials.values())
-
-    def read(self, study: StoredStudy, stop: int) -> list[Observation]:
-        """Catch up with the trials numbered below `stop`, and give those that are new or have changed."""
-        unfinished, unread = self._unfinished, range(len(self._ids), stop)
-        polled = list(islice(unfinished, _MOST_POLLS))
-        if len(polled) < len(unfinished):
-            for number in polled:
-                unfinished[number] = unfinished.pop(number)
-        find = _finder(study) if len(polled) + len(unread) > _MOST_SINGLE_READS else study.trial
-        changed = {number: trial for number in polled if (trial := find(number)) is not unfinished[number]}
-        for number in unread:
-            trial = changed[number] = find(number)
-            self._ids.append(None if trial is None else trial_id(trial))
-        news = []
-        for number, trial in sorted(changed.items()):
-            unfinished.pop(number, None)
-            if trial is not None:
-                self.trials[number] = seen = observe(trial, self._signs)
-                news.append(seen)
-                if not seen.finished:
-                    unfinished[number] = trial
-        return news
+CONSTRAINTS_KEY = "constraints"
+_INFINITY = sys.float_info.max  # As it is stored. Strict JSON has none, and optuna-dashboard needs that.
 
 
-def _finder(study: StoredStudy) -> Callable[[int], FrozenTrial | None]:
-    """List the study once, and give a function that looks a number up."""
-    listed = study.trials()
-    index = cache(lambda: by_number(listed))
+@dataclass(slots=True)
+class Observation:
+    """A trial as it was when it was read. Values are signed so that smaller is better."""
 
-    def find(number: int) -> FrozenTrial | None:
-        if number < len(listed) and listed[number].number == number:
-            return listed[number]
-        return index().get(number) or study.trial(number)
+    number: int
+    state: TrialState
+    finished: bool
+    params: dict[str, Any]
+    distributions: dict[str, BaseDistribution]
+    """Those that can be searched. Another is refused only if a trial asks us for it."""
+    values: tuple[float, ...]
+    """One for each objective. They are NaN unless the trial is complete."""
+    constraints: dict[str, float] | None
+    """By name, a list's being named by position. None if the trial has none."""
+    reports: Floats | None
+    """Rows of (step, value), sorted, if the trial is complete or pruned and has reported."""
+    ticket: list[float]
+    record: Record | None
+    damaged: bool
+    """Whether it has a record that cannot be read."""
 
-    return find
+
+def observe(trial: FrozenTrial, signs: Signs, usual: dict[str, BaseDistribution]) -> Observation:
+    """Read a trial of a study whose `direction_signs` are `signs`.
+
+    If its distributions equal the `usual` ones, it shares that object, which makes later comparisons quick.
+    """
+    state, number, attributes = trial.state, trial.number, trial.system_attrs
+    finished, complete = state.is_finished(), state == TrialState.COMPLETE
+    stored = attributes.get(record.KEY)
+    own = record.from_json(stored, number)
+    # Enqueued values replace the proposed ones, so the ticket no longer says how the point was made.
+    enqueued = bool(attributes.get("fixed_params"))
+    operator = batch.START if enqueued else batch.FOREIGN
+    params, distributions = trial.params, trial.distributions
+    if not finished:  # Another thread may be adding to them.
+        params, distributions = dict(params), dict(distributions)
+    if distributions == usual:
+        distributions = usual
+    else:
+        distributions = {name: entry for name, entry in distributions.items() if is_searchable(entry)}
+    reported = trial.intermediate_values if complete or state == TrialState.PRUNED else None
+    return Observation(
+        number=number,
+        state=state,
+        finished=finished,
+        params=params,
+        distributions=distributions,
+        values=_values(trial.values if complete else None, signs),
+        constraints=_constraints(trial) if finished and len(attributes) > (stored is not None) else None,
+        reports=_reports(reported, signs[0]) if reported else None,
+        ticket=own.ticket if own and not enqueued else record.foreign_ticket(number, operator),
+        record=own,
+        damaged=own is None and stored is not None and not record.is_copy(stored, number),
+    )
+
+
+def direction_signs(study: Study) -> Signs:
+    """Give the factors that turn the study's values into ones to minimise."""
+    return tuple(-1.0 if each == StudyDirection.MAXIMIZE else 1.0 for each in study.directions)
+
+
+def constraints_to_json(given: Any) -> list[float]:
+    """Turn what `constraints_func` gave, one number or several, into what is stored.
+
+    A NaN is stored as an infinity is, since `study.best_trial` would take it for feasible.
+    """
+    values: list[float] = []
+    dimensions = getattr(given, "ndim", 1)
+    for entry in given if isinstance(given, Iterable) and dimensions else [given]:
+        if isinstance(entry, np.ndarray | list | tuple):
+            values += as_numbers("The result of constraints_func", entry).ravel().tolist()
+        else:
+            values.append(float(entry))
+    return [max(value, -_INFINITY) if value < _INFINITY else _INFINITY for value in values]
+
+
+def _constraints(trial: FrozenTrial) -> dict[str, float] | None:
+    listed = trial.system_attrs.get(CONSTRAINTS_KEY, ())
+    try:
+        # Optuna's own samplers store None when their function fails. That is unreadable, and so a NaN.
+        named = {str(position): value for position, value in enumerate(listed)}
+        named |= getattr(trial, "constraints", {})  # From Optuna 5.
+        named = {name: float(value) for name, value in named.items()}
+    except (TypeError, ValueError, OverflowError):
+        return {"0": math.nan}
+    if not named and CONSTRAINTS_KEY not in trial.system_attrs:
+        return None
+    return {name: value * math.inf if abs(value) == _INFINITY else value for name, value in named.items()}
+
+
+def _values(given: list[float] | None, signs: Signs) -> tuple[float, ...]:
+    if given is None or len(given) != len(signs):
+        return (math.nan,) * len(signs)
+    return tuple(map(mul, signs, given))
+
+
+def _reports(reported: dict[int, float], sign: float) -> Floats | None:
+    try:
+        steps, values = np.array([list(reported), list(reported.values())], dtype=float)
+    except (TypeError, ValueError, OverflowError):  # Optuna does not check those of an added trial.
+        return None
+    return np.column_stack([steps, sign * values])[steps.argsort()]

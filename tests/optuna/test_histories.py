@@ -12,8 +12,9 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution, Int
 
 from olshade_plugins import OLSHADESampler
 from olshade_plugins.core.options import limits
-from olshade_plugins.optuna import followers, positions, trials
-from olshade_plugins.optuna.layout import Layout
+from olshade_plugins.optuna import record as records
+from olshade_plugins.optuna import search, storage
+from olshade_plugins.optuna.transform import Transform
 from tests.optuna.studies import all_differ, journal, learned, new_study, points, record, reopen, sphere
 
 
@@ -88,25 +89,25 @@ def test_the_first_trial_is_not_read_again_for_each_parameter(monkeypatch):
 def test_an_open_trial_is_encoded_once(monkeypatch):
     study = new_study()
     study.optimize(sphere, 20)
-    encoded = count_calls(monkeypatch, Layout, "_numbers")
+    encoded = count_calls(monkeypatch, Transform, "_numbers")
     for _ in range(150):
         sphere(study.ask())
     assert len(encoded) < 200
 
 
 def test_open_trials_that_are_looked_at_in_turns_are_all_learned_from(monkeypatch):
-    monkeypatch.setattr(trials, "_MOST_POLLS", 4)
+    monkeypatch.setattr(storage, "_MOST_POLLS", 4)
     study = new_study()
     waiting = [(trial := study.ask(), sphere(trial)) for _ in range(30)]
     for trial, value in waiting[10:]:
         study.tell(trial, value)
-    read = count_calls(monkeypatch, trials, "observe")
+    read = count_calls(monkeypatch, storage, "observe")
     study.optimize(sphere, 10)
     assert len(read) == 20 + 9 and all_differ(study)
 
 
 def test_studies_taken_in_turn_are_each_read_once(monkeypatch):
-    made = count_calls(monkeypatch, followers, "Follower")
+    made = count_calls(monkeypatch, search, "StudySearch")
     storage, sampler = optuna.storages.InMemoryStorage(), OLSHADESampler(seed=1)
     for study in [optuna.create_study(storage=storage, sampler=sampler) for _ in range(20)] * 2:
         study.optimize(sphere, 1)
@@ -118,17 +119,17 @@ def test_deleted_studies_are_forgotten():
     for _ in range(10):
         optuna.create_study(storage=storage, sampler=sampler, study_name="s").optimize(sphere, 1)
         optuna.delete_study(study_name="s", storage=storage)
-    assert len(sampler._followers._kept[storage]) <= 2
+    assert len(sampler._searches._kept[storage]) <= 2
 
 
 @pytest.mark.parametrize(("count", "prefix"), [(limits.VARIABLES, ""), (3, "é" * 4000)], ids=["many", "long"])
 def test_positions_fit_a_mysql_text(count, prefix):
-    codec = positions.PositionCodec([f"{prefix}{index}" for index in range(count)])
-    within = np.random.default_rng(1).random(count)
+    codec = records.PositionCodec([f"{prefix}{index}" for index in range(count)])
+    within = np.random.default_rng(1).random(count).round(6)
     stored = codec.write(within)
     assert len(json.dumps(stored)) < 62_000
-    assert codec.read(stored) == within.round(6).tolist()
-    assert np.isnan(positions.PositionCodec(["other"] * count).read(stored)).all()
+    assert codec.read(stored) == within.tolist()
+    assert np.isnan(records.PositionCodec(["other"] * count).read(stored)).all()
 
 
 def test_packed_positions_give_the_same_points_also_after_resuming(monkeypatch):
@@ -137,7 +138,7 @@ def test_packed_positions_give_the_same_points_also_after_resuming(monkeypatch):
 
     named, packed = new_study(), new_study()
     named.optimize(objective, 30)
-    monkeypatch.setattr(positions, "_MOST_BYTES_BY_NAME", 0)
+    monkeypatch.setattr(records, "_MOST_BYTES_BY_NAME", 0)
     for _ in range(3):
         reopen(packed).optimize(objective, 10)
     assert points(packed) == points(named) and isinstance(record(packed.trials[-1])["positions"], str)

@@ -77,6 +77,6 @@ def test_a_study_of_format_1_is_learned_from_in_full_with_its_tickets(handed, tm
     study = new_study(storage=storage, study_name="fixture", load_if_exists=True)
     study.optimize(mixed, 5)
     results = handed(study)
-    assert [record(trial)["format"] for trial in study.trials] == [1] * 25 + [2] * 5
+    assert [record(trial)["format"] for trial in study.trials] == [1] * 25 + [3] * 5
     assert results.tickets.tolist() == [record(trial)["ticket"] for trial in study.trials]
     assert results.values.tolist() == [trial.value for trial in study.trials]

@@ -26,11 +26,9 @@ DAMAGED_FIELDS = [
 DAMAGED_TICKETS = [
     (batch.SERIAL, 999),
     *[(batch.OPERATOR, value) for value in (-1, batch.OPERATORS, 1.5)],
-    *[(batch.EPOCH, value) for value in (-1, 10**6, 0.5)],
-    *[(batch.LINEAGE, value) for value in (math.nan, None, [1], 10**400)],
-    (batch.SCALE_FACTOR, -0.5),
-    (batch.CROSSOVER_RATE, 7),
-    (batch.PREDICTED, math.inf),
+    *[(batch.EPOCH, value) for value in (-1, 2**40, 0.5)],
+    *[(batch.TICKET_SIZE - 2, value) for value in (math.nan, None, [1], 10**400)],
+    (batch.TICKET_SIZE - 1, math.inf),
 ]
 
 
@@ -48,6 +46,13 @@ def continued(source, change, trials=3):
         trial.system_attrs["olshade"] = change(record(trial))
         study.add_trial(trial)
     study.optimize(mixed, trials)
+    return study
+
+
+def continued_with_one_warning(source, change):
+    with pytest.warns(UserWarning, match="'olshade' of trial 0 is damaged") as caught:
+        study = continued(source, change)
+    assert len(caught) == 1
     return study
 
 
@@ -70,12 +75,14 @@ def test_sound_records_make_a_difference(source):
 
 @pytest.mark.parametrize("replacement", ["text", 3, [1], {}, {"format": 1}])
 def test_a_foreign_attribute_makes_an_outside_result(source, as_outside_results, replacement):
-    assert points(continued(source, lambda _: replacement)) == as_outside_results
+    assert points(continued_with_one_warning(source, lambda _: replacement)) == as_outside_results
 
 
 @pytest.mark.parametrize(("field", "value"), DAMAGED_FIELDS, ids=lambda value: str(value)[:20])
 def test_a_damaged_field_makes_an_outside_result(source, as_outside_results, field, value):
-    assert points(continued(source, lambda data: data | {field: value})) == as_outside_results
+    assert (
+        points(continued_with_one_warning(source, lambda data: data | {field: value})) == as_outside_results
+    )
 
 
 @pytest.mark.parametrize(("column", "value"), DAMAGED_TICKETS, ids=lambda value: str(value)[:20])
@@ -84,7 +91,7 @@ def test_a_damaged_ticket_makes_an_outside_result(source, as_outside_results, co
         data["ticket"][column] = value
         return data
 
-    assert points(continued(source, change)) == as_outside_results
+    assert points(continued_with_one_warning(source, change)) == as_outside_results
 
 
 @pytest.mark.parametrize(("stated", "believed"), [(0.31, 0.31), (0.29, 0.35), (0.9, 0.35), (None, 0.35)])

@@ -153,12 +153,12 @@ def test_a_range_that_depends_on_another_parameter_is_optimised_without_endless_
     assert len(rebuilds) < 25
 
 
-def test_a_proposal_beyond_the_asked_range_is_mirrored_into_it():
+def test_a_proposal_beyond_the_asked_range_is_clipped_to_it():
     study = new_study()
     study.optimize(lambda trial: trial.suggest_float("x", 0, 10), 1)
     trial = study.ask()
     proposed = trial.relative_params["x"]
-    assert trial.suggest_float("x", proposed + 1, proposed + 5) == pytest.approx(proposed + 2)
+    assert trial.suggest_float("x", proposed + 1, proposed + 5) == proposed + 1
 
 
 def test_a_study_that_adds_a_name_on_every_trial_is_rebuilt_ever_more_rarely(rebuilds):

@@ -1,0 +1,66 @@
+"""Proposals that differ in the cube and would still repeat a trial, which the engine cannot know.
+
+Many positions in a narrow dependent range give one value. So each trial stands for a box of numbers, its
+cell, and a proposal inside that box would be asked the same questions and give the same answers.
+"""
+
+import numpy as np
+from optuna.trial import TrialState
+
+from ..core.types import Floats
+from .transform import Transform
+from .trials import Observation
+
+_MOST_TRIALS, _MOST_NUMBERS = 4096, 500_000  # Only the latest trials are kept, so that the cost is bounded.
+_STEPS = np.geomspace(1e-3, 1.0, 64)[:, None]  # Of a range, for each attempt to leave the tried cells.
+
+
+class TriedPoints:
+    """The cells of the latest trials. None is worked out before somebody asks."""
+
+    def __init__(self, transform: Transform, seed: int) -> None:
+        self._transform, self._seed = transform, seed
+        self._capacity = min(_MOST_TRIALS, _MOST_NUMBERS // len(transform.space))
+        self._unencoded: dict[int, Observation] = {}
+        self._cells = np.empty((2, 0, len(transform.space)))
+        self._first_uses: dict[str, int] = {}
+
+    def put(self, trial: Observation) -> None:
+        """Add a trial, or replace what was known of it."""
+        self._unencoded[trial.number % self._capacity] = trial
+        if len(self._first_uses) < len(self._transform.space):
+            names = trial.params.keys() & self._transform.space.keys()
+            self._first_uses = dict.fromkeys(names, trial.number) | self._first_uses
+
+    def holds(self, numbers: Floats) -> bool:
+        """Say whether a proposal with these numbers would repeat a trial."""
+        if self._unencoded:
+            self._encode()
+        least, greatest = self._cells
+        return bool(((least <= numbers) & (numbers <= greatest)).all(axis=1).any())
+
+    def nearest_untried(self, point: Floats, numbers: Floats, number: int) -> tuple[Floats, Floats]:
+        """Give trial `number` the point and its numbers or, if they were tried, a neighbour's."""
+        if not self.holds(numbers):
+            return point, numbers
+        axes, rng = self._transform.axes, np.random.default_rng([self._seed, number])
+        shape = len(_STEPS), axes.dimension
+        # Short steps go along one axis, and long ones along most.
+        moving = (rng.random(shape) < _STEPS) | (rng.integers(shape[1], size=_STEPS.shape) == range(shape[1]))
+        steps = (axes.bin_widths(point) + _STEPS * rng.random(shape)) * rng.choice([-1.0, 1.0], shape)
+        neighbours = axes.clip(point + moving * steps)
+        pairs = zip(neighbours, self._transform.numbers_of(neighbours), strict=True)
+        return next((pair for pair in pairs if not self.holds(pair[1])), (point, numbers))
+
+    def _encode(self) -> None:
+        if (missing := max(self._unencoded) + 1 - self._cells.shape[1]) > 0:
+            self._cells = np.hstack([self._cells, np.full((2, missing, self._cells.shape[2]), np.nan)])
+        for row, trial in self._unencoded.items():
+            cell = self._transform.cell_of(trial)
+            # Other trials may have stopped while asking, and a later name may be new to the objective.
+            if trial.state in (TrialState.COMPLETE, TrialState.PRUNED) and trial.params:
+                known = {name for name, number in self._first_uses.items() if number < trial.number}
+                unused = [name in known and name not in trial.params for name in self._transform.names]
+                cell[:, unused] = [[-np.inf], [np.inf]]
+            self._cells[:, row] = cell
+        self._unencoded.clear()

@@ -1,0 +1,264 @@
+"""All that a sampler knows of its studies. It can be thrown away at any time, and read again."""
+
+import hashlib
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from optuna.distributions import BaseDistribution
+from optuna.storages import BaseStorage
+from optuna.study import Study
+from optuna.trial import FrozenTrial
+
+from ..core import State
+from ..core.options.settings import Settings
+from ..core.state import check_objectives
+from . import record
+from .distributions import Parameter, is_compatible
+from .record import Record, foreign_ticket
+from .replay import Replay
+from .results import MISSING_CONSTRAINTS_ARE_INFEASIBLE, ResultBuilder
+from .search_space import DependentRange, SearchSpace, UnionSearchSpace
+from .storage import StoredStudy, TrialCache, reports_instances
+from .transform import Transform
+from .trials import Observation, direction_signs
+
+
+@dataclass(frozen=True)
+class Options:
+    """The sampler's arguments that a search takes."""
+
+    budget: int | None
+    seed: int | None
+    preset: str
+    settings: Settings | None
+    search_space: dict[str, BaseDistribution] | None
+
+
+@dataclass(slots=True)
+class _Proposal:
+    """What an open trial is to get, and the space that this is from."""
+
+    values: dict[str, Any]
+    space: SearchSpace
+    record: Record
+
+
+class StudySearch:
+    """A study's trials, the space that they span, and the search over it.
+
+    It is made for the first `trial` that asks, or for None if it only reads. Without a seed in the
+    options, the study's name and the start of its first trial are the seed.
+    """
+
+    def __init__(self, options: Options, study: Study, trial: FrozenTrial | None) -> None:
+        signs, stored = direction_signs(study), StoredStudy(study)
+        self._objectives = check_objectives(len(signs), options.preset)
+        self.replay: Replay | None = None
+        self._options = options
+        self._began = _began(stored)
+        seed = options.seed
+        self._seed = _stable_hash(f"{study.study_name} {self._began}") if seed is None else seed
+        self._instances = reports_instances(study)
+        self._needs_constraints = False
+        self._may_warn = trial is not None
+        self._cache = TrialCache(signs)
+        self._space = UnionSearchSpace(options.search_space or {})
+        self._read_for: int | None = None
+        self._admitted: dict[int, datetime | None] = {}
+        """When each open trial that has asked for something started."""
+        self._proposals: dict[int, _Proposal] = {}
+        self._asked: dict[str, BaseDistribution] = dict(options.search_space or {})
+        """What the objective last asked `value_for` for, under each name."""
+        self._offered: dict[str, BaseDistribution] = {}
+        if trial is not None:
+            self._admitted[trial.number] = trial.datetime_start
+            for older in self._cache.keep_outnumbered(stored, trial):
+                self._space.observe(older.params, older.distributions)
+
+    def admit(self, study: StoredStudy, trial: FrozenTrial) -> bool:
+        """Say whether what is known still holds for this trial. The storage is read once for each trial."""
+        if trial.number in self._admitted:
+            return self._admitted[trial.number] == trial.datetime_start
+        self._admitted[trial.number] = trial.datetime_start
+        # A study that was deleted and made again can have the old name and id, but not the old start.
+        return self._began == _began(study) and not self._cache.contradicts(trial)
+
+    def catch_up(self, study: StoredStudy, number: int) -> None:
+        """Learn from the trials before trial `number`, and start over if they change the space."""
+        news, self._read_for = self._cache.read(study, number), number
+        for trial in news:
+            if trial.damaged and self._may_warn:
+                self._warn_of_damage(trial.number)
+            if trial.finished:
+                self._note_finished(trial)
+        space = self._space.searched or self._first_distributions()
+        if self.replay and (space is self.replay.transform.space or space == self.replay.transform.space):
+            self.replay.follow(news)
+        elif space:
+            self._rebuild(space)
+
+    def finished_trials(self) -> list[Observation]:
+        """Give the results that have been read."""
+        return [trial for trial in self._cache.trials.values() if trial.finished]
+
+    def relative_search_space(self) -> dict[str, BaseDistribution]:
+        """Give the searched distributions that the objective is known to accept, in a new dictionary."""
+        return dict(self._offered)
+
+    def propose(
+        self, study: StoredStudy, number: int, wanted: dict[str, BaseDistribution]
+    ) -> tuple[dict[str, Any], Record]:
+        """Give trial `number` a value for each name of `wanted`, and its record."""
+        if self._read_for != number:
+            self.catch_up(study, number)
+        if self.replay:
+            (values, made), space = self.replay.propose(number), self.replay.transform.space
+        else:
+            values, made, space = {}, Record(number, "init", foreign_ticket(number)), {}
+        self._proposals[number] = _Proposal(values, space, made)
+        return {
+            name: values[name] if space.get(name) is asked else self.value_for(number, name, asked)
+            for name, asked in wanted.items()
+        }, made
+
+    def value_for(self, number: int, name: str, distribution: BaseDistribution) -> Any:
+        """Bring the trial's proposal into the range asked for, or draw a name that is not searched yet."""
+        self._asked[name] = distribution
+        self._offer(name)
+        proposal = self._proposals.get(number)
+        searched = proposal.space.get(name) if proposal else None
+        if proposal and searched == distribution:
+            return proposal.values[name]
+        parameter = Parameter(name, distribution)
+        if proposal and isinstance(searched, DependentRange):
+            return parameter.value_at(proposal.values[name])
+        if proposal and isinstance(searched, BaseDistribution):
+            with suppress(ValueError):
+                moved = parameter.nearest(proposal.values[name], searched)
+                if moved == proposal.values[name] or not self._repeats(proposal, name, moved):
+                    proposal.values[name] = moved
+                    return moved
+        return parameter.value_at(np.random.default_rng([self._seed, number, _stable_hash(name)]).random())
+
+    def _note_finished(self, trial: Observation) -> None:
+        self._space.observe(trial.params, trial.distributions)
+        self._proposals.pop(trial.number, None)
+        self._admitted.pop(trial.number, None)
+        if (
+            MISSING_CONSTRAINTS_ARE_INFEASIBLE
+            and trial.constraints is not None
+            and not self._needs_constraints
+        ):
+            self._needs_constraints, self.replay = True, None  # The earlier trials now rank otherwise.
+
+    def _rebuild(self, space: SearchSpace) -> None:
+        """Start a search in a new space, and replay every trial in it."""
+        transform, options = Transform(space), self._options
+        state = State.start(
+            transform.axes,
+            budget=options.budget,
+            seed=self._seed,
+            preset=options.preset,
+            settings=options.settings,
+            objectives=self._objectives,
+        )
+        results = ResultBuilder(instances=self._instances, needs_constraints=self._needs_constraints)
+        self.replay = Replay(transform, results, state, self._seed)
+        self.replay.follow(self._cache.trials.values())
+        self._offered = {}
+        for name in space:
+            self._offer(name)
+
+    def _offer(self, name: str) -> None:
+        """Put a name in the relative search space once the objective has asked for it in a way that fits.
+
+        Optuna fails a trial whose kind, `log` flag or choices differ from the search space's, and stored
+        ones may: added trials are not checked, and JSON changes tuples. `value_for` serves the other names,
+        and those with dependent ranges.
+        """
+        searched = self.replay.transform.space.get(name) if self.replay else None
+        if not isinstance(searched, BaseDistribution) or searched.single() or name not in self._asked:
+            return
+        # Optuna would also pass a float that is all but on the asked grid, and leave it off that.
+        stepless = [getattr(each, "step", None) is None for each in (searched, self._asked[name])]
+        if is_compatible(searched, self._asked[name]) and stepless[0] == stepless[1]:
+            self._offered[name] = searched
+        else:
+            self._offered.pop(name, None)
+
+    def _repeats(self, proposal: _Proposal, name: str, moved: Any) -> bool:
+        """Say whether moving one value would make the proposal that of an earlier trial."""
+        replay = self.replay
+        if (
+            replay is None
+            or replay.transform.space is not proposal.space
+            or replay.may_repeat(proposal.record)
+        ):
+            return False
+        return replay.tried.holds(replay.transform.numbers_of_proposal(proposal.values | {name: moved}))
+
+    def _first_distributions(self) -> SearchSpace:
+        """Until a trial has finished, go by the first that has asked for anything."""
+        return next((trial.distributions for trial in self._cache.trials.values() if trial.distributions), {})
+
+    def _warn_of_damage(self, number: int) -> None:
+        self._may_warn = False
+        warnings.warn(
+            f"The system attribute {record.KEY!r} of trial {number} is damaged. OLSHADESampler still learns "
+            "from the trial's result, but not how it was proposed. Other such trials are not reported.",
+            stacklevel=2,
+        )
+
+
+_Searches = dict[tuple[int, str], StudySearch]
+
+
+class SearchCache:
+    """One search for each study that a sampler serves, kept while the study and its storage exist."""
+
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._lock = threading.Lock()
+        self._kept: WeakKeyDictionary[BaseStorage, _Searches] = WeakKeyDictionary()
+        self._until_sweep = 0
+
+    @contextmanager
+    def lend(self, study: Study, trial: FrozenTrial) -> Iterator[tuple[StudySearch, StoredStudy]]:
+        """Lend out the study's search. An exception may leave it half updated, so then it is not kept."""
+        stored = StoredStudy(study)
+        with self._lock:
+            kept, key = self._kept.setdefault(stored.storage, {}), (stored.id, study.study_name)
+            search = kept.pop(key, None)
+            if search is None or not search.admit(stored, trial):
+                self._sweep(stored.storage, kept)
+                search = StudySearch(self._options, study, trial)
+            yield search, stored
+            kept[key] = search
+
+    def _sweep(self, storage: BaseStorage, kept: _Searches) -> None:
+        """Drop the searches of deleted studies, so rarely that each new study pays for two look-ups."""
+        self._until_sweep -= 1
+        if self._until_sweep < 0:
+            for key in list(kept):
+                try:
+                    storage.get_study_name_from_id(key[0])
+                except KeyError:
+                    del kept[key]
+            self._until_sweep = len(kept)
+
+
+def _began(study: StoredStudy) -> datetime | None:
+    first = study.first_trial()
+    return None if first is None else first.datetime_start
+
+
+def _stable_hash(text: str) -> int:
+    """Hash alike in every process, which `hash` does not."""
+    return int.from_bytes(hashlib.sha256(text.encode(errors="replace")).digest()[:7], "big")

@@ -1,0 +1,165 @@
+"""Deciding how to search each name, from the ranges that finished trials asked for.
+
+Optuna's `IntersectionSearchSpace` drops a name that is conditional, or whose range changes. This keeps them:
+
+- A range that was edited replaces the old one.
+- A range that depends on other parameters is searched by the relative position within it, so that its edges
+  are the cube's faces and no proposal has to be moved.
+- A range that varies for another reason, such as the trial's number, is searched as the union of all. A
+  relative position would not mean the same value twice.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from optuna.distributions import BaseDistribution, FloatDistribution, IntDistribution
+
+from .distributions import RANGES, Parameter, is_compatible
+
+# A range that stays the same was edited. Each earlier change makes it wait this many more trials.
+_PATIENCE, _DEPENDENT_PATIENCE = 3, 10
+# Edits are rare and schedules go one way. A bound that depends on something soon turns back, and again.
+_SOON, _DEPENDENT_REVERSALS = 8, 2
+_MOST_CONTEXTS = 1000
+_MOST_LEVELS = 2**20  # A finer grid is searched as a float.
+
+# A new space means replaying every trial. These keep that work linear in the length of the study.
+_FREE_REPLAYS = 300
+_REPLAYS_PER_TRIAL = 4
+
+
+@dataclass(frozen=True)
+class DependentRange:
+    """A range that other parameters decide. `levels` positions reach all its values; 0 means any number."""
+
+    levels: int
+
+
+SearchSpace = Mapping[str, BaseDistribution | DependentRange]
+
+
+class UnionSearchSpace:
+    """Every name seen so far, beginning with those that are `known`."""
+
+    def __init__(self, known: dict[str, BaseDistribution]) -> None:
+        self.searched: SearchSpace = known
+        self._ranges = {name: _RangeHistory(name, distribution) for name, distribution in known.items()}
+        self._settled: dict[str, BaseDistribution] | None = None
+        """The last trial's distributions, if seeing them again would change nothing."""
+        self._outdated = False
+        self._trials = 0
+        self._allowance = _FREE_REPLAYS
+
+    def observe(self, params: dict[str, Any], distributions: dict[str, BaseDistribution]) -> None:
+        """Take note of one finished trial. If that changes the space, `searched` becomes a new object."""
+        if distributions is not self._settled:
+            self._note(params, distributions)
+        self._trials += 1
+        earned = self._allowance + _REPLAYS_PER_TRIAL
+        self._allowance = min(earned, _FREE_REPLAYS + _REPLAYS_PER_TRIAL * self._trials // 2)
+        if self._outdated and self._allowance >= self._trials:
+            self._outdated = False
+            wanted = {name: history.wanted for name, history in self._ranges.items()}
+            if wanted != self.searched:
+                self.searched = wanted
+                self._allowance -= self._trials
+
+    def _note(self, params: dict[str, Any], distributions: dict[str, BaseDistribution]) -> None:
+        for name, asked in distributions.items():
+            # Two kinds of one name, which only added trials can bring together, share no history.
+            if name not in self._ranges or not is_compatible(self._ranges[name].latest, asked):
+                self._ranges[name], self._outdated = _RangeHistory(name, asked), True
+            self._ranges[name].note(asked)
+        histories = [self._ranges[name] for name in distributions]
+        if changing := [history for history in histories if history.changes]:
+            hashes = {name: hash(f"{name}={value!r}") for name, value in params.items()}
+            whole = sum(hashes.values())
+            # The parameter that is suggested first has nothing to depend on.
+            rootless = all(history.reversals >= _DEPENDENT_REVERSALS for history in histories)
+            for history in changing:
+                history.check_dependence(whole - hashes.get(history.name, 0), rootless)
+                self._outdated |= history.decide()
+        self._settled = distributions if all(history.is_settled() for history in histories) else None
+
+
+@dataclass(eq=False)
+class _RangeHistory:
+    """How one name's range has changed."""
+
+    name: str
+    latest: BaseDistribution
+    changes: int = 0
+    streak: int = 0
+    """Trials with the latest range."""
+    reversals: int = 0
+    refuted: bool = False
+    """Whether the other parameters have been seen not to decide the range."""
+    _levels: float = 2
+    _moves: list[int] = field(default_factory=lambda: [0, 0])
+    """Which way each bound last went."""
+    _contexts: dict[int, BaseDistribution] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.wanted: BaseDistribution | DependentRange = self.latest
+        self._union = self.latest
+
+    def note(self, asked: BaseDistribution) -> None:
+        old = self.latest
+        if asked != old and isinstance(asked, RANGES) and isinstance(old, RANGES):
+            moves = [(new > was) - (new < was) for new, was in ((asked.low, old.low), (asked.high, old.high))]
+            pairs = list(zip(moves, self._moves, strict=True))
+            self.reversals += self.streak <= _SOON and any(move * last < 0 for move, last in pairs)
+            self._moves = [move or last for move, last in pairs]
+            self._levels = max(self._levels, *(Parameter(self.name, each).levels() for each in (old, asked)))
+            self.latest, self._union = asked, _union(self._union, asked)
+            self.changes, self.streak = self.changes + 1, 0
+        self.streak += 1
+
+    def check_dependence(self, context: int, rootless: bool) -> None:
+        """Refute it if equal values of the other parameters, whose hash is `context`, gave another range."""
+        if len(self._contexts) > _MOST_CONTEXTS:
+            self._contexts.clear()
+        self.refuted |= rootless or self._contexts.setdefault(context, self.latest) != self.latest
+
+    def decide(self) -> bool:
+        """Update `wanted`, and say whether it has changed."""
+        before, dependent = self.wanted, self.reversals >= _DEPENDENT_REVERSALS and not self.refuted
+        if self.streak > (_DEPENDENT_PATIENCE if dependent else _PATIENCE) * (self.changes - 1):
+            self.wanted = self.latest
+        elif dependent:
+            self.wanted = DependentRange(int(self._levels) if self._levels <= _MOST_LEVELS else 0)
+        else:
+            self.wanted = self._union
+        return self.wanted != before
+
+    def is_settled(self) -> bool:
+        return self.wanted is self.latest and self.streak > _SOON
+
+
+def _union(old: BaseDistribution, new: BaseDistribution) -> BaseDistribution:
+    """Cover two ranges of one kind."""
+    union: BaseDistribution = new
+    if isinstance(old, IntDistribution) and isinstance(new, IntDistribution):
+        step = math.gcd(old.step, new.step, old.low - new.low)
+        union = IntDistribution(min(old.low, new.low), max(old.high, new.high), new.log, step)
+    elif isinstance(old, FloatDistribution) and isinstance(new, FloatDistribution):
+        if (old.low, old.step) == (new.low, new.step):
+            union = new if new.high > old.high else old
+        else:
+            low, high = min(old.low, new.low), max(old.high, new.high)
+            union = FloatDistribution(low, high, new.log, _common_step(old, new, low, high))
+    return old if union == old else union
+
+
+def _common_step(old: FloatDistribution, new: FloatDistribution, low: float, high: float) -> float | None:
+    """Find a grid from `low` to `high` that holds both grids, in decimals as Optuna reckons them."""
+    if old.step is None or new.step is None:
+        return None
+    start, *ends = (Fraction(str(end)) for end in (low, high, old.low, new.low))
+    lengths = [Fraction(str(old.step)), Fraction(str(new.step)), *(end - start for end in ends)]
+    unit = math.lcm(*(length.denominator for length in lengths))
+    step = math.gcd(*(int(length * unit) for length in lengths)) / unit
+    return step if high - low <= step * _MOST_LEVELS else None
