@@ -7,6 +7,7 @@ STUDIES = {
     "busy-workers": "how busy the workers of minimize stay when evaluation times vary tenfold",
     "optuna-cost": "the sampler's time per trial, and to rebuild from a storage",
     "optuna-losses": "the sampler against random search when trials fail or are pruned",
+    "optuna-ranges": "the sampler against TPE where a range depends on other parameters",
     "optuna-workers": "processes share a study on a database while some are killed",
     "overview": "draw the manual's picture of one search",
     "patience": "the evaluations that patience saves on the real problems, and the runs that it makes worse",
