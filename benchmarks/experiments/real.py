@@ -40,7 +40,7 @@ _REAL = Experiment(
 )
 _TUNING_PLAN = {
     **{one: {SHORT: 5, LONG: 3} for one in (ours.AUTO, *OTHER_WAYS, *PEERS)},
-    **{one: {SHORT: 5, LONG: 0} for one in (peers.DUAL_ANNEALING, local.SLSQP)},
+    peers.DUAL_ANNEALING: {SHORT: 5, LONG: 0},
 }
 REAL = replace(_REAL, tuning=replace(_REAL, suite=real.TUNING, plan=_TUNING_PLAN))
 

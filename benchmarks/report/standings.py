@@ -43,7 +43,8 @@ def problem_tables(duels: Sequence[Duel], frame: pd.DataFrame, unit: str) -> Ite
     """A table for each budget. The duels are all those of one optimizer."""
     first = duels[0].ours.name
     for budget, cell in frame.groupby("budget"):
-        medians = cell.pivot_table("value", "function", "optimizer", "median", sort=False)
+        medians = cell.pivot_table("value", "function", "optimizer", "median")
+        medians = medians.sort_index(key=lambda names: names.str.zfill(3))
         won = {duel.peer.name: shares(cell, duel) for duel in duels}
         rows = []
         for function, median in medians.iterrows():
