@@ -3,7 +3,18 @@
 from dataclasses import replace
 
 from benchmarks.experiment import Experiment
-from benchmarks.experiments import ablation, constrained, fronts, hpo, noise, paper, peers, real, shares
+from benchmarks.experiments import (
+    ablation,
+    constrained,
+    discrete,
+    fronts,
+    hpo,
+    noise,
+    paper,
+    peers,
+    real,
+    shares,
+)
 
 AGAINST_PEERS = (peers.BBOB, peers.MIXINT, peers.NOISY, hpo.SKLEARN, peers.CEC2011, constrained.CONSTRAINED)
 FROM_THE_PAPER = (
@@ -20,6 +31,7 @@ TOPICS = (
     *real.EXPERIMENTS,
     *hpo.EXPERIMENTS,
     *constrained.EXPERIMENTS,
+    *discrete.EXPERIMENTS,
     *fronts.EXPERIMENTS,
     *noise.EXPERIMENTS,
 )
