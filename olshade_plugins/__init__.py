@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .scipy import scipy_method as scipy_method
     from .sklearn import OLSHADESearchCV as OLSHADESearchCV
     from .solve import minimize, pareto_search
-    from .variables import Categorical, Float, Integer
+    from .variables import Categorical, Float, Integer, Permutation
 
 __version__ = "0.1.0"
 
@@ -31,6 +31,7 @@ __all__ = [
     "Integer",
     "Outcome",
     "ParetoResult",
+    "Permutation",
     "Result",
     "Settings",
     "minimize",
@@ -45,6 +46,7 @@ _HOMES = {
     "Integer": "variables",
     "Outcome": "outcomes",
     "ParetoResult": "result",
+    "Permutation": "variables",
     "Result": "result",
     "Settings": "core.options.settings",
     "minimize": "solve",

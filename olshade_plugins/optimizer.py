@@ -139,7 +139,7 @@ class OLSHADE:
             TypeError, ValueError: `n` is no whole number from 0, or is past the limit.
         """
         n, space = whole_number("n", n, 0), self._driver.space
-        limits.check_cells("A request", n, len(space), "Ask for fewer at a time.")
+        limits.check_cells("A request", n, len(space.low), "Ask for fewer at a time.")
         candidates: list[Candidate] = []
         while len(candidates) < n:
             portion = self._driver.take(n - len(candidates))

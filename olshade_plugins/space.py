@@ -1,8 +1,9 @@
-"""Floats, logs, integers and categories, to and from the unit cube."""
+"""Floats, logs, integers, categories and permutations, to and from the unit cube."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from contextlib import suppress
+from itertools import accumulate, islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from .core.options import limits
 from .core.options.checks import real_number, whole_number
 from .core.types import Floats
 from .grid import Grid
-from .variables import Categorical, Float, Integer, Variable
+from .variables import Categorical, Float, Integer, Permutation, Variable
 
 _Entry = Variable | Sequence[float] | Floats
 Bounds = Iterable[_Entry] | Mapping[str, _Entry]
@@ -25,9 +26,9 @@ _MOST_LEVELS = 2**40  # A wider integer is searched as a float, and rounded.
 class Space:
     """A list of variables. Those that are fixed take no axis of the cube.
 
-    A point in the space has two forms. Its *numbers* are floats, with a category as its index. Its *x* is
-    what users see: the same floats; or, if there are categories, Python objects; or, if the variables have
-    names, a dictionary of Python objects.
+    A point in the space has two forms. Its *numbers* are floats, with a category as its index and a
+    permutation as all its items. Its *x* is what users see: the same floats; or, if there are categories or
+    permutations, Python objects; or, if the variables have names, a dictionary of Python objects.
     """
 
     def __init__(self, bounds: Bounds) -> None:
@@ -47,23 +48,29 @@ class Space:
         self.keys: Sequence[Any] = self.names or range(len(entries))
         """What each variable is found by in x."""
         self.variables = [_variable(*pair) for pair in zip(self.keys, entries, strict=True)]
+        self._widths = [each.n if isinstance(each, Permutation) else 1 for each in self.variables]
+        limits.check_variables(sum(self._widths))
+        self.places = [slice(*ends) for ends in pairwise(accumulate(self._widths, initial=0))]
+        """Where each variable's numbers are."""
+        owners = [index for index, width in enumerate(self._widths) for _ in range(width)]
+        by_number = [self.variables[index] for index in owners]
 
-        self._listed = np.array([isinstance(variable, Categorical) for variable in self.variables])
+        self._listed = np.array([isinstance(variable, Categorical | Permutation) for variable in by_number])
         self.has_categories = bool(self._listed.any())
-        self.low, self.high = np.array([_range(variable) for variable in self.variables], dtype=float).T
-        self._whole = np.array([not isinstance(variable, Float) for variable in self.variables])
-        self._log = np.array([getattr(variable, "log", False) for variable in self.variables], dtype=bool)
+        self.low, self.high = np.array([_range(variable) for variable in by_number], dtype=float).T
+        self._whole = np.array([not isinstance(variable, Float) for variable in by_number])
+        self._log = np.array([getattr(variable, "log", False) for variable in by_number], dtype=bool)
         self.steps = self._whole.astype(float)
-        """How far apart each variable's numbers are, or 0 if it is continuous."""
+        """How far apart each number's values are, or 0 if it is continuous."""
         counts = self.steps * self.high - self.steps * self.low + self.steps
         self._grids: dict[int, Grid] = {}
-        for index, variable in enumerate(self.variables):
-            if not isinstance(variable, Categorical) and variable.step is not None:
+        for index, variable in enumerate(by_number):
+            if isinstance(variable, Float | Integer) and variable.step is not None:
                 grid = self._grids[index] = Grid(variable.low, variable.high, variable.step)
                 self.steps[index], self.high[index], counts[index] = variable.step, grid.last, grid.count
         self._plain = not (self.steps.any() or self._log.any())
         self.free = np.flatnonzero(self.low < self.high)
-        """Indices of the variables that have an axis."""
+        """Indices of the numbers that have an axis."""
 
         # The cube's faces, after logarithms. A level's bin reaches half a step to each side.
         with np.errstate(over="ignore"):
@@ -72,16 +79,17 @@ class Space:
             )
             self._span = self._end - self._start
         if np.isinf(self._span).any():
-            raise ValueError(
-                f"bounds[{self.keys[np.isinf(self._span).argmax()]!r}] is wider than the largest float."
-            )
-        unordered = np.array([isinstance(each, Categorical) and not each.ordered for each in self.variables])
+            key = self.keys[owners[np.isinf(self._span).argmax()]]
+            raise ValueError(f"bounds[{key!r}] is wider than the largest float.")
+        unordered = self._listed & [not getattr(variable, "ordered", False) for variable in by_number]
+        firsts = [at.start for at in self.places if at.stop > at.start + 1]
         self.axes = (
             Axes.of(
                 len(self.free),
                 levels=np.where(counts <= _MOST_LEVELS, counts, 0)[self.free],
                 categorical=unordered[self.free],
                 log_start=np.where(self._whole & self._log, self.low, 0.0)[self.free],
+                permutations=self.free.searchsorted(firsts),
             )
             if len(self.free)
             else Axes.of(1, levels=1)
@@ -93,7 +101,7 @@ class Space:
     @property
     def size(self) -> float:
         """How many points there are, which may be infinite."""
-        return math.prod(count or math.inf for count in self.axes.levels.astype(float).tolist())
+        return math.prod(count or math.inf for count in self.axes.radices.astype(float).tolist())
 
     @property
     def headings(self) -> list[str]:
@@ -103,8 +111,8 @@ class Space:
     def to_numbers(self, points: Floats) -> Floats:
         """Map rows of the cube to the variables' numbers, always within their bounds."""
         points = self.axes.snap(points)
-        if len(self.free) < len(self):
-            free, points = points, np.zeros((len(points), len(self)))
+        if len(self.free) < len(self.low):
+            free, points = points, np.zeros((len(points), len(self.low)))
             points[:, self.free] = free[:, : len(self.free)]
         with np.errstate(over="ignore"):  # A bound may be the largest float.
             numbers = points * self._span
@@ -130,14 +138,16 @@ class Space:
         """Check a user's scale round the numbers `start`, and give its length on each axis."""
         given = sigma0
         if self.names and isinstance(sigma0, Mapping):  # A category needs none.
-            unused = {name: 1.0 for name, listed in zip(self.names, self._listed, strict=True) if listed}
+            unused = {
+                name: 1.0 for name, at in zip(self.names, self.places, strict=True) if self._listed[at.start]
+            }
             given = self._in_order({**unused, **sigma0}, "sigma0")
         lengths, listed = as_numbers("sigma0", given), self._listed[self.free]
         if lengths.shape not in ((), (len(self),)):
             raise ValueError(f"sigma0 has the shape {lengths.shape}: give a number, or {len(self)} of them.")
         if not len(self.free):
             return np.ones(1)
-        lengths = np.where(listed, 1.0, np.broadcast_to(lengths, len(self))[self.free])
+        lengths = np.where(listed, 1.0, np.broadcast_to(lengths, len(self)).repeat(self._widths)[self.free])
         if not ((lengths > 0.0) & (lengths < np.inf)).all():
             raise ValueError(f"sigma0 is {sigma0!r:.200}: it must be positive and finite.")
         log = self._log[self.free]
@@ -165,16 +175,28 @@ class Space:
         """Turn rows of numbers into rows of x: an array, or a list of dictionaries."""
         if not (self.has_categories or self.names):
             return numbers
-        rows = numbers.astype(object)
-        for index in np.flatnonzero(self._whole):
-            variable = self.variables[index]
-            for row, number in enumerate(numbers[:, index].astype(np.int64).tolist()):
-                rows[row, index] = variable.choices[number] if isinstance(variable, Categorical) else number
+        firsts = numbers[:, [at.start for at in self.places]]
+        rows = firsts.astype(object)
+        for index, variable in enumerate(self.variables):
+            if isinstance(variable, Permutation):
+                rows[:, index] = _column(variable, numbers[:, self.places[index]])
+            elif not isinstance(variable, Float):
+                for row, number in enumerate(map(int, firsts[:, index].tolist())):
+                    rows[row, index] = number if isinstance(variable, Integer) else variable.choices[number]
         return [dict(zip(self.names, row, strict=True)) for row in rows.tolist()] if self.names else rows
 
     def columns_of(self, numbers: Floats) -> dict[str, NDArray[Any]]:
         """Turn rows of numbers into a new array for each variable, under its heading."""
-        return dict(zip(self.headings, map(_column, self.variables, numbers.T), strict=True))
+        parts = (numbers[:, at] for at in self.places)
+        return dict(zip(self.headings, map(_column, self.variables, parts), strict=True))
+
+    def arrays_of(self, numbers: Floats) -> dict[str, NDArray[Any]]:
+        """Give `columns_of` for a vectorized function, to which a permutation's column is a matrix."""
+        columns = self.columns_of(numbers)
+        for heading, variable, at in zip(self.headings, self.variables, self.places, strict=True):
+            if isinstance(variable, Permutation):
+                columns[heading] = numbers[:, at].astype(np.int64)
+        return columns
 
     def numbers_of(self, x: Any, name: str) -> Floats:
         """Check one x that a user gave, which is called `name` in errors, and give its numbers."""
@@ -185,15 +207,20 @@ class Space:
         if not isinstance(x, Sequence | np.ndarray) or getattr(x, "ndim", 1) == 0 or len(x) != len(self):
             raise ValueError(f"{name} is {x!r}: it must hold one value for each of {len(self)} variables.")
         pairs = enumerate(zip(self.keys, x, strict=True))
-        return np.array([self.number_of(i, value, f"{name}[{key!r}]") for i, (key, value) in pairs], float)
+        numbers = np.empty(len(self.low))
+        for index, (key, value) in pairs:
+            numbers[self.places[index]] = self.number_of(index, value, f"{name}[{key!r}]")
+        return numbers
 
-    def number_of(self, index: int, value: Any, name: str) -> float:
-        """Check a value of one variable, which is called `name` in errors, and give its number."""
+    def number_of(self, index: int, value: Any, name: str) -> Any:
+        """Check a value of one variable, which is called `name` in errors, and give its number or numbers."""
         variable = self.variables[index]
+        if isinstance(variable, Permutation):
+            return _items(variable.n, value, name)
         if isinstance(variable, Categorical):
             return _place_among(variable.choices, value, name)
         check = whole_number if isinstance(variable, Integer) else real_number
-        if (grid := self._grids.get(index)) is None:
+        if (grid := self._grids.get(self.places[index].start)) is None:
             return check(name, value, variable.low, variable.high)
         number = float(grid.nearest(given := check(name, value)))
         if not grid.is_near(given, number):
@@ -216,11 +243,12 @@ class Space:
 
 
 def _variable(key: object, entry: Any) -> Variable:
-    if isinstance(entry, Float | Integer | Categorical):
+    if isinstance(entry, Variable):
         return entry
     if isinstance(entry, str) or not isinstance(entry, Sequence | np.ndarray) or len(entry) != 2:
         raise TypeError(
-            f"bounds[{key!r}] is {entry!r}: it must be a (low, high) pair, Float, Integer or Categorical."
+            f"bounds[{key!r}] is {entry!r}: it must be a (low, high) pair, "
+            "Float, Integer, Categorical or Permutation."
         )
     try:
         return Float(*entry)
@@ -229,18 +257,33 @@ def _variable(key: object, entry: Any) -> Variable:
 
 
 def _range(variable: Variable) -> tuple[float, float]:
+    if isinstance(variable, Permutation):
+        return 0, variable.n - 1
     return (
         (0, len(variable.choices) - 1) if isinstance(variable, Categorical) else (variable.low, variable.high)
     )
 
 
 def _column(variable: Variable, numbers: Floats) -> NDArray[Any]:
+    if isinstance(variable, Permutation):
+        return np.fromiter(numbers.astype(np.int64), object, len(numbers))
+    numbers = numbers[:, 0]
     if not isinstance(variable, Categorical):
         return numbers.astype(np.int64 if isinstance(variable, Integer) else float)
     choices = np.fromiter(variable.choices, object, len(variable.choices))
     if set(map(type, choices)) in ({int}, {float}, {bool}):
         choices = np.array(variable.choices)
     return choices[numbers.astype(np.intp)]
+
+
+def _items(count: int, value: Any, name: str) -> Floats:
+    with suppress(TypeError, ValueError):
+        items = np.asarray(value)
+        if items.dtype.kind in "iufO" and np.array_equal(np.sort(items), np.arange(count)):
+            return items.astype(float)
+    raise ValueError(
+        f"{name} is {value!r:.200}: it must be a permutation, with each of 0 to {count - 1} once."
+    )
 
 
 def _place_among(choices: Sequence[Any], value: Any, name: str) -> int:

@@ -251,7 +251,7 @@ class SpaceDriver:
         return scores
 
     def _empty_front(self) -> Front:
-        return Front.empty(len(self.space) + 1, self.state.objectives)
+        return Front.empty(len(self.space.low) + 1, self.state.objectives)
 
     def _set_objectives(self, count: int, failures: list[Portion]) -> None:
         if count < 2:

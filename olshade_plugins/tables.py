@@ -16,7 +16,7 @@ import numpy as np
 
 from .core.types import Bools, Floats
 from .space import Space
-from .variables import Categorical
+from .variables import Categorical, Permutation
 
 _BLANKS = frozenset({"", "nan", "none", "null", "na", "n/a", "<na>", "#n/a"})  # Readers of CSV make them NaN.
 _DIGITS = 12  # That a number is trusted to keep as text. By default, pandas loses the last few.
@@ -134,11 +134,16 @@ class Cells:
         if isinstance(variable, Categorical):
             column, find = self.columns[heading], _chooser(space, index, variable)
             return np.array([find(column[row], self._cell(heading, row)) for row in rows.tolist()], float)
+        if isinstance(variable, Permutation):
+            cells = (
+                (_as_items(self.columns[heading][row]), self._cell(heading, row)) for row in rows.tolist()
+            )
+            return np.reshape([space.number_of(index, *cell) for cell in cells], (-1, variable.n))
         numbers = self.floats(heading)[rows]
         inside = np.minimum(np.maximum(numbers, variable.low), variable.high)
         with np.errstate(all="ignore"):
             numbers = np.where(np.isclose(numbers, inside, rtol=10.0**-_DIGITS, atol=0.0), inside, numbers)
-        if space.steps[index] or (numbers != inside).any():
+        if space.steps[space.places[index].start] or (numbers != inside).any():
             distinct, firsts, places = np.unique(numbers, return_index=True, return_inverse=True)
             for each in firsts.argsort():  # An error names the first row that is wrong.
                 name = self._cell(heading, rows[firsts[each]])
@@ -174,6 +179,13 @@ def _has_headings(given: Any) -> bool:
 
 def _listed(column: Any) -> list[Any]:
     return column.tolist() if hasattr(column, "tolist") else list(column)
+
+
+def _as_items(cell: Any) -> Any:
+    """Read the text of a list or an array of whole numbers. Anything else stays as it is."""
+    if isinstance(cell, str) and re.fullmatch(r"[\[(]?[\d\s,]*[\])]?", cell):
+        return [float(item) for item in re.findall(r"\d+", cell)]
+    return cell
 
 
 def _as_float(cell: Any) -> float | None:

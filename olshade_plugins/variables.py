@@ -118,7 +118,28 @@ class Categorical(_Variable):
         object.__setattr__(self, "ordered", bool(ordered))
 
 
-Variable = Float | Integer | Categorical
+@stored_as("olshade_plugins")
+@dataclass(frozen=True)
+class Permutation:
+    """An order of n items. Its value is an array of integers that holds each of 0 to n - 1 once.
+
+    >>> Permutation(20)
+    Permutation(n=20)
+
+    Args:
+        n: The number of items, at most 1,000. Each counts as one variable towards budgets and limits.
+
+    Raises:
+        TypeError, ValueError: `n` is no whole number from 1 to the limit.
+    """
+
+    n: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "n", whole_number("Permutation's n", self.n, 1, limits.PERMUTATION_ITEMS))
+
+
+Variable = Float | Integer | Categorical | Permutation
 
 
 def _set_bounds(variable: Float | Integer, low: float, high: float) -> None:

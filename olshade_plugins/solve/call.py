@@ -91,7 +91,7 @@ class Call:
         """Check the arguments that say when to stop, and give them as `Stopping` takes them."""
         budget = check_budget(self.budget, self.preset)
         if all(each is None for each in (budget, self.target, self.max_time, self.patience, self.callback)):
-            budget = DEFAULT_BUDGET_PER_VARIABLE * len(space)
+            budget = DEFAULT_BUDGET_PER_VARIABLE * len(space.low)
         if self.tol is not None and self.patience is None:
             raise ValueError("tol says what counts as a gain for patience: give patience too.")
         tol = (_HYPERVOLUME_TOL if self.several else _VALUE_TOL) if self.tol is None else self.tol

@@ -18,7 +18,7 @@ from ..core.options.settings import renamed
 from ..core.plain import check_format, from_plain, to_plain
 from ..space import Space
 from ..space_driver import Portion, SpaceDriver, stored_key
-from ..variables import Categorical, Variable
+from ..variables import Categorical, Permutation, Variable
 from .fingerprint import UNKNOWN, fingerprint
 from .stopping import Progress
 
@@ -152,6 +152,8 @@ def _read(archive: zipfile.ZipFile, entry: str) -> Any:
 def _describe_variable(variable: Variable, describe_choice: Callable[[Any], str]) -> list[Any]:
     if isinstance(variable, Categorical):
         return ["Ordered" if variable.ordered else "Categorical", *map(describe_choice, variable.choices)]
+    if isinstance(variable, Permutation):
+        return ["Permutation", variable.n]
     step = [] if variable.step is None else [variable.step]  # Without one, it reads as in formats 1 and 2.
     return [type(variable).__name__, variable.low, variable.high, bool(variable.log), *step]
 

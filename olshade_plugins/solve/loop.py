@@ -101,9 +101,7 @@ class Loop:
 
     def _rows_of(self, portion: Portion) -> Any:
         space = self.driver.space
-        return (space.columns_of if space.names and self.objective.vectorized else space.x_of)(
-            portion.numbers
-        )
+        return (space.arrays_of if space.names and self.objective.vectorized else space.x_of)(portion.numbers)
 
     def _may_submit(self) -> bool:
         halted = self._failure is not None or self.deaths.too_many() or self.reason_to_stop()

@@ -61,12 +61,12 @@ class Novelty:
         if not rows:
             return points
         points = points.copy()
-        if len(self.told) + len(self.awaited) < _cells(axes):
+        if len(self.told) + len(self.awaited) < axes.cells:
             for attempt in range(_NUDGES):
                 points[rows] = _nudge(points[rows], attempt, axes, rng)
                 if not (rows := self._claim(points, rows, axes)):
                     return points
-            if _cells(axes) < math.inf:
+            if axes.cells < math.inf:
                 self._scan(points, rows, axes, rng)
         # The space has run out. Its last untried points go out before the repeats.
         return np.concatenate([np.delete(points, rows, axis=0), points[rows]])
@@ -86,12 +86,11 @@ class Novelty:
 
     def _scan(self, points: Floats, rows: list[int], axes: Axes, rng: np.random.Generator) -> None:
         """Walk a finite space from a random cell, and put untried cells in the given rows."""
-        cells = int(_cells(axes))
+        cells = int(axes.cells)
         start = int(rng.integers(cells))
-        strides = np.cumprod(axes.levels) // axes.levels
         for offset in range(0, cells, _CELLS_AT_ONCE):
             indices = (start + np.arange(offset, min(offset + _CELLS_AT_ONCE, cells))) % cells
-            block = axes.position_of(indices[:, None] // strides % axes.levels)
+            block = axes.cell_points(indices)
             for point in block[np.logical_not(self.repeats(block, axes))][: len(rows)]:
                 self.awaited.update(fingerprints(point[None], axes))
                 points[rows.pop()] = point
@@ -124,13 +123,6 @@ def _weights(dimension: int) -> Floats:
     for number in range(2, math.isqrt(len(sieve)) + 1):
         sieve[number * number :: number] = False
     return 1.0 + np.sqrt(np.flatnonzero(sieve)[2 : dimension + 2]) % 1.0
-
-
-def _cells(axes: Axes) -> float:
-    """Count the points of a space that is small enough to run out of them."""
-    if len(axes.discrete) < axes.dimension or np.log2(axes.levels).sum() > 40:
-        return math.inf
-    return float(axes.levels.prod())
 
 
 def _nudge(points: Floats, attempt: int, axes: Axes, rng: np.random.Generator) -> Floats:

@@ -5,6 +5,7 @@ BUDGET = 10**15
 """Evaluations. Tickets number them in floats, which count exactly up to about 9e15."""
 CATEGORIES = 100_000
 """Choices of one categorical variable."""
+PERMUTATION_ITEMS = 1000
 POPULATION_CELLS = 20_000_000
 """Members times variables, also of one `ask`. With its archive and trials, such a run takes about 2 GB."""
 OBJECTIVES = 10

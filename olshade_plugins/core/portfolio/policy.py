@@ -22,6 +22,7 @@ POPULATION, SUMS = "differential evolution", "weighted sums"
 
 # How what no trusted solver claims is divided. A solver that is not listed weighs 1.
 WEIGHTS = {"CMA-ES": 3.0, "coordinate search": 0.2, "trust region": 0.0, "BFGS": 0.0}
+WEIGHTS |= {"label search": 0.0, "permutation search": 0.0}
 FRONT_WEIGHTS = {POPULATION: 1.5, "coordinate mutation": 1.5, "surrogate infill": 2.5, SUMS: 1.0}
 FADING = ("coordinate search", "surrogate infill", SUMS)  # With multistart, they are dear in a long study.
 HALF_LIFE = 500  # Evaluations per variable after which those have halved.

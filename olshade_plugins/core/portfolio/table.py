@@ -11,6 +11,8 @@ from ..solvers.bfgs.solver import BFGS
 from ..solvers.cma.solver import CMAES
 from ..solvers.coordinate.solver import CoordinateSearch
 from ..solvers.de import DifferentialEvolution
+from ..solvers.discrete.labels import LabelSearch
+from ..solvers.discrete.permutations import PermutationSearch
 from ..solvers.infill.solver import SurrogateInfill
 from ..solvers.mutation import CoordinateMutation
 from ..solvers.resampling.solver import Resampling
@@ -23,6 +25,8 @@ SOLVERS: tuple[type[Solver], ...] = (
     Resampling,
     ScaleProbing,
     BayesianOptimization,
+    PermutationSearch,
+    LabelSearch,
     CoordinateSearch,
     CMAES,
     BFGS,

@@ -21,6 +21,7 @@ from .surrogate import Surrogate, refit
 _FIRST_RESULTS = 5  # What its model needs, whatever the number of axes.
 _MOST_RESULTS = 400  # Not counting those that were cut short.
 _MOST_AXES = 100
+_MOST_LABELLED = 24  # With more bits and categories, local search is far quicker.
 _OPENING_PER_AXIS, _LONGEST_OPENING = 5, 30  # Results. A longer opening delays the trust region.
 _MOST_OPENING_AXES, _SHORT_BUDGET = 14, 100
 _OPENING_TRUST, _FIRST_TRUST, _LAST_TRUST, _HALFWAY = 0.13, 0.97, 0.8, 130
@@ -73,6 +74,8 @@ def is_serving(context: Context) -> bool:
         and context.config.bayes
         and context.objectives == 1
         and context.axes.dimension <= _MOST_AXES
+        and len(context.axes.labelled) <= _MOST_LABELLED
+        and not context.axes.permutations
     )
     return affordable and (_is_tuning(context) or _is_opening(context))
 

@@ -1,0 +1,1 @@
+"""Iterated local search over bits, labels and permutations."""

@@ -1,0 +1,131 @@
+"""What the searches over labels and over permutations share: a walk from neighbour to neighbour."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ... import batch
+from ...archive import Entry
+from ...context import Context
+from ...ordering import FAILED, UNEVALUATED, no_scores, value_of, violation_of
+from ...portfolio.solver import Solver, Start, Status
+from ...types import Floats, Score, Scores
+
+STEP, MOVE = batch.PAYLOAD, batch.PAYLOAD + 1  # The step of the walk that it set out from; its kind of move.
+
+_TRAIL = 32  # Steps that are remembered, for results that come late.
+_SCALE_MEMORY = 100  # Results.
+_LARGEST_CHANGE = 30.0  # In typical changes. A penalty of a billion says no more than this does.
+_WIDEST_SCALE = 1e100  # Its square is finite.
+_MIXED_TRUST, _PATIENCE, _MIXED_PATIENCE, _LEAST_TRUST = 0.5, 500, 5, 0.05
+
+
+@dataclass(eq=False)
+class Scale:
+    """The geometric mean of recent changes that were not zero."""
+
+    typical: float = 0.0
+    count: int = 0
+
+    def add(self, change: float) -> None:
+        """Take in one more."""
+        if 0.0 < abs(change) < UNEVALUATED / 2:
+            size = min(max(abs(change), 1.0 / _WIDEST_SCALE), _WIDEST_SCALE)
+            self.count += 1
+            self.typical = size * (self.typical / size) ** (1.0 - 1.0 / min(self.count, _SCALE_MEMORY))
+
+
+@dataclass(eq=False)
+class Walk(Solver):
+    """A local search that holds the incumbent, and varies only the axes of its own kind."""
+
+    local = True
+
+    running: bool = False
+    home: Entry = field(default_factory=lambda: Entry(np.empty(0)))
+    """The best point of the run, and of equal ones the latest."""
+    trail: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    trail_scores: Scores = field(default_factory=no_scores)
+    """With `trail`, the latest points of the walk. Step number s is in row s modulo their length."""
+    steps: int = 0
+    stall: int = 0
+    """How many of its results have come in since one improved on `home`."""
+    value_scale: Scale = field(default_factory=Scale)
+    violation_scale: Scale = field(default_factory=Scale)
+
+    @property
+    def point(self) -> Floats:
+        """Where the walk is."""
+        return self.trail[self.steps % _TRAIL]
+
+    @property
+    def score(self) -> Score:
+        """The score there."""
+        return self.trail_scores[self.steps % _TRAIL]
+
+    @property
+    def unit(self) -> float:
+        """The typical change of the value from a point to its neighbour."""
+        return self.value_scale.typical or 1.0
+
+    def report(self, context: Context, varied: int) -> Status:
+        """Give the status of a search of so many axes. It gives way as it stalls, if others can do better."""
+        axes = context.axes
+        if varied == axes.dimension:
+            trust = 1.0 / (1.0 + (self.stall / (_PATIENCE * varied)) ** 2)
+        else:
+            trust = _MIXED_TRUST * varied / axes.dimension / (1.0 + self.stall / (_MIXED_PATIENCE * varied))
+        return Status(trust=max(trust, _LEAST_TRUST), best=self.home.score, converged=not self.running)
+
+    def start(self, context: Context, start: Start) -> None:
+        """Go to the incumbent, wherever the start is: kicks do the work of restarts."""
+        if not len(self.trail):
+            self.trail = np.zeros((_TRAIL, context.axes.dimension))
+            self.trail_scores = np.full(_TRAIL, FAILED)
+        self.running = True
+        self.home = Entry(context.axes.snap(context.incumbent.point).copy(), context.incumbent.score)
+        self.step_to(self.home.point, self.home.score)
+
+    def stop(self) -> None:
+        self.running = False
+
+    def step_to(self, point: Floats, score: Score) -> None:
+        """Walk on."""
+        self.steps += 1
+        self.trail[self.steps % _TRAIL], self.trail_scores[self.steps % _TRAIL] = point, score
+
+    def note(self, point: Floats, score: Score) -> None:
+        """Count one of its results, and keep it if it is as good as any."""
+        self.stall = 0 if score < self.home.score else self.stall + 1
+        if score <= self.home.score:
+            self.home = Entry(point.copy(), score)
+
+    def parent(self, ticket: Floats) -> Entry | None:
+        """Find the point that a candidate set out from, unless it failed or has been forgotten."""
+        if not max(0, self.steps - _TRAIL) < ticket[STEP] <= self.steps:
+            return None
+        row = int(ticket[STEP]) % _TRAIL
+        return None if self.trail_scores[row] == FAILED else Entry(self.trail[row], self.trail_scores[row])
+
+    def change(self, before: Score, after: Score) -> float:
+        """Measure a move in the value's units, and update the scales. A change of violation is large."""
+        value, violation = float(value_of(after - before)), float(violation_of(after - before))
+        self.value_scale.add(value)
+        self.violation_scale.add(violation)
+        if violation:
+            value = math.copysign(1.0 + abs(violation) / (self.violation_scale.typical or 1.0), violation)
+            value *= self.unit
+        return min(max(value, -_LARGEST_CHANGE * self.unit), _LARGEST_CHANGE * self.unit)
+
+    def ticketed(self, point: Floats, operator: int, move: int = 0) -> tuple[Floats, Floats]:
+        """Make a batch of one candidate."""
+        tickets = batch.blank_tickets(1, operator)
+        tickets[0, STEP], tickets[0, MOVE] = self.steps, move
+        return point[None], tickets
+
+
+def first_untried(points: Floats, context: Context) -> int | None:
+    """Find the first row that has neither been evaluated nor handed out."""
+    known = context.novelty.repeats(points, context.axes)
+    return None if all(known) else known.index(False)
