@@ -1,8 +1,8 @@
 """The table of evaluations: its rows as they are kept, and its columns as users see them."""
 
+import copy
 from collections.abc import Callable
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,22 @@ EARLIER = -1
 
 # A row begins with these. Then come the point's numbers, its values, and its constraints.
 _PLACE, _OPERATOR, _DURATION, _VIOLATION, _POINT = range(5)
-_GROWTH = 16  # Room costs no memory until it is written to, and copying the rows is the table's main cost.
+_FEW_PARTS, _ROWS_PER_PART = (
+    256,
+    16,
+)  # More parts, of fewer rows each, take more memory than their rows would.
+
+
+class _Part(NamedTuple):
+    """Results that came together, in the arrays that they came in."""
+
+    first: int
+    numbers: Floats
+    operators: Any
+    values: Floats
+    violations: Floats | None
+    constraints: Floats | None
+    durations: Floats | float
 
 
 def own_heading(name: str, space: Space) -> str:
@@ -30,19 +45,25 @@ def own_heading(name: str, space: Space) -> str:
 
 
 class Evaluations:
-    """One row of numbers for each result. A written row never changes, so a snapshot costs no copy."""
+    """One row of numbers for each result. A written row never changes, so a snapshot costs no copy.
+
+    Results wait as parts until their rows are needed, since writing those would slow a vectorized run.
+    """
 
     def __init__(self, width: int) -> None:
         """`width` is how many numbers a point has."""
         self._values = slice(_POINT + width, _POINT + width + 1)
         self._room = np.empty((0, self._values.stop))
+        self._written = 0
+        self._parts: list[_Part] = []
         self._errors: dict[int, str] = {}
+        self._objectives, self._constraints = 1, 0
         self.count = 0
 
     @property
     def numbers(self) -> Floats:
         """The evaluated points."""
-        return self._room[: self.count, _POINT : self._values.start]
+        return self._rows()[:, _POINT : self._values.start]
 
     def add(
         self,
@@ -54,79 +75,97 @@ class Evaluations:
         constraints: Floats | None,
         outcomes: Outcomes,
     ) -> None:
-        """Add results, before which there were `first`. `outcomes` gives their durations and errors."""
-        count = len(numbers)
-        values, width = values.reshape(count, -1), 0 if constraints is None else constraints.shape[1]
-        self._make_room(self.count + count, values.shape[1], width)
-        rows, end = self._room[self.count : self.count + count], self._values.stop
-        rows[:, _PLACE] = first if count == 1 else np.arange(first, first + count)
-        rows[:, _OPERATOR] = operators
-        rows[:, _DURATION] = outcomes.durations
-        rows[:, _VIOLATION] = 0.0 if violations is None else violations
-        rows[:, _POINT : self._values.start] = numbers
-        rows[:, self._values] = values
-        if rows.shape[1] > end:
-            rows[:, end:] = ABSENT
-            if constraints is not None:
-                rows[:, end : end + width] = constraints
+        """Add results, before which there were `first`. The arrays must not change afterwards."""
+        codes = np.array(operators, np.int8)  # A view would keep the whole tickets alive.
+        self._parts.append(_Part(first, numbers, codes, values, violations, constraints, outcomes.durations))
+        self.count += len(numbers)
+        self._objectives = values.size // len(numbers)
+        if constraints is not None:
+            self._constraints = max(self._constraints, constraints.shape[1])
         for index, error in outcomes.errors.items():
             self._errors[first + index] = error
-        self.count += count
+        if len(self._parts) > _FEW_PARTS + (self.count - self._written) // _ROWS_PER_PART:
+            self._rows()
 
     def is_past_limit(self) -> bool:
         """Whether it holds too many numbers."""
-        return self.count * self._room.shape[1] > MOST_NUMBERS
+        return self.count * (self._values.start + self._objectives + self._constraints) > MOST_NUMBERS
 
     def shorten(self, kept_places: Floats) -> None:
         """Drop the oldest rows, but for those at these places, until it is half full."""
-        rows = self._room[: self.count]
+        rows = self._rows()
         kept = np.isin(rows[:, _PLACE], kept_places)
         kept[-max(1, MOST_NUMBERS // rows.shape[1] // 2) :] = True
-        self._room, self.count = rows[kept], int(kept.sum())
+        self._room = rows[kept]
+        self.count = self._written = len(self._room)
         places = set(self._room[:, _PLACE].tolist())
         self._errors = {place: error for place, error in self._errors.items() if place in places}
 
     def constraints_at(self, places: Floats) -> Floats:
         """Give the arranged constraints of the results at these places, or NaN where there is no row."""
-        rows = self._room[: self.count]
-        if rows.shape[1] == self._values.stop:
+        if not self._constraints:
             return np.empty((len(places), 0))
+        rows = self._rows()
         found = rows[np.minimum(rows[:, _PLACE].searchsorted(places), self.count - 1)]
         return np.where((found[:, _PLACE] == places)[:, None], found[:, self._values.stop :], np.nan)
 
     def snapshot(self, space: Space, columns: Columns, several: bool) -> Callable[[], Table]:
         """Give a function that builds the table as it is now."""
-        return partial(_table, self._room[: self.count], self._values, self._errors, space, columns, several)
+        past, parts = copy.copy(self), len(self._parts)
+
+        def build() -> Table:
+            past._room, past._parts = past._room[: past._written], past._parts[:parts]
+            return _table(past._rows(), past._values, past._errors, space, columns, several)
+
+        return build
 
     def to_plain(self) -> dict[str, Any]:
         """Give the table as plain data, which must not be written to."""
-        return {
-            "rows": self._room[: self.count],
-            "objectives": self._values.stop - self._values.start,
-            "errors": [list(pair) for pair in self._errors.items()],
-        }
+        errors = [list(pair) for pair in self._errors.items()]
+        return {"rows": self._rows(), "objectives": self._objectives, "errors": errors}
 
     @classmethod
     def from_plain(cls, width: int, data: dict[str, Any]) -> "Evaluations":
         """Go on from what `to_plain` gave."""
         made = cls(width)
-        made._values = slice(made._values.start, made._values.start + data["objectives"])
-        made._room, made.count, made._errors = data["rows"], len(data["rows"]), dict(data["errors"])
+        made._room, made._objectives, made._errors = data["rows"], data["objectives"], dict(data["errors"])
+        made._values = slice(made._values.start, made._values.start + made._objectives)
+        made._constraints = made._room.shape[1] - made._values.stop
+        made.count = made._written = len(made._room)
         return made
 
-    def _make_room(self, count: int, objectives: int, constraints: int) -> None:
-        start, end = self._values.start, self._values.stop
-        if start + objectives > end:  # The failures so far did not show how many objectives there are.
-            self._room = np.insert(
-                self._room[: self.count], [end] * (start + objectives - end), np.nan, axis=1
-            )
-            self._values = slice(start, end := start + objectives)
-        if (missing := end + constraints - self._room.shape[1]) > 0:
-            self._room = np.pad(self._room[: self.count], ((0, 0), (0, missing)), constant_values=ABSENT)
-        if count > len(self._room):
-            rows, width = self._room[: self.count], self._room.shape[1]
-            self._room = np.empty((max(count, min(_GROWTH * count, MOST_NUMBERS // width + 1)), width))
-            self._room[: self.count] = rows
+    def _rows(self) -> Floats:
+        """Write the parts that wait, and give all rows."""
+        if self._parts:
+            self._make_room()
+            written = self._written
+            for part in self._parts:
+                self._write(part, self._room[written : (written := written + len(part.numbers))])
+            self._written, self._parts = written, []
+        return self._room[: self._written]
+
+    def _write(self, part: _Part, rows: Floats) -> None:
+        rows[:, _PLACE] = np.arange(part.first, part.first + len(rows))
+        rows[:, _OPERATOR], rows[:, _DURATION] = part.operators, part.durations
+        rows[:, _VIOLATION] = 0.0 if part.violations is None else part.violations
+        rows[:, _POINT : self._values.start] = part.numbers
+        rows[:, self._values] = part.values.reshape(len(rows), -1)
+        rows[:, self._values.stop :] = ABSENT
+        if part.constraints is not None:
+            rows[:, self._values.stop : self._values.stop + part.constraints.shape[1]] = part.constraints
+
+    def _make_room(self) -> None:
+        old, values = self._room[: self._written], self._values
+        end = values.start + self._objectives
+        width = end + self._constraints
+        if self.count > len(self._room) or width > old.shape[1]:
+            room = np.empty((max(self.count, min(2 * len(old), MOST_NUMBERS // width + 1)), width))
+            rows = room[: len(old)]
+            # Failures alone do not show how many objectives there are, so those can grow too.
+            rows[:, values.stop : end], rows[:, end:] = np.nan, ABSENT
+            rows[:, : values.stop] = old[:, : values.stop]
+            rows[:, end : end + old.shape[1] - values.stop] = old[:, values.stop :]
+            self._room, self._values = room, slice(values.start, end)
 
 
 def _table(

@@ -38,10 +38,12 @@ def test_the_table_holds_every_call_once_and_in_order(options):
     assert (table["duration"] >= 0).all() and table["duration"].sum() > 0
 
 
-def test_a_callbacks_table_is_that_of_its_moment_and_its_own():
+def test_a_callbacks_table_is_that_of_its_moment_and_its_own(monkeypatch):
     results = []
+    monkeypatch.setattr(evaluations, "_FEW_PARTS", 7)
     final = minimize(bowl, BOX, 100, seed=1, callback=results.append)
     assert [len(result.evaluations["value"]) for result in results] == list(range(1, 101))
+    assert all(result.evaluations["value"].min() == result.fun for result in results)
     results[-1].evaluations["value"][:] = results[-1].evaluations["x0"][:] = 9
     assert final.evaluations["value"].min() == final.fun and final.evaluations["x0"].max() <= 2
 
