@@ -36,11 +36,12 @@ def is_promising(region: Region, sample: Sample, context: Context) -> bool:
     region.span = max(region.span, variation)
     if gain <= (merit - value) / _STUCK:
         return False
-    if leading and violation_of(region.score):  # However small the violation, it is worth mending.
+    size = min(abs(value), region.span)
+    mended = not violation_of(region.found) and value_of(region.found) <= merit + _CONSTRAINED_RESOLUTION * size
+    if leading and violation_of(region.score) and not mended:  # However small the violation is.
         return True
     values = value_of(sample.scores[near]).tolist()
     if not violation_of(region.found) and 2 * len(set(values)) < len(values):  # They are rounded.
         return False
-    size = min(abs(value), region.span)
     matched = not violation_of(region.rival) and merit > value_of(region.rival) - _NO_NEWS * size
     return gain > max(least, (_NO_NEWS if matched else _CONSTRAINED_RESOLUTION) * size)
