@@ -74,6 +74,12 @@ def test_a_target_stops_the_search_with_success():
     assert result.success and result.fun <= 0.5 and result.nfev < 200
 
 
+@pytest.mark.parametrize("rule", [{"patience": 10, "tol": 0.5}, {"max_time": 0}])
+def test_patience_and_max_time_stop_the_search_with_success(rule):
+    result = solve(options=rule)
+    assert result.success and result.nfev < 200 and next(iter(rule)) in result.message
+
+
 def test_a_plain_callback_gets_the_best_point_so_far():
     seen, points = [], []
     solve(recording(seen), callback=points.append)
@@ -124,9 +130,11 @@ def test_an_equality_is_met_within_its_tolerance(constraint):
 def test_unmet_constraints_and_failed_evaluations_are_no_success():
     unmet = solve(constraints=NonlinearConstraint(first, 6, np.inf))
     assert (unmet.success, unmet.status) == (False, 1)
+    assert unmet.message.count("No point met the constraints") == 1
     assert unmet.violation == pytest.approx(6 - unmet.x[0])
     for failed in (solve(lambda x: np.nan), solve(constraints={"type": "ineq", "fun": lambda x: np.nan})):
-        assert (failed.success, failed.status) == (False, 2)
+        assert (failed.success, failed.status, failed.failures) == (False, 2, 200)
+        assert failed.message.count("Every evaluation failed") == 1
 
 
 def test_worker_processes_get_the_args_and_constraints():

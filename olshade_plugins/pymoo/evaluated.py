@@ -36,6 +36,15 @@ def outcomes_of(individuals: Population, problem: Any) -> Outcomes:
     return Outcomes(values, blocks, np.maximum(sums - [feasible_up_to(each) for each in individuals], 0.0))
 
 
+def set_constraints(individual: Any, columns: Floats) -> None:
+    """Give an individual the `G` and `H` that would make these columns, if it has as many."""
+    inequalities, equalities = (_count([row], 0) for row in (individual.G, individual.H))
+    if len(columns) == inequalities + 2 * equalities > 0:
+        allowed = _allowance(individual.config, "cv_ieq", inequalities + equalities)
+        individual.G = columns[:inequalities] + allowed
+        individual.H = columns[inequalities::2] / 2 - columns[inequalities + 1 :: 2] / 2
+
+
 def feasible_up_to(individual: Any) -> float:
     """Give the largest `CV` that pymoo calls feasible."""
     return individual.config.get("cv_eps") or 0.0

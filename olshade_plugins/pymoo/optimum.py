@@ -14,7 +14,7 @@ from ..core.answer import Answer
 from ..core.fronts.front import Front
 from ..core.types import Bools, Floats
 from .encoding import Encoding
-from .evaluated import feasible_up_to
+from .evaluated import feasible_up_to, set_constraints
 
 _RECENT = 500
 _CV_OF_FAILURE = 1e300  # Finite, since pymoo's terminations subtract and divide violations.
@@ -75,10 +75,11 @@ def without_estimate(luckiest: Individual) -> Population:
 
 
 def answering(held: Held, believed: Answer, encoding: Encoding) -> Population:
-    """Give the answer, with its estimate as `F`. `G` and `H` are those of its latest evaluation."""
+    """Give the answer, with its estimates as `F`, `G` and `H`."""
     individual = copy.copy(near_answer(held, believed, encoding)[0][0])
     individual.X = encoding.decode(encoding.space.to_numbers(believed.point[None]))[0]
     individual.F = np.array([believed.value])
+    set_constraints(individual, believed.constraints)
     individual.CV = np.array([believed.violation and believed.violation + feasible_up_to(individual)])
     individual.data = {**individual.data, "standard_error": believed.standard_error}
     return Population([individual])

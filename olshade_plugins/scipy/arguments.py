@@ -161,7 +161,9 @@ def _pairs(bounds: Any, count: int) -> Any:
         raise ValueError("OLSHADE-CS searches a box: pass finite bounds for every variable.")
     if isinstance(bounds, optimize.Bounds):
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).tolist()
-    if isinstance(bounds, Mapping | str) or not isinstance(bounds, Iterable):
+    if isinstance(bounds, Mapping):
+        raise TypeError("bounds is a dictionary: SciPy's x is an array, so give a Bounds or a list of pairs.")
+    if isinstance(bounds, str) or not isinstance(bounds, Iterable):
         return bounds  # `Space` says what is wrong.
     pairs = [_with_scalar_ends(pair) for pair in islice(bounds, limits.VARIABLES + 1)]
     return pairs * count if len(pairs) == 1 else pairs

@@ -16,16 +16,13 @@ from ..variables import Integer
 from . import lmfit
 from .arguments import CAPS, capped, check_solvable, limited, optimize, seed_of, space_of, uncached, warn
 
-_PASSED_ON = ("settings", "sigma0", "target", "max_pending", "checkpoint", "progress")
+_PASSED_ON = ("settings", "sigma0", "catch", "max_pending", "checkpoint", "progress")
+_STOPPING = ("target", "max_time", "patience", "tol")
 _TRANSLATED = ("seed", "rng", "workers", "integrality", "disp", *CAPS)
 _DERIVATIVES = ("jac", "hess", "hessp")
-_SUCCESS, _INFEASIBLE, _FAILED, _CUT_OFF, _STOPPED = (
-    0,
-    1,
-    2,
-    3,
-    99,
-)  # SciPy's own methods report a stop as 99.
+_SUCCESS, _INFEASIBLE, _FAILED, _CUT_OFF = range(4)
+_FINISHED = ("The budget", "The target", "The best value", "The time limit")  # How such messages begin.
+_STOPPED = 99  # As SciPy's own methods report it.
 
 
 def scipy_method(
@@ -61,13 +58,14 @@ def scipy_method(
         budget: How many evaluations to spend. By default, 1,000 per variable.
         preset: "auto", or "paper", which needs a budget.
         equality_tolerance: How far from exact an equality constraint may be and still count as met.
-        **options: `seed`, `settings`, `sigma0`, `target`, `workers`, `max_pending`, `checkpoint` and
-            `progress`, as for `olshade_plugins.minimize`, and SciPy's `maxfev`, `maxfun`, `integrality`,
-            `rng` and `disp`. Derivatives are ignored. Others give an `OptimizeWarning`.
+        **options: `seed`, `settings`, `sigma0`, `target`, `max_time`, `patience` with `tol`, `catch`,
+            `workers`, `max_pending`, `checkpoint` and `progress`, as for `olshade_plugins.minimize`, and
+            SciPy's `maxfev`, `maxfun`, `integrality`, `rng` and `disp`.
+            Derivatives are ignored. Others give an `OptimizeWarning`.
 
     Returns:
-        An `OptimizeResult` with `x`, `fun`, `violation`, `standard_error`, `nfev`, `nit`, `success`, `status`
-        and `message`.
+        An `OptimizeResult` with `x`, `fun`, `violation`, `standard_error`, `nfev`, `nit`, `failures`,
+        `success`, `status` and `message`.
 
     Raises:
         TypeError, ValueError: An argument is wrong or past a limit, `fun` returns no number, the linear
@@ -77,10 +75,11 @@ def scipy_method(
         bounds = lmfit.bounds_of(minimizer) if bounds is None else bounds
         most = min(lmfit.most_evaluations(minimizer), options.get("maxfev") or np.inf)
         options |= {"maxfev": most, "maxiter": None}  # lmfit adds a `maxiter` that is never reached.
-    known = _PASSED_ON + _TRANSLATED + _DERIVATIVES
     options = {name: value for name, value in options.items() if value is not None}
+    passed_on = set(_PASSED_ON + _STOPPING) - (set() if "patience" in options else {"tol"})
+    known = {*passed_on, *_TRANSLATED, *_DERIVATIVES}
     if ignored := [name for name in options if name not in known]:
-        warn(f"Unknown solver options: {', '.join(ignored)}. OLSHADE-CS stops by its budget or target.")
+        warn(f"Unknown solver options: {', '.join(ignored)}. Stop by budget, target, max_time or patience.")
     start = np.atleast_1d(as_numbers("x0", x0))
     space = space_of(bounds, len(start), options.get("integrality"))
     if start.shape != (len(space),):
@@ -104,9 +103,9 @@ def scipy_method(
         constraints=constraints,
         callback=watcher,
         workers=1 if workers is map else workers,
-        **{name: options[name] for name in _PASSED_ON if name in options},
+        **{name: options[name] for name in passed_on if name in options},
     )
-    finished = result.nfev >= budget or (result.success and result.fun <= options.get("target", -np.inf))
+    finished = result.message.startswith(_FINISHED)
     final = _final(result, _STOPPED if watcher and watcher.stopped else _SUCCESS if finished else _CUT_OFF)
     if options.get("disp"):
         print(f"{final.message}\nBest value: {final.fun:g}\nFunction evaluations: {final.nfev}")
@@ -146,13 +145,12 @@ def _converted(result: Result) -> Any:
         standard_error=result.standard_error,
         nfev=result.nfev,
         nit=result.nfev,
+        failures=result.failures,
     )
 
 
 def _final(result: Result, status: int) -> Any:
-    message = result.message
-    if status == _SUCCESS and not np.isfinite([result.fun, result.violation]).all():
-        status, message = _FAILED, f"{message} Every evaluation failed."
-    elif status == _SUCCESS and result.violation:
-        status, message = _INFEASIBLE, f"{message} No point met the constraints."
-    return optimize.OptimizeResult(_converted(result), success=not status, status=status, message=message)
+    if status == _SUCCESS and not result.success:
+        status = _INFEASIBLE if np.isfinite([result.fun, result.violation]).all() else _FAILED
+    outcome = {"success": not status, "status": status, "message": result.message}
+    return optimize.OptimizeResult(_converted(result), **outcome)
