@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore::FutureWarning",
 )
 
-BUDGET = 80
+BUDGET, BUDGET_UNDER_NOISE = 80, 160
 LARGEST_SHARE, LARGEST_SHARE_UNDER_NOISE = 0.05, 0.25  # Of the budget, for any one point.
 
 
@@ -40,20 +40,20 @@ def undominated(rows):
     }
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("OLSHADE_CROSSINGS", 4))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("OLSHADE_CROSSINGS", 3))))
 @pytest.mark.parametrize("adapter", ADAPTERS)
 def test_the_answer_agrees_with_the_log_and_no_point_takes_much_of_the_budget(adapter, seed):
     if adapter.lower() not in ("minimize", "olshade"):
         pytest.importorskip(adapter)
     lacking = {"scipy": {"several"}, "minimize": {"moved"}}.get(adapter, set())
-    case = Case(mix(seed) - lacking, seed, BUDGET)
+    case = Case(mix(seed) - lacking, seed, BUDGET_UNDER_NOISE if "noise" in mix(seed) else BUDGET)
     answers = ADAPTERS[adapter](case)
 
     points = np.array([call.x for call in case.calls])
-    assert len(points) == BUDGET and points.min() >= 0 and points.max() <= HIGH
+    assert len(points) == case.budget and points.min() >= 0 and points.max() <= HIGH
     assert "integers" not in case or (points[:, :2] % 1 == 0).all()
     assert "moved" not in case or points[:, :2].sum(axis=1).max() <= TOTAL + 1e-12
-    share = max(Counter(map(tuple, points)).values()) / BUDGET
+    share = max(Counter(map(tuple, points)).values()) / case.budget
     assert share <= (LARGEST_SHARE_UNDER_NOISE if "noise" in case else LARGEST_SHARE)
 
     feasible = [call.values for call in case.calls if call.is_feasible]

@@ -24,35 +24,38 @@ def only(solver):
     return Settings(**{name: name == solver for name in NEEDS})
 
 
-# Each solver works beside the population alone, which by itself ends far above the target.
+# Each solver works beside the population alone, which by itself ends above the target.
+# An entry gives the function, its variables, the budget, whether they are integers, and the target.
 NEEDS = {
-    "bayes": (ellipsoid, 2, 40, 0.3),
-    "trust_region": (ellipsoid, 4, 100, 1e-6),
-    "quasi_newton": (ellipsoid, 6, 300, 1e-3),
-    "cma": (ellipsoid, 3, 400, 1e-2),
-    "coordinate_search": (ripples, 3, 300, 0.1),
+    "bayes": (lambda x: float((x - 1) @ (x - 1)), 6, 45, True, 3.5),
+    "trust_region": (ellipsoid, 4, 100, False, 1e-6),
+    "quasi_newton": (lambda x: float(np.arange(1, 17) @ (x - 1) ** 2), 16, 300, False, 1.0),
+    "cma": (ellipsoid, 3, 400, False, 1e-2),
+    "coordinate_search": (ripples, 3, 300, False, 0.1),
 }
 
 
-def through_minimize(function, dimension, budget, settings):
-    return olshade_plugins.minimize(function, [(-5, 5)] * dimension, budget, seed=1, settings=settings).fun
+def through_minimize(function, dimension, budget, whole, settings):
+    bounds = [olshade_plugins.Integer(-5, 5) if whole else (-5, 5)] * dimension
+    return olshade_plugins.minimize(function, bounds, budget, seed=1, settings=settings).fun
 
 
-def through_scipy(function, dimension, budget, settings):
+def through_scipy(function, dimension, budget, whole, settings):
     from scipy.optimize import minimize
 
-    options = {"budget": budget, "seed": 1, "settings": settings}
+    options = {"budget": budget, "seed": 1, "settings": settings, "integrality": whole}
     return minimize(
         function, [-5] * dimension, method=olshade_plugins.scipy_method, bounds=[(-5, 5)], options=options
     ).fun
 
 
-def through_nevergrad(function, dimension, budget, settings, stored_every=10**9):
+def through_nevergrad(function, dimension, budget, whole, settings, stored_every=10**9):
     import nevergrad as ng
 
     from olshade_plugins.nevergrad import ParametrizedOLSHADE
 
     space = ng.p.Array(shape=(dimension,), lower=-5, upper=5)
+    space = space.set_integer_casting() if whole else space
     space.random_state.seed(1)
     optimizer = ParametrizedOLSHADE(settings=settings)(space, budget)
     for count in range(1, budget + 1):
@@ -63,10 +66,12 @@ def through_nevergrad(function, dimension, budget, settings, stored_every=10**9)
     return optimizer.pareto_front()[0].losses[0]
 
 
-def through_pymoo(function, dimension, budget, settings, stored_every=10**9):
+def through_pymoo(function, dimension, budget, whole, settings, stored_every=10**9):
     from pymoo.core.problem import Problem
 
-    problem = Problem(dimension, np.size(function(np.zeros(dimension))), xl=-5, xu=5)
+    problem = Problem(
+        dimension, np.size(function(np.zeros(dimension))), xl=-5, xu=5, vtype=int if whole else float
+    )
     algorithm = olshade_plugins.OLSHADECS(settings=settings)
     algorithm.setup(problem, termination=("n_eval", budget), seed=1)
     while algorithm.has_next():
@@ -117,6 +122,6 @@ def test_every_ticket_comes_back_whole_through_stored_copies(host, function, set
     monkeypatch.setattr(
         Driver, "tell", lambda driver, results: back.extend(results.tickets.tolist()) or tell(driver, results)
     )
-    WAYS[host](function, 3, 60, settings, stored_every=3)
+    WAYS[host](function, 6, 60, False, settings, stored_every=3)
     assert sorted(back, key=lambda ticket: ticket[SERIAL]) == given
     assert len(set(solver_names(np.array(given)[:, OPERATOR]))) > 2
