@@ -56,9 +56,9 @@ class Cells:
             keys = dict.fromkeys(key for row in table for key in row)
             table = {key: [row.get(key) for row in table] for key in keys}
         headings = list(table) if isinstance(table, Mapping) else list(table.columns)
-        if twice := [heading for heading, count in Counter(headings).items() if count > 1]:
+        if twice := [heading for heading, count in Counter(map(_trimmed, headings)).items() if count > 1]:
             raise ValueError(f"{name} has the column {twice[0]!r} twice.")
-        self.columns = {heading: _listed(table[heading]) for heading in headings}
+        self.columns = {_trimmed(heading): _listed(table[heading]) for heading in headings}
         lengths = {len(column) for column in self.columns.values()}
         if len(lengths) > 1:
             raise ValueError(
@@ -86,11 +86,11 @@ class Cells:
 
     def column(self, heading: Any) -> list[Any]:
         """Give a column, or say that it is missing."""
-        if heading not in self.columns:
+        if _trimmed(heading) not in self.columns:
             shown = ", ".join(map(repr, list(self.columns)[:_MOST_HEADINGS_SHOWN])) or "none"
             more = ", ..." * (len(self.columns) > _MOST_HEADINGS_SHOWN)
             raise ValueError(f"{self.name} has no column {heading!r}. It has {shown}{more}.")
-        return self.columns[heading]
+        return self.columns[_trimmed(heading)]
 
     def floats(self, heading: Any) -> Floats:
         """Give a column of numbers, with NaN for empty cells."""
@@ -132,11 +132,11 @@ class Cells:
     def _numbers(self, space: Space, index: int, heading: Any, rows: Any) -> Floats:
         variable = space.variables[index]
         if isinstance(variable, Categorical):
-            column, find = self.columns[heading], _chooser(space, index, variable)
+            column, find = self.column(heading), _chooser(space, index, variable)
             return np.array([find(column[row], self._cell(heading, row)) for row in rows.tolist()], float)
         if isinstance(variable, Permutation):
             cells = (
-                (_as_items(self.columns[heading][row]), self._cell(heading, row)) for row in rows.tolist()
+                (_as_items(self.column(heading)[row]), self._cell(heading, row)) for row in rows.tolist()
             )
             return np.reshape([space.number_of(index, *cell) for cell in cells], (-1, variable.n))
         numbers = self.floats(heading)[rows]
@@ -175,6 +175,10 @@ def _chooser(space: Space, index: int, variable: Categorical) -> Callable[[Any, 
 def _has_headings(given: Any) -> bool:
     """Whether this is a dictionary by names. One whose keys are candidates is a collection of those."""
     return isinstance(given, Mapping) and all(isinstance(key, str | int) for key in given)
+
+
+def _trimmed(heading: Any) -> Any:
+    return heading.strip() if isinstance(heading, str) else heading
 
 
 def _listed(column: Any) -> list[Any]:

@@ -47,6 +47,7 @@ def first():
         lambda result: result.evaluations,
         lambda result: pd.DataFrame(result.evaluations).iloc[:, ::-1],
         lambda result: pd.read_csv(as_csv(result)),
+        lambda result: pd.read_csv(as_csv(result)).add_prefix(" "),
         lambda result: pd.read_csv(as_csv(result)).convert_dtypes(),
         lambda result: list(csv.DictReader(as_csv(result))),
     ],

@@ -37,7 +37,9 @@ def is_promising(region: Region, sample: Sample, context: Context) -> bool:
     if gain <= (merit - value) / _STUCK:
         return False
     size = min(abs(value), region.span)
-    mended = not violation_of(region.found) and value_of(region.found) <= merit + _CONSTRAINED_RESOLUTION * size
+    mended = (
+        not violation_of(region.found) and value_of(region.found) <= merit + _CONSTRAINED_RESOLUTION * size
+    )
     if leading and violation_of(region.score) and not mended:  # However small the violation is.
         return True
     values = value_of(sample.scores[near]).tolist()
