@@ -15,7 +15,7 @@ from benchmarks.report.wins import Duel, duel_tables
 from benchmarks.suites import Suite, catalogue, discrete
 
 BUDGETS = cells(0, 20, 100)
-SEEDS = 5
+SEEDS, SLOW_SEEDS = 5, 3
 
 
 def _tables(goals: Mapping[Optimizer, int], frame: pd.DataFrame) -> Iterator[str]:
@@ -27,6 +27,7 @@ def _tables(goals: Mapping[Optimizer, int], frame: pd.DataFrame) -> Iterator[str
 
 def _against(goals: Mapping[Optimizer, int], summary: str, suite: Suite, tuning: Suite) -> Experiment:
     plan = alike([solvers.AUTO, *goals], BUDGETS, SEEDS) | alike(solvers.OTHERS_OF_NEVERGRAD, BUDGETS, 0)
+    plan |= alike([solvers.LENGLER, solvers.GA], BUDGETS, SLOW_SEEDS)
     reporting = Experiment(suite.name, summary, suite, plan, partial(_tables, goals))
     return replace(reporting, tuning=replace(reporting, suite=tuning))
 

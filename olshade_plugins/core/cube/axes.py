@@ -127,7 +127,7 @@ class Axes:
 
     def level_of(self, points: Floats) -> Ints:
         """Find the level, from 0, that each of the points' discrete coordinates falls in."""
-        position, levels = points[..., self.discrete], self.levels[self.discrete]
+        position, levels = points.take(self.discrete, axis=-1), self._counts
         scaled = position * levels
         if self._has_log_bins:
             start, span = self._log_bins
@@ -136,11 +136,11 @@ class Axes:
             ranks = points[..., group].argsort(axis=-1, kind="stable").argsort(axis=-1)
             first = self.discrete.searchsorted(group.start)
             scaled[..., first : first + ranks.shape[-1]] = ranks
-        return np.minimum(np.maximum(scaled, 0), levels - 1).astype(np.int64)
+        return np.minimum(np.maximum(scaled, 0.0), levels - 1.0).astype(np.int64)
 
     def position_of(self, level: Ints, within: Floats | float = 0.5) -> Floats:
         """Place levels on the discrete axes, a share `within` of the way through their bins."""
-        even = (level + within) / self.levels[self.discrete]
+        even = (level + within) / self._counts
         if not self._has_log_bins:
             return even
         start, span = self._log_bins
@@ -152,6 +152,8 @@ class Axes:
         """Move discrete coordinates to the middle of their bins, so that equal points look equal."""
         if not len(self.discrete):
             return points
+        if len(self.discrete) == self.dimension:
+            return self.position_of(self.level_of(points))
         snapped = points.copy()
         snapped[..., self.discrete] = self.position_of(self.level_of(points))
         return snapped
@@ -187,6 +189,10 @@ class Axes:
         for group in self.groups:
             radices[group] -= np.arange(group.stop - group.start)
         return radices
+
+    @cached_property
+    def _counts(self) -> Floats:
+        return self.levels[self.discrete].astype(float)
 
     @cached_property
     def _has_log_bins(self) -> bool:

@@ -16,7 +16,7 @@ from ...cube.axes import Axes
 from ...portfolio.solver import NOT_APPLICABLE, News, Start, Status
 from ...types import Bools, Floats, Ints, Score
 from .effects import Effects
-from .walk import MOVE, STEP, Walk, first_untried
+from .walk import MOVE, STEP, Walk
 
 DESCENT, KICK = 14, 15
 # The first two kicks are judged as they land, and the others after a descent.
@@ -24,7 +24,8 @@ _KICKS = _EXCHANGE, _GROUP, _SMALL, _LARGE, _CHEAP = range(5)
 
 _OPTIMISM = 1.0  # The mean of the random number of deviations by which a move is given the benefit of doubt.
 _LEAST_PROMISE, _UNTRIED_PROMISE, _CHEAP_NOISE = 0.01, 0.3, 0.3  # In typical changes.
-_SHORTLIST, _KICK_ATTEMPTS = 6, 4
+_SURE = 1.0  # Deviations.
+_SHORTLIST, _KICK_ATTEMPTS = 8, 4
 _SMALL_KICK, _LARGE_KICK_SHARE = 4, 1 / 6
 _MEMORY, _PRIOR_COST = 0.9, 5.0  # What a success leaves of the earlier record; evaluations.
 
@@ -67,16 +68,16 @@ class LabelSearch(Walk):
                 self._learn(context.axes, point, score, ticket, kicked=operator == KICK)
 
     def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        if self.descending:
-            points = self._promising(context.axes, rng)
-            if len(points) and (row := first_untried(points, context)) is not None:
-                return self.ticketed(points[row], DESCENT)
+        axes = context.axes
+        if self.descending and len(points := self.untried(self._promising(axes, rng), context)):
+            return self.ticketed(points, DESCENT)
         for _ in range(_KICK_ATTEMPTS):
             kind = int((rng.gamma(1.0 + self.successes) / (self.spent + _PRIOR_COST)).argmax())
-            point = _with_labels(self.home.point, self._kicked(kind, context.axes, rng)[None], context.axes)
-            if first_untried(point, context) is not None:
-                break
-        return self.ticketed(point[0], KICK, kind)
+            labels = [self._kicked(kind, axes, rng) for _ in range(self.batch_size if kind < _SMALL else 1)]
+            points = _with_labels(self.home.point, np.array(labels), axes)
+            if len(untried := self.untried(points, context)):
+                return self.ticketed(untried, KICK, kind)
+        return self.ticketed(points[:1], KICK, kind)
 
     def _learn(self, axes: Axes, point: Floats, score: Score, ticket: Floats, kicked: bool) -> None:
         assert self.effects is not None
@@ -100,9 +101,8 @@ class LabelSearch(Walk):
                 self.successes, self.spent = _MEMORY * self.successes, _MEMORY * self.spent
                 self.successes[self.kick] += 1.0
                 self.kick = -1
-        self.note(point, score)
+        self.note(point, score, follow=bool(moves))
         if moves:
-            self.step_to(point, score)
             self.effects.move_to(labels)
 
     def _promising(self, axes: Axes, rng: np.random.Generator) -> Floats:
@@ -116,6 +116,10 @@ class LabelSearch(Walk):
         best = np.lexsort([hopes[variables, labels], self.held[variables]])[:_SHORTLIST]
         moved = np.tile(effects.labels, (len(best), 1))
         moved[np.arange(len(best)), variables[best]] = labels[best]
+        # Moves that came back together, or late, may each have gained. Their gains are likely to add up.
+        sure = (changes + _SURE * deviations).min(axis=1) < -_LEAST_PROMISE
+        if np.count_nonzero(sure := sure & ~self.held) > 1:
+            moved = np.vstack([np.where(sure, changes.argmin(axis=1), effects.labels), moved])
         return _with_labels(self.point, moved, axes)
 
     def _kicked(self, kind: int, axes: Axes, rng: np.random.Generator) -> Ints:

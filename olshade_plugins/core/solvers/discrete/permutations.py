@@ -14,7 +14,7 @@ from ...cube.discrete import REARRANGEMENTS, rearrangements
 from ...portfolio.solver import NOT_APPLICABLE, News, Start, Status
 from ...types import Bools, Floats, Ints, Score
 from .features import FEATURES
-from .walk import MOVE, STEP, Walk, first_untried
+from .walk import MOVE, STEP, Walk
 
 DESCENT, KICK = 22, 23
 
@@ -71,9 +71,7 @@ class PermutationSearch(Walk):
                 self._learn(context, point, score, ticket)
             kicked = operator == KICK and ticket[STEP] == self.steps
             self.failures = 0 if kicked or score < self.score else self.failures + 1
-            self.note(point, score)
-            if kicked or score <= self.score:
-                self.step_to(point, score)
+            self.note(point, score, follow=bool(kicked or score <= self.score))
 
     def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
         rates = (self.gains / self.spent) ** 2
@@ -87,12 +85,12 @@ class PermutationSearch(Walk):
             for shortlist in np.split(sources[np.argsort(-promises)], [_SHORTLIST]):
                 points = np.tile(self.point, (len(shortlist), 1))
                 points[:, group] = self.point[group][shortlist]
-                if (row := first_untried(points, context)) is not None:
-                    return self.ticketed(points[row], DESCENT, move)
+                if len(points := self.untried(points, context)):
+                    return self.ticketed(points, DESCENT, move)
         point = self.home.point.copy()
         for source in rearrangements(kind, size, _KICK_MOVES, rng):
             point[group] = point[group][source]
-        return self.ticketed(point, KICK, move)
+        return self.ticketed(point[None], KICK, move)
 
     def _best_model(self, move: int) -> int:
         """Find the model whose predictions have correlated best with the changes."""

@@ -8,6 +8,7 @@ import numpy as np
 from ... import batch
 from ...archive import Entry
 from ...context import Context
+from ...cube.novelty import fingerprints
 from ...ordering import FAILED, UNEVALUATED, no_scores, value_of, violation_of
 from ...portfolio.solver import Solver, Start, Status
 from ...types import Floats, Score, Scores
@@ -15,7 +16,8 @@ from ...types import Floats, Score, Scores
 STEP, MOVE = batch.PAYLOAD, batch.PAYLOAD + 1  # The step of the walk that it set out from; its kind of move.
 
 _TRAIL = 32  # Steps that are remembered, for results that come late.
-_SCALE_MEMORY = 100  # Results.
+_SCALE_MEMORY, _RATE_MEMORY = 100, 20  # Results.
+_LARGEST_BATCH, _STEPS_PER_BATCH = 4, 0.5
 _LARGEST_CHANGE = 30.0  # In typical changes. A penalty of a billion says no more than this does.
 _WIDEST_SCALE = 1e100  # Its square is finite.
 _MIXED_TRUST, _PATIENCE, _MIXED_PATIENCE, _LEAST_TRUST = 0.5, 500, 5, 0.05
@@ -51,6 +53,8 @@ class Walk(Solver):
     steps: int = 0
     stall: int = 0
     """How many of its results have come in since one improved on `home`."""
+    failure_rate: float = 0.0
+    """The recent share of its results that the walk did not follow."""
     value_scale: Scale = field(default_factory=Scale)
     violation_scale: Scale = field(default_factory=Scale)
 
@@ -68,6 +72,11 @@ class Walk(Solver):
     def unit(self) -> float:
         """The typical change of the value from a point to its neighbour."""
         return self.value_scale.typical or 1.0
+
+    @property
+    def batch_size(self) -> int:
+        """A batch costs the engine as much as one candidate, but all of it sets out from one point."""
+        return max(1, min(_LARGEST_BATCH, int(_STEPS_PER_BATCH / (1.001 - self.failure_rate))))
 
     def report(self, context: Context, varied: int) -> Status:
         """Give the status of a search of so many axes. It gives way as it stalls, if others can do better."""
@@ -95,8 +104,11 @@ class Walk(Solver):
         self.steps += 1
         self.trail[self.steps % _TRAIL], self.trail_scores[self.steps % _TRAIL] = point, score
 
-    def note(self, point: Floats, score: Score) -> None:
-        """Count one of its results, and keep it if it is as good as any."""
+    def note(self, point: Floats, score: Score, follow: bool) -> None:
+        """Count one of its results, keep it if it is as good as any, and perhaps walk there."""
+        self.failure_rate += ((not follow) - self.failure_rate) / _RATE_MEMORY
+        if follow:
+            self.step_to(point, score)
         self.stall = 0 if score < self.home.score else self.stall + 1
         if score <= self.home.score:
             self.home = Entry(point.copy(), score)
@@ -118,14 +130,19 @@ class Walk(Solver):
             value *= self.unit
         return min(max(value, -_LARGEST_CHANGE * self.unit), _LARGEST_CHANGE * self.unit)
 
-    def ticketed(self, point: Floats, operator: int, move: int = 0) -> tuple[Floats, Floats]:
-        """Make a batch of one candidate."""
-        tickets = batch.blank_tickets(1, operator)
-        tickets[0, STEP], tickets[0, MOVE] = self.steps, move
-        return point[None], tickets
+    def untried(self, points: Floats, context: Context) -> Floats:
+        """Pick the first distinct rows that were never handed out: one, or a few after many failures."""
+        novelty, keys = context.novelty, fingerprints(points, context.axes)
+        known = novelty.repeats(points, context.axes) if len(novelty.patterns) else [False] * len(keys)
+        rows = {
+            key: row
+            for row, key in enumerate(keys)
+            if not (known[row] or key in novelty.told or key in novelty.awaited)
+        }
+        return points[list(rows.values())[: self.batch_size]]
 
-
-def first_untried(points: Floats, context: Context) -> int | None:
-    """Find the first row that has neither been evaluated nor handed out."""
-    known = context.novelty.repeats(points, context.axes)
-    return None if all(known) else known.index(False)
+    def ticketed(self, points: Floats, operator: int, move: int = 0) -> tuple[Floats, Floats]:
+        """Make a batch of candidates that set out from here."""
+        tickets = batch.blank_tickets(len(points), operator)
+        tickets[:, STEP], tickets[:, MOVE] = self.steps, move
+        return points, tickets
