@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from benchmarks.experiment import Cell, Experiment, alike, cells, each
+from benchmarks.experiment import Cell, Experiment, alike, cells, each, only_on
 from benchmarks.optimizers import local, ours, peers
 from benchmarks.report import plots, ranks, scores
 from benchmarks.suites import bbob, cec
@@ -25,14 +25,18 @@ SCORE_GOALS = dict(zip(D10, (23, 50, 77, 89), strict=True)) | dict(
     zip(D20 + D40, (37, 69, 33, 62), strict=True)
 )
 GROUP_SLACK = 5
+GROUP_CELLS = MEDIUM[1:] + D20
+# These run only on the two groups with many basins, so they have no overall score.
+GLOBAL_PEERS = (peers.BITEOPT, peers.BIPOP_CMA_ES, peers.DUAL_ANNEALING)
 SHARE_GOALS = {ours.NO_BUDGET.name: 90, ours.WORKERS_8.name: 90, ours.WORKERS_32.name: 85}
 
 
 def bbob_tables(frame: pd.DataFrame) -> Iterator[str]:
-    yield scores.headline(frame, SCORE_GOALS)
+    whole = frame[~frame.optimizer.isin([peer.name for peer in GLOBAL_PEERS])]
+    yield scores.headline(whole, SCORE_GOALS)
     yield scores.shares(frame, THOUSAND, SHARE_GOALS)
-    yield scores.group_table(frame, MEDIUM[1:] + D20, GROUP_SLACK)
-    yield from scores.cell_tables(frame)
+    yield scores.group_table(frame, GROUP_CELLS, GROUP_SLACK)
+    yield from scores.cell_tables(whole)
 
 
 BBOB = Experiment(
@@ -48,8 +52,7 @@ BBOB = Experiment(
         peers.JSO: ALL_CELLS,
         peers.ARRDE: ALL_CELLS,
         peers.RCMAES: ALL_CELLS,
-        peers.BITEOPT: each(MEDIUM + D20, 5),
-        **alike([peers.BIPOP_CMA_ES, peers.DUAL_ANNEALING], MEDIUM + D20, 3),
+        **alike(GLOBAL_PEERS, GROUP_CELLS, 3),
         peers.LQ_CMA_ES: each(D5 + MEDIUM, 2) | each(SMALL + D2 + D5[:1], 5) | {D20[0]: 1},
         local.SLSQP: each(D2 + D5 + MEDIUM + D20[:1] + D40[:1], 2) | {D10[-1]: 0, D20[1]: 1, D40[1]: 1},
         local.L_BFGS_B: each(MEDIUM + D20[:1] + D40[:1], 1) | {D10[-1]: 0, D20[1]: 1, D40[1]: 0},
@@ -67,6 +70,7 @@ BBOB = Experiment(
     },
     bbob_tables,
     plots.score_plots,
+    subsets=only_on(bbob.GROUPS["multimodal"] + bbob.GROUPS["weakly structured"], GLOBAL_PEERS, GROUP_CELLS),
 )
 
 AT_A_THOUSAND = {
