@@ -6,7 +6,7 @@ from . import batch
 from .archive import Archive, Entry
 from .batch import Results
 from .context import ABSORBING, opening, random_stream, remaining_budget
-from .evolution.admission import admit, adopt
+from .evolution.admission import admit
 from .evolution.front_contest import front_contest, paced
 from .evolution.run import advance, is_spent, new_run
 from .models.curves import thinned
@@ -85,8 +85,6 @@ def _learn(state: State, results: Results) -> None:
         values = np.where(scores[:, None] == FAILED, np.inf, bounded(results.values))
         _admit_to_front(state, points, values, violation_of(scores), tickets, operators, rng)
     else:
-        if not populating[best] and scores[best] == state.best_score:
-            adopt(state.run, points[best], scores[best])
         admit(state.run, state.config, points, scores, tickets, populating, state.told, rng)
 
     state.told += len(scores)

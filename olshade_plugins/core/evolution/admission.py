@@ -4,9 +4,9 @@ import numpy as np
 
 from .. import batch
 from ..options.presets import Config
-from ..types import Bools, Floats, Score, Scores
+from ..types import Bools, Floats, Scores
 from .contest import contest
-from .run import ARRAY, Run
+from .run import Run
 
 
 def admit(
@@ -51,9 +51,3 @@ def lineage_names(tickets: Floats, told: int) -> Floats:
 def _is_foreign(tickets: Floats) -> Bools:
     operators = tickets[:, batch.OPERATOR]
     return (operators == batch.FOREIGN) | (operators == batch.START)
-
-
-def adopt(run: Run, point: Floats, score: Score) -> None:
-    """Let another solver's new best take the best member's place: one lineage, so the others stay diverse."""
-    if run.stage != ARRAY and score < run.population.scores[place := run.population.scores.argmin()]:
-        run.population.replace(np.array([place]), point, score)

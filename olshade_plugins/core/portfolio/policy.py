@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..archive import Entry
-from ..context import RESTARTING, Context, random_stream
+from ..context import RESTARTING, Context, random_stream, remaining_budget
 from ..evolution.run import ARRAY
 from ..fronts.gain import Credit
 from ..fronts.scalarization import weighted_sum
@@ -21,19 +21,27 @@ from .solver import Solver, Start, Status
 POPULATION, SUMS = "differential evolution", "weighted sums"
 
 # How what no trusted solver claims is divided. A solver that is not listed weighs 1.
-WEIGHTS = {"CMA-ES": 3.0, "coordinate search": 0.2, "trust region": 0.0, "BFGS": 0.0}
+WEIGHTS = {"CMA-ES": 3.0, "coordinate search": 0.2, "trust region": 0.0, "BFGS": 0.0, "convexity test": 0.0}
 WEIGHTS |= {"label search": 0.0, "permutation search": 0.0}
 FRONT_WEIGHTS = {POPULATION: 1.5, "coordinate mutation": 1.5, "surrogate infill": 2.5, SUMS: 1.0}
 FADING = ("coordinate search", "surrogate infill", SUMS)  # With multistart, they are dear in a long study.
 HALF_LIFE = 500  # Evaluations per variable after which those have halved.
 CREDIT_BOOST = 6.0  # How many times its weight the solver gains that has lately added the most to a front.
-MULTISTART, CONSTRAINED_MULTISTART = 0.2, 0.85  # What a run away from the incumbent claims, times its trust.
+MULTISTART, CONSTRAINED_MULTISTART = 0.2, 0.95  # What a run away from the incumbent claims, times its trust.
 RETURN = {"CMA-ES": math.inf, "BFGS": 2.0}  # The results grow by this factor before it leads again.
 BFGS_LEADS_FROM = 15  # Continuous variables. With fewer, the trust region is quicker.
 NEIGHBOURS, NARROWEST, WIDEST = 2, 0.01, 0.16  # A start's scale: see `_spacing`.
 GUESS_REACH, GUESS_WIDENING = 10.0, 1000.0  # In the scales of the user's start.
 SUM_BUDGET, SUM_SHARE = 30, 0.15  # A weighted sum's evaluations: per variable, or a share of all so far.
 SUM_PATIENCE, SUM_GAIN = 2.5, 1e-3  # The first sums end after so many per variable that gain less than this.
+EXPLORING = 0.5
+HELD_BACK = ("trust region", "BFGS", "CMA-ES")
+PACE = True
+AFTER = 0.03
+DISTINCT = 0.0
+FIRST_HORIZON = 40
+RESTART = False
+HOP = True
 LOOK_AHEAD = 4.0  # Evaluations. The turn goes to the solver that will be owed the most after these.
 
 
@@ -59,6 +67,9 @@ class Policy:
     accounts: dict[str, Account] = field(default_factory=dict)
     guess: Start | None = None
     """The user's start, once its scale is known."""
+    horizon: int = 0
+    exploring_until: int = 0
+    visited: Floats = field(default_factory=lambda: np.empty(0))
     credit: Credit = field(default_factory=Credit)
 
 
@@ -103,12 +114,46 @@ def _statuses(policy: Policy, context: Context, solvers: dict[str, Solver]) -> d
         elif status.converged and status.offer is not None:  # The scale of the user's start is known.
             solvers[name].stop()
             _start_all(policy, context, solvers, status.offer)
+            policy.exploring_until, policy.horizon = 0, _next_horizon(context)
             return _statuses(policy, context, solvers)
         elif status.converged:  # Resampling is due, and is given another solver's estimate.
             offers = [other.offer for other in statuses.values() if other.offer and not other.converged]
             _start(policy, context, solvers[name], offers[0] if offers else _at_incumbent(policy, context))
             statuses[name] = solvers[name].status(context)
-    return {name: status for name, status in statuses.items() if status.applies}
+    if any(status.rugged for status in statuses.values()) and context.told >= policy.horizon:
+        _begin_exploring(policy, context)
+    if context.told >= policy.exploring_until > 0:
+        policy.exploring_until, e = 0, context.incumbent
+        _start_all(
+            policy,
+            context,
+            solvers,
+            Start(
+                e.point,
+                e.score,
+                e.constraints,
+                np.full(context.axes.dimension, AFTER) if AFTER else _spacing(context, e),
+            ),
+        )
+        if RESTART:
+            context.run.idle = 10**9
+        return _statuses(policy, context, solvers)
+    held_back = HELD_BACK if policy.exploring_until else ()
+    return {name: status for name, status in statuses.items() if status.applies and name not in held_back}
+
+
+def _next_horizon(context: Context) -> int:
+    return context.told + (
+        remaining_budget(context) or max(context.told, FIRST_HORIZON * context.axes.dimension)
+    )
+
+
+def _begin_exploring(policy: Policy, context: Context) -> None:
+    policy.horizon = _next_horizon(context)
+    length = int(EXPLORING * (policy.horizon - context.told))
+    policy.exploring_until = context.told + length
+    if PACE and context.run.budget is not None:
+        context.run.budget = context.run.told + length
 
 
 def _shares(
@@ -207,7 +252,16 @@ def _next_start(policy: Policy, context: Context, solver: Solver, status: Status
         return _at_incumbent(policy, context, first=policy.accounts[solver.name].held == FAILED)
     rng = random_stream(context, RESTARTING, solver.epoch * 100 + solver.operators[0])
     point, guess = rng.random(context.axes.dimension), policy.guess
-    if guess is None or guess.scale is None or solver.epoch % 2:
+    if guess is None or guess.scale is None or solver.epoch % 2 or not HOP:
+        if DISTINCT and not context.constrained and solver.name != "CMA-ES":
+            archive = context.archive
+            visited = np.vstack([policy.visited.reshape(-1, len(point))[-100:], context.incumbent.point])
+            far = squared_distances(archive.points, visited).min(axis=1) > DISTINCT**2 * len(point)
+            far &= (archive.owners == archive.owners.max()) & (archive.scores != FAILED)
+            if far.any():
+                e = archive.entry(int(np.flatnonzero(far)[archive.scores[far].argmin()]))
+                policy.visited = np.vstack([visited[:-1], e.point])
+                return Start(e.point, e.score, e.constraints)
         return Start(point)
     scale = np.minimum(guess.scale * GUESS_WIDENING ** rng.random(), WIDEST)
     near = context.axes.clip(guess.point + 2.0 * scale * rng.standard_normal(len(point)))

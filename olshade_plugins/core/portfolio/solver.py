@@ -56,6 +56,8 @@ class Status:
     """Whether its run has ended, or none has begun, so that it needs a start."""
     offer: Start | None = None
     """A point for other solvers: one to start from once it has converged, and before that its estimate."""
+    rugged: bool = False
+    """Whether it has shown that the objective is not one convex basin."""
     noise_free: bool = False
     """Whether it has shown that the results have no noise."""
 

@@ -9,6 +9,7 @@ from .. import batch
 from ..solvers.bayes.solver import BayesianOptimization
 from ..solvers.bfgs.solver import BFGS
 from ..solvers.cma.solver import CMAES
+from ..solvers.convexity import ConvexityTest
 from ..solvers.coordinate.solver import CoordinateSearch
 from ..solvers.de import DifferentialEvolution
 from ..solvers.discrete.labels import LabelSearch
@@ -28,6 +29,7 @@ SOLVERS: tuple[type[Solver], ...] = (
     PermutationSearch,
     LabelSearch,
     CoordinateSearch,
+    ConvexityTest,
     CMAES,
     BFGS,
     TrustRegion,

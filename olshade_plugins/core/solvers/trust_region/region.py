@@ -67,6 +67,8 @@ class Region:
     """The most that the merit has varied round the centre."""
     failures_separable: bool = False
     """Whether failures have been seen to depend on the place."""
+    since: int = 0
+    """The number of the first result that its models may use."""
     rescaled: bool = False
     """Whether it began at a scale that it was given."""
     forecast: float = -math.inf

@@ -38,6 +38,7 @@ def nearest(region: Region, context: Context) -> Sample | None:
     steps = steps_to(region, archive.points, axes)
     distances = np.einsum("ij,ij->i", steps, steps)
     distances[distances == 0.0] = np.inf  # The centre may have left the archive, so it is added below.
+    distances[: archive.numbers.searchsorted(region.since)] = np.inf
     if len(axes.unordered):  # Under another category the landscape may be another one.
         distances[(archive.points[:, axes.unordered] != region.centre[axes.unordered]).any(axis=1)] = np.inf
     reach, least = np.inf, _LEAST_ROWS

@@ -31,8 +31,8 @@ from .region import (
 
 _MOST_AXES = 100  # With more, the model is not worth its cost.
 _FIRST_ACCURACY, _FIRST_ACCURACY_IF_MIXED = 0.5, 0.15
-_EVEN_ACCURACY = 0.09  # At this accuracy the model is as good a guide as sampling.
-_LEAST_TRUST, _MOST_TRUST = 0.02, 0.95
+_EVEN_ACCURACY = 0.05  # At this accuracy the model is as good a guide as sampling.
+_LEAST_TRUST, _MOST_TRUST = 0.02, 0.97
 
 
 @dataclass(eq=False)
@@ -66,7 +66,8 @@ class TrustRegion(Solver):
         if start.leads:
             region.found = context.incumbent.score
         else:
-            region.rival = context.incumbent.score
+            # Earlier runs have left tight clusters of results, which would crowd out its own.
+            region.rival, region.since = context.incumbent.score, context.told
         if start.scale is not None:
             rescale(region, start.scale, context.axes)
 
