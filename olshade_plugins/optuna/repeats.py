@@ -8,11 +8,13 @@ import numpy as np
 from optuna.trial import TrialState
 
 from ..core.types import Floats
+from .search_space import DependentRange
 from .transform import Transform
 from .trials import Observation
 
 _MOST_TRIALS, _MOST_NUMBERS = 4096, 500_000  # Only the latest trials are kept, so that the cost is bounded.
 _STEPS = np.geomspace(1e-3, 1.0, 64)[:, None]  # Of a range, for each attempt to leave the tried cells.
+_UNIFORM = 32  # Further attempts, anywhere.
 
 
 class TriedPoints:
@@ -23,14 +25,13 @@ class TriedPoints:
         self._capacity = min(_MOST_TRIALS, _MOST_NUMBERS // len(transform.space))
         self._unencoded: dict[int, Observation] = {}
         self._cells = np.empty((2, 0, len(transform.space)))
-        self._first_uses: dict[str, int] = {}
+        ranges = [entry for entry in transform.space.values() if isinstance(entry, DependentRange)]
+        self._since = max((entry.since for entry in ranges), default=0)
 
     def put(self, trial: Observation) -> None:
         """Add a trial, or replace what was known of it."""
-        self._unencoded[trial.number % self._capacity] = trial
-        if len(self._first_uses) < len(self._transform.space):
-            names = trial.params.keys() & self._transform.space.keys()
-            self._first_uses = dict.fromkeys(names, trial.number) | self._first_uses
+        if trial.number >= self._since:
+            self._unencoded[trial.number % self._capacity] = trial
 
     def holds(self, numbers: Floats) -> bool:
         """Say whether a proposal with these numbers would repeat a trial."""
@@ -48,7 +49,7 @@ class TriedPoints:
         # Short steps go along one axis, and long ones along most.
         moving = (rng.random(shape) < _STEPS) | (rng.integers(shape[1], size=_STEPS.shape) == range(shape[1]))
         steps = (axes.bin_widths(point) + _STEPS * rng.random(shape)) * rng.choice([-1.0, 1.0], shape)
-        neighbours = axes.clip(point + moving * steps)
+        neighbours = np.vstack([axes.clip(point + moving * steps), rng.random((_UNIFORM, shape[1]))])
         pairs = zip(neighbours, self._transform.numbers_of(neighbours), strict=True)
         return next((pair for pair in pairs if not self.holds(pair[1])), (point, numbers))
 
@@ -57,10 +58,9 @@ class TriedPoints:
             self._cells = np.hstack([self._cells, np.full((2, missing, self._cells.shape[2]), np.nan)])
         for row, trial in self._unencoded.items():
             cell = self._transform.cell_of(trial)
-            # Other trials may have stopped while asking, and a later name may be new to the objective.
+            # Any other trial may have stopped before it had asked for everything.
             if trial.state in (TrialState.COMPLETE, TrialState.PRUNED) and trial.params:
-                known = {name for name, number in self._first_uses.items() if number < trial.number}
-                unused = [name in known and name not in trial.params for name in self._transform.names]
+                unused = [name not in trial.params for name in self._transform.names]
                 cell[:, unused] = [[-np.inf], [np.inf]]
             self._cells[:, row] = cell
         self._unencoded.clear()

@@ -80,7 +80,7 @@ class StudySearch:
         if trial is not None:
             self._admitted[trial.number] = trial.datetime_start
             for older in self._cache.keep_outnumbered(stored, trial):
-                self._space.observe(older.params, older.distributions)
+                self._space.observe(older)
 
     def admit(self, study: StoredStudy, trial: FrozenTrial) -> bool:
         """Say whether what is known still holds for this trial. The storage is read once for each trial."""
@@ -148,7 +148,7 @@ class StudySearch:
         return parameter.value_at(np.random.default_rng([self._seed, number, _stable_hash(name)]).random())
 
     def _note_finished(self, trial: Observation) -> None:
-        self._space.observe(trial.params, trial.distributions)
+        self._space.observe(trial)
         self._proposals.pop(trial.number, None)
         self._admitted.pop(trial.number, None)
         if (

@@ -13,16 +13,17 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
 
 from optuna.distributions import BaseDistribution, FloatDistribution, IntDistribution
 
 from .distributions import RANGES, Parameter, is_compatible
+from .trials import Observation
 
 # A range that stays the same was edited. Each earlier change makes it wait this many more trials.
 _PATIENCE, _DEPENDENT_PATIENCE = 3, 10
 # Edits are rare and schedules go one way. A bound that depends on something soon turns back, and again.
 _SOON, _DEPENDENT_REVERSALS = 8, 2
+_CONFIRMATIONS = 3  # After so many, a contradiction is taken for an edit of the dependence.
 _MOST_CONTEXTS = 1000
 _MOST_LEVELS = 2**20  # A finer grid is searched as a float.
 
@@ -33,9 +34,12 @@ _REPLAYS_PER_TRIAL = 4
 
 @dataclass(frozen=True)
 class DependentRange:
-    """A range that other parameters decide. `levels` positions reach all its values; 0 means any number."""
+    """A range that other parameters decide."""
 
     levels: int
+    """How many positions it takes to reach all its values, or 0 if it is continuous."""
+    since: int
+    """The trial from which they have decided it in the same way. A total may be edited, for example."""
 
 
 SearchSpace = Mapping[str, BaseDistribution | DependentRange]
@@ -53,10 +57,10 @@ class UnionSearchSpace:
         self._trials = 0
         self._allowance = _FREE_REPLAYS
 
-    def observe(self, params: dict[str, Any], distributions: dict[str, BaseDistribution]) -> None:
+    def observe(self, trial: Observation) -> None:
         """Take note of one finished trial. If that changes the space, `searched` becomes a new object."""
-        if distributions is not self._settled:
-            self._note(params, distributions)
+        if trial.distributions is not self._settled:
+            self._note(trial)
         self._trials += 1
         earned = self._allowance + _REPLAYS_PER_TRIAL
         self._allowance = min(earned, _FREE_REPLAYS + _REPLAYS_PER_TRIAL * self._trials // 2)
@@ -67,7 +71,8 @@ class UnionSearchSpace:
                 self.searched = wanted
                 self._allowance -= self._trials
 
-    def _note(self, params: dict[str, Any], distributions: dict[str, BaseDistribution]) -> None:
+    def _note(self, trial: Observation) -> None:
+        distributions = trial.distributions
         for name, asked in distributions.items():
             # Two kinds of one name, which only added trials can bring together, share no history.
             if name not in self._ranges or not is_compatible(self._ranges[name].latest, asked):
@@ -75,12 +80,13 @@ class UnionSearchSpace:
             self._ranges[name].note(asked)
         histories = [self._ranges[name] for name in distributions]
         if changing := [history for history in histories if history.changes]:
-            hashes = {name: hash(f"{name}={value!r}") for name, value in params.items()}
+            hashes = {name: hash(f"{name}={value!r}") for name, value in trial.params.items()}
             whole = sum(hashes.values())
             # The parameter that is suggested first has nothing to depend on.
             rootless = all(history.reversals >= _DEPENDENT_REVERSALS for history in histories)
             for history in changing:
-                history.check_dependence(whole - hashes.get(history.name, 0), rootless)
+                history.refuted |= rootless
+                history.check_dependence(whole - hashes.get(history.name, 0), trial.number)
                 self._outdated |= history.decide()
         self._settled = distributions if all(history.is_settled() for history in histories) else None
 
@@ -97,10 +103,13 @@ class _RangeHistory:
     reversals: int = 0
     refuted: bool = False
     """Whether the other parameters have been seen not to decide the range."""
+    _since: int = 0
     _levels: float = 2
     _moves: list[int] = field(default_factory=lambda: [0, 0])
     """Which way each bound last went."""
-    _contexts: dict[int, BaseDistribution] = field(default_factory=dict)
+    _contexts: dict[int, tuple[BaseDistribution, int]] = field(default_factory=dict)
+    """For each hash of the other parameters' values: the range that they gave, and `changes` at that time."""
+    _confirmations: int = 0
 
     def __post_init__(self) -> None:
         self.wanted: BaseDistribution | DependentRange = self.latest
@@ -118,11 +127,17 @@ class _RangeHistory:
             self.changes, self.streak = self.changes + 1, 0
         self.streak += 1
 
-    def check_dependence(self, context: int, rootless: bool) -> None:
-        """Refute it if equal values of the other parameters, whose hash is `context`, gave another range."""
+    def check_dependence(self, context: int, number: int) -> None:
+        """See whether equal values of the other parameters, whose hash is `context`, gave an equal range."""
         if len(self._contexts) > _MOST_CONTEXTS:
             self._contexts.clear()
-        self.refuted |= rootless or self._contexts.setdefault(context, self.latest) != self.latest
+        earlier, changes = self._contexts.get(context, (self.latest, self.changes))
+        if earlier == self.latest:
+            self._confirmations += changes < self.changes  # A range that has stood still shows nothing.
+        else:
+            self.refuted |= self.reversals > 0 and self._confirmations < _CONFIRMATIONS
+            self._since, self._confirmations, self._contexts = number, 0, {}
+        self._contexts[context] = self.latest, self.changes
 
     def decide(self) -> bool:
         """Update `wanted`, and say whether it has changed."""
@@ -130,7 +145,9 @@ class _RangeHistory:
         if self.streak > (_DEPENDENT_PATIENCE if dependent else _PATIENCE) * (self.changes - 1):
             self.wanted = self.latest
         elif dependent:
-            self.wanted = DependentRange(int(self._levels) if self._levels <= _MOST_LEVELS else 0)
+            self.wanted = DependentRange(
+                int(self._levels) if self._levels <= _MOST_LEVELS else 0, self._since
+            )
         else:
             self.wanted = self._union
         return self.wanted != before

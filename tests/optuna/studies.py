@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import optuna
 from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
@@ -51,6 +52,15 @@ def stored_sampler():
 def sphere(trial):
     """0 at (1, 1, 1). Random search is near 1 after 200 trials, and rarely below 0.1."""
     return sum((trial.suggest_float(name, -5, 5) - 1) ** 2 for name in "xyz")
+
+
+def floats(trial, count):
+    return np.array([trial.suggest_float(f"x{index:02}", -5, 5) for index in range(count)])
+
+
+def valley(x):
+    """Smooth and narrow, which calls for quasi-Newton steps if there are many variables."""
+    return float((np.cumsum(x - 1.3) ** 2).sum())
 
 
 def mixed(trial):

@@ -1,5 +1,7 @@
 """What reaches the core of a trial's outcome: each constraint, its reports, and whether it was pruned."""
 
+import gzip
+import json
 import math
 import shutil
 from pathlib import Path
@@ -9,9 +11,11 @@ import optuna
 import pytest
 
 from olshade_plugins import OLSHADESampler
-from olshade_plugins.core.batch import ABSENT, join
-from olshade_plugins.optuna import replay
-from tests.optuna.studies import journal, learned, mixed, new_study, record, sphere
+from olshade_plugins.core.batch import ABSENT, SCALE_FACTOR, join
+from olshade_plugins.optuna import replay, search
+from tests.optuna.studies import floats, journal, learned, mixed, new_study, record, sphere, valley
+
+FIXTURES = Path(__file__).parent / "fixtures"
 
 
 @pytest.fixture
@@ -72,11 +76,90 @@ def test_a_trial_whose_constraints_func_raised_is_not_taken_for_feasible():
     assert learned(study) == (3, study.best_value) and study.best_trial.number > 0
 
 
-def test_a_study_of_format_1_is_learned_from_in_full_with_its_tickets(handed, tmp_path):
-    storage = journal(shutil.copy(Path(__file__).parent / "fixtures" / "study-1.journal", tmp_path))
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_study_is_learned_from_in_full_with_its_tickets(handed, tmp_path, version):
+    storage = journal(shutil.copy(FIXTURES / f"study-{version}.journal", tmp_path))
     study = new_study(storage=storage, study_name="fixture", load_if_exists=True)
     study.optimize(mixed, 5)
     results = handed(study)
-    assert [record(trial)["format"] for trial in study.trials] == [1] * 25 + [3] * 5
-    assert results.tickets.tolist() == [record(trial)["ticket"] for trial in study.trials]
+    assert [record(trial)["format"] for trial in study.trials] == [version] * 25 + [3] * 5
+    assert results.tickets.tolist()[1:] == [record(trial)["ticket"] for trial in study.trials[1:]]
     assert results.values.tolist() == [trial.value for trial in study.trials]
+
+
+def test_long_quasi_newton_steps_that_format_2_wrote_but_did_not_read_are_learned_from(handed, tmp_path):
+    (tmp_path / "log").write_bytes(gzip.decompress((FIXTURES / "study-2-long-steps.journal.gz").read_bytes()))
+    study = new_study(1, 1000, storage=journal(tmp_path / "log"), study_name="valley", load_if_exists=True)
+    tickets, before = [record(trial)["ticket"] for trial in study.trials], study.best_value
+    assert sum(ticket[SCALE_FACTOR] > 1 for ticket in tickets) > 10
+    results = handed(study)
+    assert results.tickets.tolist() == tickets
+    assert results.values.tolist() == [trial.value for trial in study.trials]
+    copied = new_study(1, 1000)
+    copied.add_trials(study.trials)
+    copied.optimize(lambda trial: valley(floats(trial, 15)), 400)
+    assert copied.best_value < before / 1000
+
+
+@pytest.mark.parametrize("odd", [math.nan, math.inf, -math.inf, np.ma.masked_invalid([math.nan])], ids=str)
+def test_constraints_are_stored_as_strict_json_and_read_as_infinities_were(handed, odd):
+    def constraints(trial):
+        return [odd if trial.number % 3 == 1 else -1.0, trial.params["x"]]
+
+    study = optuna.create_study(sampler=OLSHADESampler(seed=1, constraints_func=constraints))
+    study.optimize(sphere, 12)
+    json.dumps([trial.system_attrs for trial in study.trials], allow_nan=False)
+    infinity, earlier = -math.inf if str(odd) == "-inf" else math.inf, new_study()
+    for trial in study.trials:
+        if trial.number % 3 == 1:
+            trial.system_attrs["constraints"][0] = infinity
+        earlier.add_trial(trial)
+    now, then = handed(study), handed(earlier)
+    assert now.constraints.tolist() == then.constraints.tolist() and now.constraints[1, 0] == infinity
+    assert now.violations.tolist() == then.violations.tolist()
+
+
+@pytest.mark.parametrize("optuna_4", [False, True])
+def test_trials_from_before_the_constraints_rank_by_the_hosts_rule(monkeypatch, optuna_4):
+    monkeypatch.setattr(search, "MISSING_CONSTRAINTS_ARE_INFEASIBLE", optuna_4)
+    study = new_study()
+    study.optimize(sphere, 40)
+    study.sampler = OLSHADESampler(seed=1, constraints_func=lambda trial: [2 - trial.params["x"]])
+    study.optimize(sphere, 120)
+    assert study.sampler.recommend(study).value == pytest.approx(1.0 if optuna_4 else 0.0, abs=0.05)
+
+
+def test_the_recommendation_is_the_installed_optunas_best_trial_when_some_lack_constraints():
+    study, space = new_study(), {"x": optuna.distributions.FloatDistribution(0, 9)}
+    for x, attributes in (2.0, {}), (1.0, {"constraints": [1.0]}), (3.0, {"constraints": [-1.0]}):
+        made = optuna.trial.create_trial(
+            value=x, params={"x": x}, distributions=space, system_attrs=attributes
+        )
+        study.add_trial(made)
+    assert study.sampler.recommend(study).params == study.best_params
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+@pytest.mark.parametrize("direction", ["minimize", "maximize"])
+@pytest.mark.parametrize("returns_mean", [False, True])
+@pytest.mark.parametrize("outcome", [lambda size, cost: size * cost, lambda size, cost: size + cost])
+def test_under_the_wilcoxon_pruner_trials_rank_alike_whichever_instances_they_ran(
+    handed, outcome, returns_mean, direction
+):
+    rng, sign = np.random.default_rng(1), 1 if direction == "minimize" else -1
+    sizes, costs = rng.lognormal(0, 1.5, 20), [11, 10, *rng.permutation(np.geomspace(12, 1000, 10))]
+    study = new_study(pruner=optuna.pruners.WilcoxonPruner(), direction=direction)
+    for cost in costs:
+        trial, instances = study.ask(), rng.permutation(20)[: 20 if cost < 12 else 4]
+        sphere(trial)
+        for instance in instances:
+            trial.report(sign * outcome(sizes[instance], cost), int(instance))
+        mean = outcome(sizes[instances], cost).mean()
+        if cost < 12 or (returns_mean and mean > outcome(sizes, 10).mean()):
+            study.tell(trial, sign * mean)
+        else:
+            study.tell(trial, state=optuna.trial.TrialState.PRUNED)
+    results = handed(study)
+    assert results.cut_short.tolist() == [False] * 2 + [True] * 10
+    assert results.reports[:, 2].argsort().tolist() == np.argsort(costs).tolist()
+    assert results.reports[:, 2] == pytest.approx([outcome(sizes, cost).mean() for cost in costs], rel=0.3)

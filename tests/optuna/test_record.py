@@ -124,3 +124,12 @@ def test_a_newer_format_is_refused_each_time():
     for _ in range(2):
         with pytest.raises(ValueError, match=r"trial 0 has format 999.*Upgrade"):
             study.optimize(sphere, 1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_missing_record_and_another_trials_copy_are_no_cause_for_a_warning(source):
+    study = new_study()
+    study.add_trial(optuna.trial.create_trial(value=99.0))
+    study.add_trials(source.trials)
+    study.optimize(mixed, 2)
+    assert learned(study) == (28, study.best_value)

@@ -13,6 +13,7 @@ import weakref
 import numpy as np
 import optuna
 import pytest
+from optuna.distributions import FloatDistribution
 
 from olshade_plugins import OLSHADESampler, Settings
 from olshade_plugins.core.trace import COLUMNS
@@ -37,6 +38,9 @@ def test_the_docstrings_call_works():
         ({"preset": "paper"}, ValueError, "Pass budget="),
         ({"settings": {"model": False}}, TypeError, "settings"),
         ({"constraints_func": [0.0]}, TypeError, "constraints_func"),
+        ({"search_space": [(0, 1)]}, TypeError, "search_space"),
+        ({"search_space": {"x": (0, 1)}}, TypeError, "search_space maps 'x'"),
+        ({"search_space": {"x": FloatDistribution(0, np.inf)}}, ValueError, "'x'.*finite"),
     ],
 )
 def test_a_wrong_argument_is_refused_at_construction(arguments, error, message):

@@ -1,6 +1,7 @@
 """Distributions of every kind, names that come and go, and ranges that change."""
 
 import math
+import pickle
 
 import optuna
 import pytest
@@ -214,3 +215,28 @@ def test_a_conditional_study_repeats_no_trial_by_varying_an_unused_parameter():
     study = optuna.create_study(sampler=OLSHADESampler(seed=1))
     study.optimize(objective, n_trials=100)
     assert len({frozenset(trial.params.items()) for trial in study.trials}) >= 98
+
+
+def test_with_a_search_space_the_first_trials_are_the_searchs_own(rebuilds):
+    space = {name: FloatDistribution(-5, 5) for name in "xyz"}
+    study = optuna.create_study(
+        sampler=pickle.loads(pickle.dumps(OLSHADESampler(seed=1, search_space=space)))
+    )
+    for trial in [study.ask() for _ in range(3)][::-1]:
+        study.tell(trial, sphere(trial))
+    study.optimize(sphere, 60)
+    assert all(map(is_proposed, study.trials)) and all_differ(study)
+    assert len(rebuilds) == 1 and study.best_value < 1e-6
+
+
+def test_the_objective_has_the_last_word_over_a_search_space():
+    space = {"x": FloatDistribution(-20, -3), "never": IntDistribution(0, 9)}
+    study = optuna.create_study(sampler=OLSHADESampler(seed=1, search_space=space))
+    study.optimize(sphere, 150)
+    assert study.best_value < 0.01
+
+
+def test_the_union_of_two_grids_is_a_grid():
+    study = new_study()
+    study.optimize(lambda trial: trial.suggest_float("x", 0, 3, step=(0.2, 0.3)[trial.number % 2]), 8)
+    assert searched(study) == {"x": FloatDistribution(0, 3, step=0.1)}

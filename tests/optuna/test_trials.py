@@ -252,7 +252,7 @@ def test_constraints_func_is_called_for_complete_and_pruned_trials_only():
     [([], True), (None, False), ([0.0], True), ([-9, 1e-9], False), (["a"], False), (7, False)],
 )
 def test_a_trial_is_feasible_unless_its_constraints_say_otherwise(constraints, feasible):
-    study = new_study()
+    study = optuna.create_study(sampler=OLSHADESampler(seed=1, constraints_func=lambda _: [0.0]))
     study.optimize(sphere, 3)
     added = study.trials[0]
     added.value, added.system_attrs = -1.0, {"constraints": constraints}
