@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from .optuna import OLSHADESampler as OLSHADESampler
     from .outcomes import Outcome
     from .pymoo import OLSHADECS as OLSHADECS
-    from .result import ParetoResult, Result
+    from .result import FitResult, ParetoResult, Result
     from .scipy import scipy_method as scipy_method
     from .sklearn import OLSHADESearchCV as OLSHADESearchCV
-    from .solve import minimize, pareto_search
+    from .solve import least_squares, minimize, pareto_search
     from .variables import Categorical, Float, Integer, Permutation
 
 __version__ = "0.1.0"
@@ -27,6 +27,7 @@ __all__ = [
     "OLSHADE",
     "Candidate",
     "Categorical",
+    "FitResult",
     "Float",
     "Integer",
     "Outcome",
@@ -34,6 +35,7 @@ __all__ = [
     "Permutation",
     "Result",
     "Settings",
+    "least_squares",
     "minimize",
     "pareto_search",
 ]
@@ -45,10 +47,12 @@ _HOMES = {
     "Float": "variables",
     "Integer": "variables",
     "Outcome": "outcomes",
+    "FitResult": "result",
     "ParetoResult": "result",
     "Permutation": "variables",
     "Result": "result",
     "Settings": "core.options.settings",
+    "least_squares": "solve",
     "minimize": "solve",
     "pareto_search": "solve",
     "OLSHADESampler": "optuna",

@@ -49,6 +49,11 @@ class Driver:
         """Hold results until the present batch is used up. The arrays must not change afterwards."""
         self._arrived.append(results)
 
+    def absorb_arrived(self) -> None:
+        """Let the search learn the results that are held, when no more candidates will be taken."""
+        results, self._arrived, self._rest, self._engine = join(self._arrived), [], None, None
+        absorb(self.state, results)
+
     def answer(self) -> Answer | None:
         """Give the point believed best, in view of every result told, or None if all have failed."""
         return answer(self.state, join(self._arrived))

@@ -3,13 +3,15 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
+from .core.numerics.losses import Loss
 from .core.types import Floats
 from .evaluations import own_heading
-from .outcomes import Outcomes, unpack
+from .outcomes import Outcomes, unpack, unpack_residuals
 from .result import ParetoResult, Result
 from .space import Space
 from .tables import Cells, is_table
@@ -19,9 +21,11 @@ _IF_SEVERAL = "This search has a single objective."
 
 
 def read_earlier(
-    evaluated: Any, space: Space, several: bool, tolerance: Floats
+    evaluated: Any, space: Space, several: bool, tolerance: Floats, loss: Loss | None = None
 ) -> tuple[Floats, Outcomes] | None:
     """Give the points and outcomes of a result, a table or (points, values), or None if there are none.
+
+    With a `loss`, the values of (points, values) are residuals.
 
     Raises:
         TypeError, ValueError: It is none of these, a column is missing, or a row is not in the space.
@@ -42,15 +46,20 @@ def read_earlier(
         )
     if not cells.count:
         return None
+    given, residuals = None if whole else evaluated[1], None
+    if loss is not None and not whole:
+        given, residuals = unpack_residuals(f"{_NAME}'s residuals", given, cells.count, loss)
     values, constraints, equalities = (
         _results(cells, space, several)
         if whole
-        else unpack(f"{_NAME}'s values", evaluated[1], cells.count, several, _IF_SEVERAL)
+        else unpack(f"{_NAME}'s values", given, cells.count, several, _IF_SEVERAL)
     )
     numbers, kept = cells.points(space, values)
     if not kept.any():
         return None
     outcomes = Outcomes.of(values[kept], constraints[kept], equalities[kept], tolerance)
+    if residuals is not None:
+        outcomes.residuals = list(compress(residuals, kept))
     if whole:  # These only describe a result, so a table may lack them, or use their names for other things.
         with suppress(ValueError):
             outcomes.durations = cells.floats(own_heading("duration", space))[kept]

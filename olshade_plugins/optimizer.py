@@ -2,6 +2,8 @@
 
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -9,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from .coercion import as_signs, as_tolerance, as_values
 from .core.batch import TICKET_SIZE, blank_tickets
+from .core.numerics.losses import Loss
 from .core.options import limits
 from .core.options.checks import whole_number
 from .core.options.settings import Settings
 from .core.plain import check_format, stored_as
 from .core.types import Floats
 from .earlier import read_earlier
-from .outcomes import EQUALITY_TOLERANCE, Outcome, Outcomes, unpack
+from .outcomes import EQUALITY_TOLERANCE, Outcome, Outcomes, unpack, unpack_residuals
 from .outstanding import Outstanding
 from .reporting import front_of, report
 from .result import ParetoResult, Result
@@ -24,7 +27,7 @@ from .space_driver import Portion, SpaceDriver, stored_key
 from .tables import Cells, is_named_point, is_table
 
 _FORMAT = 3
-_IF_SEVERAL = "This OLSHADE has a single objective: see objectives=."
+_IF_SEVERAL = "This OLSHADE has a single objective: see objectives=, or for a fit tell residuals=."
 
 
 @stored_as("olshade_plugins")
@@ -152,10 +155,11 @@ class OLSHADE:
     def tell(
         self,
         candidates: Candidate | Iterable[Any],
-        values: ArrayLike | Outcome | Iterable[Outcome | float],
+        values: ArrayLike | Outcome | Iterable[Outcome | float] | None = None,
         constraints: ArrayLike | None = None,
         *,
         equalities: ArrayLike | None = None,
+        residuals: Any = None,
     ) -> None:
         """Report results: of any candidates, in any order, or of points that were never asked for.
 
@@ -166,6 +170,8 @@ class OLSHADE:
                 infinities and masked values mark failures, which rank last.
             constraints: One number, or one row of numbers, for each. At most 0 is feasible.
             equalities: The same, with their signs. Within `equality_tolerance` of 0 is feasible.
+            residuals: In place of `values`, an array for each, as `least_squares` takes from its function.
+                The value is their sum of squares, and `best` is then a `FitResult`.
 
         Raises:
             TypeError, ValueError: The lengths differ, a value is no number, or a point is not in the
@@ -176,18 +182,30 @@ class OLSHADE:
             candidates = [candidates]
         cells = Cells("candidates", candidates) if is_table(candidates) else None
         listed = [] if cells else list(candidates)
-        values = list(values) if isinstance(values, Iterator) else values
+        values, residuals = (
+            list(each) if isinstance(each, Iterator) else each for each in (values, residuals)
+        )
+        if (values is None) == (residuals is None):
+            raise TypeError("Give either values or residuals. For a failure, give float('nan').")
         if not (count := cells.count if cells else len(listed)):
-            as_values("values", values, 0)
+            as_values("values", residuals if values is None else values, 0)
             return
+        if residuals is not None:
+            if self._driver.has_front or self._driver.signs.item(0) < 0:
+                raise ValueError("residuals need a single objective that is minimised.")
+            values, residuals = unpack_residuals("residuals", residuals, count, Loss())
+            if isinstance(values, Outcome) and values.constraints is None and values.equalities is None:
+                values = values.value
         blocks = self._unpacked(values, constraints, equalities, count)
         if cells:
             numbers, kept = cells.points(space, blocks[0])
             listed, blocks = list(numbers), [block[kept] for block in blocks]
+            residuals = residuals and list(compress(residuals, kept))
         else:
             listed = [self._checked(candidate, index) for index, candidate in enumerate(listed)]
         if listed:
-            outcomes = self._driver.fitted(Outcomes.of(blocks[0], blocks[1], blocks[2], self._tolerance))
+            outcomes = Outcomes.of(blocks[0], blocks[1], blocks[2], self._tolerance)
+            outcomes = self._driver.fitted(replace(outcomes, residuals=residuals))
             numbers, points, tickets = map(np.array, zip(*map(self._take_back, listed), strict=True))
             self._driver.tell(Portion(numbers, points, tickets, ""), outcomes)
 

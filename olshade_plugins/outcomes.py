@@ -2,16 +2,18 @@
 
 import sys
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .coercion import as_constraints, as_numbers, as_values, as_vectors
-from .core.batch import ABSENT
+from .core.batch import ABSENT, Residuals
+from .core.numerics.losses import Loss
 from .core.plain import stored_as
 from .core.types import Floats
+from .residuals import summed
 
 EQUALITY_TOLERANCE = 1e-4
 
@@ -27,7 +29,8 @@ class Outcome:
     [0.0, -3.0]
 
     Attributes:
-        value: A number, or one for each objective. A vectorized function gives all three for n points.
+        value: A number, one for each objective, or for `least_squares` the residuals. A vectorized
+            function gives all three for n points.
         constraints: A number or several, which must be at most 0.
         equalities: A number or several, with their signs, which must be within `equality_tolerance` of 0.
     """
@@ -50,6 +53,7 @@ class Outcomes:
         equalities: The signed values behind each block that holds the two sides of equalities, by its index.
         durations: The seconds that an evaluation took: one number for all, or one for each.
         errors: The text of what an evaluation raised, by the index of its point.
+        residuals: For a fit, each point's, or None where it failed.
     """
 
     values: Floats
@@ -59,6 +63,7 @@ class Outcomes:
     equalities: Mapping[int, Floats] = field(default_factory=dict)
     durations: Floats | float = np.nan
     errors: Mapping[int, str] = field(default_factory=dict)
+    residuals: Residuals | None = None
 
     @classmethod
     def of(cls, values: Floats, constraints: Floats, equalities: Floats, tolerance: Floats) -> "Outcomes":
@@ -101,6 +106,17 @@ def unpack(
         for kind, block in (("constraints", given.constraints), ("equalities", given.equalities))
     )
     return values, constraints, equalities
+
+
+def unpack_residuals(name: str, given: Any, count: int, loss: Loss) -> tuple[Any, Residuals]:
+    """Take the residuals out of what a user gave, and leave their losses in their place for `unpack`."""
+    if isinstance(given, list | tuple) and Outcome in map(type, given):
+        outcomes = [each if isinstance(each, Outcome) else Outcome(each) for each in given]
+        values, residuals = summed(name, [each.value for each in outcomes], count, loss)
+        return [replace(each, value=value) for each, value in zip(outcomes, values, strict=True)], residuals
+    outcome = given if isinstance(given, Outcome) else Outcome(given)
+    values, residuals = summed(name, outcome.value, count, loss)
+    return replace(outcome, value=values), residuals
 
 
 def _merged(name: str, listed: Sequence[Any]) -> Outcome:

@@ -9,7 +9,8 @@ from .core.fronts.front import Front
 from .core.ordering import FAILED, UNEVALUATED, violation_of
 from .core.trace import COLUMNS
 from .core.types import Floats
-from .result import ParetoResult, Result
+from .fit_statistics import statistics
+from .result import FitResult, ParetoResult, Result
 from .space_driver import SpaceDriver
 
 _RUNNING = "The search is still running."
@@ -56,7 +57,13 @@ def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
             means = believed.constraints[: len(driver.columns.paired)]
             arranged = widen(means[None], len(driver.columns.paired))
     constraints, equalities = driver.columns.split(arranged)
-    return Result(
+    kind: type[Result] = Result
+    fields: dict[str, Any] = {}
+    if driver.residuals is not None:
+        kind, (fields, remarks) = FitResult, _of_fit(driver, numbers[0])
+        remark = " ".join([*remarks, remark]).strip()
+    return kind(
+        **fields,
         x=driver.space.x_of(numbers)[0],
         fun=value * driver.signs.item(0),
         violation=violation,
@@ -65,6 +72,26 @@ def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
         equalities=equalities[0],
         **_shared(driver, reason, remark, feasible=not violation),
     )
+
+
+def _of_fit(driver: SpaceDriver, numbers: Floats) -> tuple[dict[str, Any], list[str]]:
+    """Give what a fit's result has beyond others, and sentences for its message."""
+    kept, best, state, names = driver.residuals, driver.best, driver.state, driver.space.names
+    assert kept is not None and best is not None
+    residuals = kept.latest if np.array_equal(numbers, kept.latest_point) else None  # type: ignore[arg-type]
+    if residuals is None and np.array_equal(numbers, best.numbers):
+        residuals = state.residuals if kept.best is None and state.best_score == best.score else kept.best
+    found = statistics(driver, numbers, residuals)
+    each = {
+        "x_errors": np.sqrt(found.covariance.diagonal()),
+        "at_bound": found.at_bound,
+        "undetermined": found.undetermined,
+    }
+    fields = {
+        name: dict(zip(names, row.tolist(), strict=True)) if names else row for name, row in each.items()
+    }
+    residuals = np.full(kept.count, np.nan) if residuals is None else residuals.copy()
+    return fields | {"residuals": residuals, "covariance": found.covariance}, found.remarks
 
 
 def _constraints_at(driver: SpaceDriver, places: Floats) -> Floats:

@@ -77,6 +77,31 @@ class Result(_Report):
 
 
 @stored_as("olshade_plugins")
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FitResult(Result):
+    """The best fit so far. `least_squares` makes these, and `OLSHADE.best` once residuals are told.
+
+    Attributes:
+        x, violation, nfev, phase, standard_error, constraints, equalities, failures: As in a `Result`.
+        fun: The sum of squares, or of the robust losses.
+        message: Why the search ended, and why any standard error is missing.
+        residuals: Those at `x`, as a flat array. They are NaN if they are not known.
+        covariance: Of the variables, in their order and units, scaled by the residuals' variance as in
+            SciPy's `curve_fit`. It is NaN for a variable that is discrete, fixed or at a bound, and the
+            others' is with those held. It is all NaN if it could not be measured.
+        x_errors: The standard errors: an array, or a dictionary if the variables have names. One is
+            infinite if the data do not determine its variable.
+        at_bound, undetermined: A flag for each variable, in the same form.
+    """
+
+    residuals: Floats = field(repr=False)
+    covariance: Floats = field(repr=False)
+    x_errors: Any
+    at_bound: Any = field(repr=False)
+    undetermined: Any = field(repr=False)
+
+
+@stored_as("olshade_plugins")
 @dataclass(frozen=True, eq=False)
 class ParetoResult(_Report):
     """The feasible points that no other dominates. `pareto_search` and `OLSHADE.front` make these.

@@ -155,6 +155,10 @@ class Space:
             lengths[log] = np.log1p(lengths[log] / start[self.free][log])
             return np.where(listed, 1.0, np.minimum(lengths / self._span[self.free], 1.0))
 
+    def slopes_at(self, numbers: Floats) -> Floats:
+        """Say how fast each continuous variable's number changes along its axis of the cube."""
+        return self._span * np.where(self._log, numbers, 1.0)
+
     def linear_in_cube(self, matrix: Floats) -> tuple[Floats, Floats]:
         """Write `matrix @ numbers` as slopes along the axes and offsets, before integers are rounded.
 

@@ -7,16 +7,19 @@ import numpy as np
 
 from .coercion import is_lone_failure
 from .core import Results, State
-from .core.batch import ABSENT, OPERATOR, START, blank_tickets, check_objectives_unchanged
+from .core.batch import ABSENT, OPERATOR, START, Residuals, blank_tickets, check_objectives_unchanged
 from .core.fronts.front import Front
+from .core.numerics.losses import Loss
 from .core.ordering import FAILED, first_objective, score
 from .core.plain import from_plain, to_plain
+from .core.portfolio.table import need_residuals
 from .core.state import change_budget, set_objectives
 from .core.trace import history
 from .core.types import Floats, Score, Scores
 from .driver import Driver
 from .evaluations import EARLIER, Evaluations
 from .outcomes import Columns, Outcomes, summed_violations
+from .residuals import KeptResiduals, scale_of_start
 from .space import Space
 
 
@@ -68,6 +71,8 @@ class SpaceDriver:
         """With several objectives. A row holds a result's numbers, then how many results came before it."""
         self.early_failures: list[Portion] | None = None
         """While the first result is yet to show how many objectives there are, the candidates that failed."""
+        self.residuals: KeptResiduals | None = None
+        """It is there if the search is a fit."""
         self.columns = Columns()
         self._expected_widths: list[int] | None = None
         """How many constraints and equalities the earlier results have, until a new one has as many."""
@@ -108,6 +113,10 @@ class SpaceDriver:
         if self.evaluations is None:
             self.evaluations = Evaluations(len(self.space.low))
 
+    def serve_fit(self, loss: Loss) -> None:
+        """Expect results with residuals, whose values are their `loss`."""
+        self.residuals, self.state.loss = KeptResiduals(), loss
+
     def pace(self, budget: int | None) -> None:
         """Pace the search by this many evaluations. Rejected candidates and earlier results come on top."""
         total = None if budget is None else budget + self.rejected + self.earlier
@@ -128,11 +137,13 @@ class SpaceDriver:
         """Check rows of values against the number of objectives, which the first of them may set.
 
         Raises:
-            ValueError: The search cannot take that number, or earlier results have other constraints.
-                Nothing is changed.
+            ValueError: The search cannot take that number, or earlier results have other constraints or
+                another number of residuals. Nothing is changed.
         """
         if self._expected_widths and _shows_widths(outcomes):
             _check_widths(outcomes.widths, self._expected_widths)
+        if outcomes.residuals is not None:
+            (self.residuals or KeptResiduals()).check(outcomes.residuals, self.state.axes.dimension)
         if not self.has_front:
             return outcomes
         values = outcomes.values.reshape(len(outcomes.values), -1)
@@ -183,6 +194,7 @@ class SpaceDriver:
             "earlier": self.earlier,
             "expected_widths": self._expected_widths,
             "failures": self.failures,
+            "residuals": to_plain(self.residuals),
             "signs": self.signs.tolist(),
             "evaluations": self.evaluations and self.evaluations.to_plain(),
         }
@@ -202,6 +214,7 @@ class SpaceDriver:
         # Nor has format 2 these.
         made.earlier, made.failures = data.get("earlier", 0), data.get("failures", 0)
         made.signs, made._expected_widths = np.array(data.get("signs", 1.0)), data.get("expected_widths")
+        made.residuals = from_plain(KeptResiduals | None, data.get("residuals"))
         if (table := data.get("evaluations")) is not None:
             made.evaluations = Evaluations.from_plain(len(space.low), table)
         return made
@@ -221,7 +234,10 @@ class SpaceDriver:
             self.driver.tell(Results(portion.points, values, portion.tickets, violations, constraints))
             self.rejected += len(values)
             return score(values, violations)
-        first, scores = self.told, self._rank(portion, values * self.signs, violations, constraints)
+        first, scores = (
+            self.told,
+            self._rank(portion, values * self.signs, violations, constraints, outcomes.residuals),
+        )
         if self.evaluations is not None:
             if constraints is not None:
                 constraints = self.columns.without_tolerance(constraints, outcomes.equalities)
@@ -231,14 +247,23 @@ class SpaceDriver:
         return scores
 
     def _rank(
-        self, portion: Portion, values: Floats, violations: Floats | None, constraints: Floats | None
+        self,
+        portion: Portion,
+        values: Floats,
+        violations: Floats | None,
+        constraints: Floats | None,
+        residuals: Residuals | None = None,
     ) -> Scores:
         """Hand the core values that are smaller when better, and keep the best of them."""
         first, self.told = self.told, self.told + len(portion)
         if self.early_failures is not None:
             self.early_failures.append(portion)
             return np.full(len(portion), FAILED)
-        self.driver.tell(Results(portion.points, values, portion.tickets, violations, constraints))
+        if residuals is not None or self.residuals is not None:
+            residuals = self._sift(portion, score(values, violations), residuals or [None] * len(portion))
+        self.driver.tell(
+            Results(portion.points, values, portion.tickets, violations, constraints, residuals=residuals)
+        )
         if self.front is not None:
             self.front.add(
                 np.column_stack([portion.numbers, np.arange(first, self.told)]), values, violations
@@ -249,6 +274,18 @@ class SpaceDriver:
         if self.best is None or scores[best] < self.best.score:
             self.best = _Best(portion.numbers[best].copy(), float(values[best]), scores[best], first + best)
         return scores
+
+    def _sift(self, portion: Portion, scores: Scores, residuals: Residuals) -> Residuals:
+        """Keep the residuals that a report needs, and give those that the core does."""
+        kept = self.residuals = self.residuals or KeptResiduals()
+        operators, best = portion.tickets[:, OPERATOR].astype(np.intp), int(scores.argmin())
+        if self.state.guess_scale is None and START in operators.tolist():
+            self.state.guess_scale = scale_of_start(self.space, portion.numbers[operators == START][0])
+        if self.state.config.noisy:
+            kept.latest_point, kept.latest = portion.numbers[-1].copy(), residuals[-1]
+        improved = self.best is None or scores[best] < self.best.score
+        wanted = need_residuals(operators) | (operators == START)
+        return kept.sift(residuals, wanted, best if improved else None)
 
     def _empty_front(self) -> Front:
         return Front.empty(len(self.space.low) + 1, self.state.objectives)

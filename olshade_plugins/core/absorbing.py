@@ -19,6 +19,7 @@ from .state import State
 from .types import Floats, Ints, Scores
 
 _COMPARED_AT_ONCE = 200  # Results with several objectives, each of which is compared with every other.
+_SAME_PLACE = 1e-11  # In the cube. A point that is asked for again is moved by less.
 
 
 @quietly
@@ -36,7 +37,7 @@ def absorb(state: State, results: Results | None) -> None:
         ValueError: The arrays' shapes do not fit each other or the space. Nothing is changed.
     """
     if results is not None and len(results.values):
-        results = batch.checked(results, state.axes.dimension, state.objectives)
+        results = batch.checked(results, state.axes.dimension, state.objectives, state.residual_count)
         for part in (results,) if state.objectives == 1 else batch.split(results, _COMPARED_AT_ONCE):
             _learn(state, part)
     run, config = state.run, _pace(state)
@@ -98,7 +99,9 @@ def _learn(state: State, results: Results) -> None:
         if state.weighted_sum is not None:
             scores = state.weighted_sum.scores(values, violation_of(scores))
         constraints = batch.constraint_columns(results)
-        news = News(points, seen, scores, tickets, operators, state.incumbent.score, constraints)
+        news = News(
+            points, seen, scores, tickets, operators, state.incumbent.score, constraints, results.residuals
+        )
         _record(state, news, results, values)
         _teach_solvers(state, news)
 
@@ -148,6 +151,9 @@ def _record(state: State, news: News, results: Results, values: Floats) -> None:
     )
     if news.scores[best] < news.previous_best or state.told == count:
         state.incumbent = Entry(news.points[best].copy(), news.scores[best], news.constraints[best].copy())
+        state.residuals = None
+    if news.residuals is not None:
+        _record_residuals(state, news)
     kept = table.archived(news.operators) | (not len(state.archive))
     if kept.any():
         archive = state.archive.trimmed(
@@ -160,6 +166,18 @@ def _record(state: State, news: News, results: Results, values: Floats) -> None:
         state.pending.remove(news.tickets[:, batch.SERIAL])
     if not state.constrained and violation_of(news.scores).any():
         state.constrained = bool(violation_of(news.scores[news.scores != FAILED]).any())
+
+
+def _record_residuals(state: State, news: News) -> None:
+    """Keep the incumbent's residuals. If it came without them, a result at the same place supplies them."""
+    for row in news.scores.argsort(kind="stable").tolist():
+        if (residuals := news.residuals_of(row)) is not None:
+            state.residual_count = len(residuals)
+            if (
+                state.residuals is None
+                and np.abs(news.points[row] - state.incumbent.point).max() < _SAME_PLACE
+            ):
+                state.residuals = residuals.copy()
 
 
 def _value_columns(values: Floats, scores: Scores) -> Floats:

@@ -39,6 +39,8 @@ _EPOCHS = 2**31
 
 ABSENT = -np.inf  # A constraint that an evaluation did not return.
 
+Residuals = Sequence[Floats | None]  # A flat array for each result, or None. They are long, so never stacked.
+
 
 def is_ticket(row: Any, serial: int) -> bool:
     """Whether stored data can be the ticket of candidate `serial`. The payload is its solver's to judge."""
@@ -95,6 +97,8 @@ class Results:
             `h - tolerance` and `-h - tolerance`.
         reports: Learning curves, as rows of (index of the point, step, value at that step), sorted.
         cut_short: Whether each evaluation was stopped early, after its last report. Its value is NaN.
+        residuals: For a fit, each point's residuals, whose sum of squares is its value, or None. Their
+            number cannot change.
     """
 
     points: Floats
@@ -104,13 +108,14 @@ class Results:
     constraints: Floats | None = None
     reports: Floats | None = None
     cut_short: Bools | None = None
+    residuals: Residuals | None = None
 
 
-def checked(results: Results, dimension: int, objectives: int = 1) -> Results:
+def checked(results: Results, dimension: int, objectives: int = 1, residual_count: int = 0) -> Results:
     """Give the results as plain arrays, with NaN for what is masked.
 
     Raises:
-        ValueError: The arrays' shapes do not fit each other, the space or the number of objectives.
+        ValueError: The arrays' shapes do not fit each other, the space, or the objectives or residuals so far.
     """
     count = len(results.values)
     shapes = {
@@ -134,7 +139,28 @@ def checked(results: Results, dimension: int, objectives: int = 1) -> Results:
             expected = str(shape).replace("None", "any")
             raise ValueError(f"Results.{name} has the shape {array.shape}: expected {expected}.")
         arrays[name] = array == 1.0 if name == "cut_short" else array
-    return Results(**arrays)
+    given = results.residuals
+    residuals = None if given is None else _checked_residuals(given, count, objectives, residual_count)
+    return Results(**arrays, residuals=residuals)
+
+
+def _checked_residuals(given: Residuals, count: int, objectives: int, expected: int) -> Residuals:
+    if len(given) != count or objectives > 1:
+        raise ValueError(f"Results.residuals needs a single objective, and a row for each of {count} points.")
+    rows = [None if row is None else np.asarray(row, dtype=float).ravel() for row in given]
+    for row in rows:
+        if row is not None:
+            check_residuals_unchanged(len(row), expected := expected or len(row))
+    return rows
+
+
+def check_residuals_unchanged(found: int, expected: int) -> None:
+    """Refuse a result with another number of residuals than earlier ones had."""
+    if found != expected:
+        raise ValueError(
+            f"A result has {found:,} residual{'s' * (found != 1)}, but earlier ones had {expected:,}. "
+            "The number of residuals cannot change. For a failure, give NaN."
+        )
 
 
 def check_objectives_unchanged(found: int, objectives: int) -> None:
@@ -212,4 +238,7 @@ def join(parts: Sequence[Results]) -> Results | None:
         column(constraints, lambda count: np.full((count, width), ABSENT)),
         column(reports, lambda _: np.empty((0, 3))),
         column([part.cut_short for part in parts], lambda count: np.zeros(count, bool)),
+        None
+        if all(part.residuals is None for part in parts)
+        else [row for part in parts for row in part.residuals or [None] * len(part.values)],
     )

@@ -14,6 +14,7 @@ from .cube.pending import Pending
 from .evolution.run import Run
 from .fronts.front import Front
 from .fronts.scalarization import WeightedSum
+from .numerics.losses import Loss
 from .options import deep
 from .options.presets import Config
 from .ordering import FAILED
@@ -60,6 +61,12 @@ class Context:
     weighted_sum: WeightedSum | None = None
     noisy: bool = False
     """Whether noise was announced, and resampling has not shown that there is none."""
+    residual_count: int = 0
+    """How many residuals a result has, once any has come with them."""
+    residuals: Floats | None = None
+    """The incumbent's, if they are known."""
+    loss: Loss = field(default_factory=Loss)
+    """What makes a value of a result's residuals."""
 
     @cached_property
     def _generators(self) -> list[np.random.Generator]:

@@ -1,4 +1,4 @@
-"""One call of `minimize` or `pareto_search`, from its arguments to its result."""
+"""One call of `minimize`, `least_squares` or `pareto_search`, from its arguments to its result."""
 
 import os
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..coercion import as_signs
+from ..core.numerics.losses import Loss
 from ..core.options.checks import real_number, whole_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
 from ..core.options.settings import Settings, given
@@ -42,6 +43,8 @@ class Call:
     budget: int | None = None
     _: KW_ONLY
     several: bool = False
+    loss: Loss | None = None
+    """It is given if `fun` returns residuals."""
     seed: int | None = None
     maximize: Any = False
     constraints: Functions = None
@@ -70,7 +73,7 @@ class Call:
             raise TypeError(f"callback is {self.callback!r}: it must be a function.")
         objective, space, signs = self._objective(), Space(self.bounds), as_signs(self.maximize)
         rules = self._rules(space, signs)
-        earlier = read_earlier(self.evaluated, space, self.several, objective.tolerance)
+        earlier = read_earlier(self.evaluated, space, self.several, objective.tolerance, self.loss)
         driver, progress, file = self._start(space, rules["budget"]), Progress(), None
         if self.checkpoint is not None:
             file = Checkpoint(self.checkpoint, space, self._problem(signs, earlier) | _described(objective))
@@ -85,7 +88,9 @@ class Call:
 
     def _objective(self) -> Objective:
         functions = self.fun, self.constraints, self.equalities, self.equality_tolerance
-        return Objective(*functions, vectorized=self.vectorized, several=self.several, catch=self.catch)
+        return Objective(
+            *functions, vectorized=self.vectorized, several=self.several, catch=self.catch, loss=self.loss
+        )
 
     def _rules(self, space: Space, signs: Floats) -> dict[str, Any]:
         """Check the arguments that say when to stop, and give them as `Stopping` takes them."""
@@ -110,6 +115,8 @@ class Call:
         driver = SpaceDriver.start(space, self.x0, self.sigma0, **options)
         if self.several:
             driver.early_failures = []
+        if self.loss is not None:
+            driver.serve_fit(self.loss)
         return driver
 
     def _problem(self, signs: Floats, earlier: tuple[Floats, Outcomes] | None) -> dict[str, Any]:
@@ -147,6 +154,8 @@ class Call:
                 loop.save()
         if not driver.told:
             raise ValueError(f"{loop.reason_to_stop()} Nothing was evaluated: give an x0 that meets them.")
+        if self.loss is not None:  # The last results may complete the Jacobian.
+            driver.driver.absorb_arrived()
         return report(driver, str(loop.reason_to_stop()), loop.deaths.remark())
 
 
@@ -169,6 +178,7 @@ def _described(objective: Objective) -> dict[str, Any]:
         "constraint limits": fingerprint(limits),
         "equalities": len(objective.equalities) or None,
         "equality_tolerance": objective.tolerance.tolist() if objective.equalities else None,
+        "loss": objective.loss and [objective.loss.name, objective.loss.scale],
         "objectives": "several" if objective.several else None,
     }
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..coercion import as_constraints, as_tolerance
+from ..core.numerics.losses import Loss
 from ..core.ordering import UNEVALUATED
 from ..core.types import Floats
-from ..outcomes import Outcomes, equality_blocks, summed_violations, unpack
+from ..outcomes import Outcomes, equality_blocks, summed_violations, unpack, unpack_residuals
 from .errors import Catch, add_note, as_classes, describe
 from .limited import Limited
 
@@ -17,7 +18,10 @@ Function = Callable[[Any], Any]
 Functions = Function | Iterable[Function] | None
 
 _RESULT, _CONSTRAINT = "The objective's result", "A constraint's result"
-_IF_SEVERAL = "minimize takes a single objective: for several, use pareto_search."
+_IF_SEVERAL = (
+    "minimize takes a single objective: for a fit's residuals use least_squares, "
+    "and for several objectives pareto_search."
+)
 
 
 class _Caught(Exception):
@@ -41,6 +45,7 @@ class Objective:
         vectorized: bool,
         several: bool,
         catch: Catch = (),
+        loss: Loss | None = None,
     ) -> None:
         if not callable(function):
             raise TypeError(f"fun is {function!r}: it must be a function.")
@@ -49,6 +54,8 @@ class Objective:
         self.equalities = _listed("equalities", equalities)
         self.tolerance = as_tolerance(tolerance)
         self.catch = as_classes(catch)
+        self.loss = loss
+        """It is given if the function returns residuals."""
         self.limited = {
             place: each for place, each in enumerate(self.constraints) if isinstance(each, Limited)
         }
@@ -59,7 +66,9 @@ class Objective:
     @property
     def is_plain(self) -> bool:
         """Whether a float from `call(function, x)` is all that there is to an evaluation."""
-        return not (self.constraints or self.equalities or self.vectorized or self.several or self.catch)
+        return not (
+            self.constraints or self.equalities or self.vectorized or self.several or self.catch or self.loss
+        )
 
     def __call__(self, rows: Any) -> Outcomes:
         """Evaluate rows of x. There is one row, unless it is vectorized and nothing is kept feasible.
@@ -92,10 +101,13 @@ class Objective:
 
     def completed(self, x: Any, count: int, given: Any, returned: dict[int, Floats]) -> Outcomes:
         """Check what the function gave, and call the constraints that have not `returned` yet."""
+        residuals = None
+        if self.loss is not None:
+            given, residuals = unpack_residuals("The residuals", given, count, self.loss)
         values, own_constraints, own_equalities = unpack(_RESULT, given, count, self.several, _IF_SEVERAL)
         has_own = own_constraints.size or own_equalities.size
         if not (self.constraints or self.equalities or has_own):
-            return Outcomes(values)
+            return Outcomes(values, residuals=residuals)
         for place, constraint in enumerate(self.constraints):
             if place not in returned:
                 returned[place] = as_constraints(_CONSTRAINT, self.call(constraint, x), count)
@@ -114,7 +126,7 @@ class Objective:
         blocks, parts = zip(*judged, strict=True)
         # Summed function by function, a violation does not depend on the order in which columns appeared.
         violations = parts[0] if len(parts) == 1 else summed_violations(np.array(parts).T)
-        return Outcomes(values, blocks, violations, equalities=signed)
+        return Outcomes(values, blocks, violations, equalities=signed, residuals=residuals)
 
     def _evaluate(self, x: Any, count: int) -> Outcomes:
         returned: dict[int, Floats] = {}

@@ -9,6 +9,8 @@ PERMUTATION_ITEMS = 1000
 POPULATION_CELLS = 20_000_000
 """Members times variables, also of one `ask`. With its archive and trials, such a run takes about 2 GB."""
 OBJECTIVES = 10
+RESIDUALS, RESIDUAL_CELLS = 10_000_000, 50_000_000
+"""Residuals of one evaluation, and those times the variables. At the limit, a fit takes about 4 GB."""
 FRONT = 1000
 """Points of a front. Past it, the most crowded leave."""
 FRONT_POPULATION = 1000
@@ -29,6 +31,15 @@ def check_objectives(count: int) -> None:
     """Refuse too many objectives."""
     if count > OBJECTIVES:
         raise ValueError(f"There are {count:,} objectives, which is more than the limit of {OBJECTIVES}.")
+
+
+def check_residuals(count: int, dimension: int) -> None:
+    """Refuse too many residuals. A million are allowed with any number of variables."""
+    if count > (most := max(1_000_000, min(RESIDUALS, RESIDUAL_CELLS // dimension))):
+        raise ValueError(
+            f"There are {count:,} residuals, which is more than the limit of {most:,} for {dimension:,} "
+            "variables. Average neighbouring ones, or give minimize their sum of squares."
+        )
 
 
 def check_categories(name: str, count: int) -> None:

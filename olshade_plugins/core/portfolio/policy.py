@@ -79,6 +79,8 @@ def pass_turn(policy: Policy, context: Context, solvers: dict[str, Solver]) -> N
         _renew_weighted_sum(policy, context, solvers)
     statuses = _statuses(policy, context, solvers)
     shares = _shares(policy, context, solvers, statuses)
+    for name in [name for name in shares if statuses[name].waits]:
+        shares[POPULATION] = shares.get(POPULATION, 0.0) + shares.pop(name)
     handed, policy.settled = max(0, context.asked - policy.settled), context.asked
     for name, share in shares.items():
         policy.accounts[name].owed += handed * (share - (name == policy.turn))
@@ -102,7 +104,7 @@ def _statuses(policy: Policy, context: Context, solvers: dict[str, Solver]) -> d
     statuses = {
         name: solver.status(context)
         for name, solver in solvers.items()
-        if solver.populates or (not sampling and (startable or not solver.local))
+        if solver.populates or solver.reads_residuals or (not sampling and (startable or not solver.local))
     }
     context.noisy = context.config.noisy and not any(status.noise_free for status in statuses.values())
     for name, status in statuses.items():

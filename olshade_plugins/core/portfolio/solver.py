@@ -8,7 +8,9 @@ from typing import ClassVar
 import numpy as np
 
 from ..archive import Entry
+from ..batch import Residuals
 from ..context import Context
+from ..ordering import FAILED
 from ..types import Bools, Floats, Ints, Score, Scores
 
 
@@ -28,6 +30,11 @@ class News:
     """The incumbent's score before them."""
     constraints: Floats
     """Without constraints there are no columns."""
+    residuals: Residuals | None = None
+
+    def residuals_of(self, row: int) -> Floats | None:
+        """Give a result's residuals, unless it has failed or came without them."""
+        return None if self.residuals is None or self.scores[row] == FAILED else self.residuals[row]
 
 
 @dataclass(eq=False)
@@ -54,6 +61,8 @@ class Status:
     """The lowest value that this run may yet reach, judged by its recent rate of progress."""
     converged: bool = False
     """Whether its run has ended, or none has begun, so that it needs a start."""
+    waits: bool = False
+    """Whether it waits for the population to find it a start, so that its share goes there."""
     offer: Start | None = None
     """A point for other solvers: one to start from once it has converged, and before that its estimate."""
     rugged: bool = False
@@ -82,6 +91,8 @@ class Solver(ABC):
     """Whether it makes runs from starts that the policy gives. On a front it minimises a weighted sum."""
     populates: ClassVar[bool] = False
     """Whether its results join the population, so that it can take part in the first sample."""
+    reads_residuals: ClassVar[bool] = False
+    """Whether it needs its own results' residuals. It needs no first sample, so it may go before that."""
     repaired: ClassVar[bool] = False
     """Whether models of the constraints may move its candidates."""
     repeats: ClassVar[bool] = False

@@ -14,7 +14,9 @@ from ..solvers.coordinate.solver import CoordinateSearch
 from ..solvers.de import DifferentialEvolution
 from ..solvers.discrete.labels import LabelSearch
 from ..solvers.discrete.permutations import PermutationSearch
+from ..solvers.gauss_newton.solver import GaussNewton
 from ..solvers.infill.solver import SurrogateInfill
+from ..solvers.jacobian import FiniteDifferences
 from ..solvers.mutation import CoordinateMutation
 from ..solvers.resampling.solver import Resampling
 from ..solvers.scale import ScaleProbing
@@ -24,6 +26,8 @@ from .solver import Solver
 
 SOLVERS: tuple[type[Solver], ...] = (
     Resampling,
+    FiniteDifferences,
+    GaussNewton,
     ScaleProbing,
     BayesianOptimization,
     PermutationSearch,
@@ -58,6 +62,11 @@ def populating(operators: Ints) -> Bools:
 def archived(operators: Ints) -> Bools:
     """Say which results go into the archive."""
     return _by_operator(SOLVERS)[2].take(operators)
+
+
+def need_residuals(operators: Ints) -> Bools:
+    """Say which results' residuals a solver reads. Of the others, only a new incumbent's are of use."""
+    return np.array([kind.reads_residuals for kind in SOLVERS]).take(owners(operators))
 
 
 def solver_names(operators: Ints) -> NDArray[np.str_]:

@@ -1,0 +1,1 @@
+"""A derivative-free Gauss-Newton method, for objectives that are sums over residuals."""

@@ -1,0 +1,156 @@
+"""Derivative-free Gauss-Newton in a trust region, after DFO-GN (Cartis and Roberts, 2019).
+
+Ours keeps spare points, from which its model learns curvature. It probes where the model's slopes have the
+most variance, in place of geometry steps by Lagrange polynomials, and scales the region by the Jacobian.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ... import batch
+from ...context import Context
+from ...ordering import FAILED, value_of, violation_of
+from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
+from ...types import Bools, Floats
+from .planning import Plan, plan_next
+from .run import STEP_COLUMNS, Run
+from .starts import WORTHWHILE, Starts
+
+STEP, PROBE = 24, 25
+
+_MOST_AXES = 500  # With more, the model is not worth its cost.
+_TRUST, _HALFWAY = 0.98, 8  # Between runs, its trust has halved after so many fruitless ones.
+_FIRST_SCALE = 0.1  # Of the cube, if nothing is known of the start.
+_LEAST_INSIDE = 0.7  # A probe turns round if the bounds leave it less than this share of the other way.
+_SPARE_REACH, _SPARE_SCATTER = (0.3, 2.5), 0.3  # Of a probe for a spare worker, in steps and their lengths.
+
+
+@dataclass(eq=False)
+class GaussNewton(Solver):
+    """One run after another. It applies once results have come with their residuals."""
+
+    name = "Gauss-Newton"
+    operators = (STEP, PROBE)
+    reads_residuals = True
+
+    run: Run | None = None
+    plan: Plan | None = None
+    starts: Starts = field(default_factory=Starts)
+    fresh: bool = False
+    """Whether the next batch is the first of its plan."""
+
+    def status(self, context: Context) -> Status:
+        if not (context.residual_count and 0 < len(context.axes.ordered) <= _MOST_AXES):
+            return NOT_APPLICABLE
+        if self.run is not None or self.starts.is_due(context):
+            return Status(trust=_TRUST)
+        if context.noisy or len(context.axes.discrete):  # Other solvers know more of these.
+            return NOT_APPLICABLE
+        return Status(trust=_TRUST / (1.0 + (self.starts.fruitless / _HALFWAY) ** 2), waits=True)
+
+    def start(self, context: Context, start: Start) -> None:
+        axes, best = context.axes, context.incumbent
+        scale = np.full(axes.dimension, _FIRST_SCALE) if start.scale is None else start.scale
+        self.run = run = Run(axes.snap(start.point), scale, scale, start.leads)
+        if start.score == best.score and context.residuals is not None:
+            run.add(
+                axes.snap(best.point)[None],
+                np.array([best.score]),
+                [context.residuals],
+                best.constraints[None],
+            )
+        self._replan(context, run)
+
+    def stop(self) -> None:
+        self.run = self.plan = None
+
+    def learn(self, context: Context, news: News, own: Bools) -> None:
+        self.starts.note(news)
+        if (run := self.run) is None or not (own := own & (news.tickets[:, batch.EPOCH] == self.epoch)).any():
+            return
+        rows = np.flatnonzero(own).tolist()
+        run.since_step += len(rows)
+        merits = np.where(news.scores == FAILED, np.inf, run.merits(news.scores, news.constraints))
+        steps = [row for row in rows if news.operators[row] == STEP]
+        for row in steps:
+            run.judge(float(merits[row]), news.tickets[row, STEP_COLUMNS])
+        kept = {row: each for row in rows if (each := news.residuals_of(row)) is not None}
+        if usable := list(kept):
+            points = context.axes.snap(news.points[usable])
+            run.add(points, news.scores[usable], list(kept.values()), news.constraints[usable])
+        elif not steps:
+            run.shrink()
+        self._replan(context, run)
+
+    def prepare(self, context: Context) -> None:
+        while self.run is None:
+            self.epoch += 1
+            self.start(context, self.starts.next(context))
+        run, plan, pending = self.run, self.plan, context.asked - context.told
+        assert plan is not None
+        if plan.move is None:
+            self.fresh = not pending or not (plan.issued or run.since_step)
+        else:
+            self.fresh = not pending or context.told >= run.awaited_until
+            if self.fresh:
+                run.awaited_until = context.told + 2 * pending + 2
+        plan.issued = True
+
+    def _replan(self, context: Context, run: Run) -> None:
+        centre, best = run.centre, context.incumbent.score
+        try:
+            self.plan = plan = plan_next(run, context)
+        except np.linalg.LinAlgError:
+            plan = None
+        leading = run.thorough and bool(run.found <= best)
+        if plan is None or (
+            not (leading or violation_of(best)) and plan.forecast > value_of(best) * (1 - WORTHWHILE)
+        ):
+            self.starts.end(context, run.centre, run.found, leading)
+            self.stop()
+        elif (centre != run.centre).any():
+            run.awaited_until = 0
+
+    def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        run, plan, axes = self.run, self.plan, context.axes
+        assert run is not None and plan is not None
+        if plan.move is not None and self.fresh:
+            tickets = batch.blank_tickets(1, STEP, self.epoch)
+            tickets[:, STEP_COLUMNS] = plan.payload
+            return axes.clip(_moved(run, plan, plan.move[None])), tickets
+        moves = _probes(run, plan, rng) if self.fresh else _spare_probe(plan, rng)
+        ahead, behind = (axes.clip(_moved(run, plan, side)) for side in (moves, -moves))
+        reach = [
+            (((each - run.centre)[:, plan.moving] / plan.lengths) ** 2).sum(axis=1)
+            for each in (ahead, behind)
+        ]
+        points = np.where((reach[0] < _LEAST_INSIDE**2 * reach[1])[:, None], behind, ahead)
+        return points, batch.blank_tickets(len(points), PROBE, self.epoch)
+
+
+def _moved(run: Run, plan: Plan, moves: Floats) -> Floats:
+    points = np.tile(run.centre, (len(moves), 1))
+    points[:, plan.moving] += moves * plan.lengths
+    return points
+
+
+def _probes(run: Run, plan: Plan, rng: np.random.Generator) -> Floats:
+    """Give the planned probes, with the start itself if its residuals are not known.
+
+    Slopes that are still unmeasured go either way, since a probe of theirs may have failed.
+    """
+    if len(run.scores) > len(plan.moving):
+        return plan.probes
+    probes = plan.probes * rng.choice([-1.0, 1.0], (len(plan.probes), 1))
+    return probes if len(run.scores) else np.vstack([np.zeros(len(plan.moving)), probes])
+
+
+def _spare_probe(plan: Plan, rng: np.random.Generator) -> Floats:
+    """Give a worker something to add while the plan is under way: a mix of the probes, or a variant step."""
+    span = plan.probes if plan.move is None and len(plan.probes) > 1 else np.eye(len(plan.moving))
+    direction = rng.standard_normal((1, len(span))) @ span
+    direction /= np.linalg.norm(direction)
+    if plan.move is None:
+        return direction
+    return rng.uniform(*_SPARE_REACH) * plan.move + _SPARE_SCATTER * np.linalg.norm(plan.move) * direction
