@@ -13,6 +13,7 @@ from benchmarks.experiments import (
     paper,
     peers,
     real,
+    residuals,
     shares,
 )
 
@@ -34,6 +35,7 @@ TOPICS = (
     *discrete.EXPERIMENTS,
     *fronts.EXPERIMENTS,
     *noise.EXPERIMENTS,
+    *residuals.EXPERIMENTS,
 )
 EXPERIMENTS = {one.name: one for one in (*AGAINST_PEERS, *TOPICS, *ABLATIONS, *FROM_THE_PAPER)}
 
