@@ -115,7 +115,7 @@ def checked(results: Results, dimension: int, objectives: int = 1, residual_coun
     """Give the results as plain arrays, with NaN for what is masked.
 
     Raises:
-        ValueError: The arrays' shapes do not fit each other, the space, or the objectives or residuals so far.
+        ValueError: The arrays' shapes do not fit each other, the space, or earlier results.
     """
     count = len(results.values)
     shapes = {

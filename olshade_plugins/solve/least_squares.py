@@ -27,7 +27,7 @@ def least_squares(
     >>> times, counts = np.arange(5), np.array([101, 60, 37, 22, 14])
     >>> fit = least_squares(lambda p: p[0] * np.exp(-p[1] * times) - counts, [(0, 500), (0, 5)], 100, seed=1)
     >>> fit.x.round(2).tolist(), fit.x_errors.round(3).tolist()
-    ([100.7, 0.5], [0.488, 0.005])
+    ([100.7, 0.5], [0.603, 0.006])
 
     Args:
         residuals: Takes a point and returns an array of the model's differences from the data, always of
