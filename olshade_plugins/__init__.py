@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .core.options.settings import Settings
+    from .known import Linear
     from .optimizer import OLSHADE, Candidate
     from .optuna import OLSHADESampler as OLSHADESampler
     from .outcomes import Outcome
@@ -30,6 +31,7 @@ __all__ = [
     "FitResult",
     "Float",
     "Integer",
+    "Linear",
     "Outcome",
     "ParetoResult",
     "Permutation",
@@ -46,6 +48,7 @@ _HOMES = {
     "Categorical": "variables",
     "Float": "variables",
     "Integer": "variables",
+    "Linear": "known",
     "Outcome": "outcomes",
     "FitResult": "result",
     "ParetoResult": "result",

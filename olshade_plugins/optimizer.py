@@ -18,6 +18,7 @@ from .core.options.settings import Settings
 from .core.plain import check_format, stored_as
 from .core.types import Floats
 from .earlier import read_earlier
+from .known import Known, KnownConstraints, checked
 from .outcomes import EQUALITY_TOLERANCE, Outcome, Outcomes, unpack, unpack_residuals
 from .outstanding import Outstanding
 from .reporting import front_of, report
@@ -79,6 +80,7 @@ class OLSHADE:
         objectives: How many values a result has, up to 10. With several, read `front` in place of `best`.
         maximize: Whether larger values are better: a flag, or one for each objective.
         evaluated: Earlier results, as for `minimize`.
+        known_constraints: What every candidate meets, as for `minimize`. A pickle holds these functions too.
 
     Raises:
         TypeError, ValueError: An argument is wrong or past a limit.
@@ -98,6 +100,7 @@ class OLSHADE:
         objectives: int = 1,
         maximize: bool | Sequence[bool] = False,
         evaluated: Any = None,
+        known_constraints: Known = None,
     ) -> None:
         self._driver = SpaceDriver.start(
             Space(bounds),
@@ -114,7 +117,9 @@ class OLSHADE:
         self._outstanding = Outstanding()
         driver = self._driver
         driver.serve_user(as_signs(maximize))
-        if earlier := read_earlier(evaluated, driver.space, driver.has_front, self._tolerance):
+        earlier = read_earlier(evaluated, driver.space, driver.has_front, self._tolerance)
+        self._restrict(known_constraints, earlier and earlier[0])
+        if earlier:
             driver.tell_earlier(*earlier)
             driver.pace(driver.state.budget)
 
@@ -209,6 +214,11 @@ class OLSHADE:
             numbers, points, tickets = map(np.array, zip(*map(self._take_back, listed), strict=True))
             self._driver.tell(Portion(numbers, points, tickets, ""), outcomes)
 
+    def _restrict(self, known_constraints: Known, starts: Floats | None = None) -> None:
+        self._known = checked(known_constraints)
+        if self._known:
+            self._driver.restrict(KnownConstraints(self._driver.space, self._known), starts)
+
     def _unpacked(self, values: Any, constraints: Any, equalities: Any, count: int) -> list[Floats]:
         if constraints is not None or equalities is not None:
             if Outcome in map(type, values if isinstance(values, list | tuple) else [values]):
@@ -244,6 +254,7 @@ class OLSHADE:
             "identity": self._identity,
             "equality_tolerance": self._tolerance.tolist(),
             "outstanding": self._outstanding.to_plain(),
+            "known_constraints": self._known,
         }
 
     def __setstate__(self, data: dict[str, Any]) -> None:
@@ -252,6 +263,7 @@ class OLSHADE:
         space = Space(dict(zip(names, variables, strict=True)) if names else variables)
         self._driver = SpaceDriver.from_plain(space, data[stored_key(data["format"])])
         self._driver.serve_user(self._driver.signs)
+        self._restrict(data.get("known_constraints"))
         self._identity = data["identity"]
         self._tolerance = np.array(data.get("equality_tolerance", EQUALITY_TOLERANCE))
         self._outstanding = Outstanding(data.get("outstanding", ()))

@@ -49,7 +49,6 @@ class Outcomes:
         constraints: An (n, K) block for each source of constraints, such as one of the user's functions.
             A block's width may change from call to call.
         violations: How infeasible each point is, if that is not the plain sum of its positive constraints.
-        rejected: Whether a constraint kept the points from being evaluated.
         equalities: The signed values behind each block that holds the two sides of equalities, by its index.
         durations: The seconds that an evaluation took: one number for all, or one for each.
         errors: The text of what an evaluation raised, by the index of its point.
@@ -59,7 +58,6 @@ class Outcomes:
     values: Floats
     constraints: Sequence[Floats] = ()
     violations: Floats | None = None
-    rejected: bool = False
     equalities: Mapping[int, Floats] = field(default_factory=dict)
     durations: Floats | float = np.nan
     errors: Mapping[int, str] = field(default_factory=dict)

@@ -51,7 +51,7 @@ def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
     arranged = _constraints_at(driver, driver.answer_places())
     if driver.state.config.noisy:
         error = np.nan
-        if (believed := driver.driver.answer()) and believed.draws:
+        if (believed := driver.answer()) and believed.draws:
             numbers = driver.space.to_numbers(believed.point[None])
             value, error, violation = believed.value, believed.standard_error, believed.violation
             means = believed.constraints[: len(driver.columns.paired)]

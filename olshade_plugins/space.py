@@ -59,7 +59,7 @@ class Space:
         self.has_categories = bool(self._listed.any())
         self.low, self.high = np.array([_range(variable) for variable in by_number], dtype=float).T
         self._whole = np.array([not isinstance(variable, Float) for variable in by_number])
-        self._log = np.array([getattr(variable, "log", False) for variable in by_number], dtype=bool)
+        self.logarithmic = np.array([getattr(variable, "log", False) for variable in by_number], dtype=bool)
         self.steps = self._whole.astype(float)
         """How far apart each number's values are, or 0 if it is continuous."""
         counts = self.steps * self.high - self.steps * self.low + self.steps
@@ -68,7 +68,7 @@ class Space:
             if isinstance(variable, Float | Integer) and variable.step is not None:
                 grid = self._grids[index] = Grid(variable.low, variable.high, variable.step)
                 self.steps[index], self.high[index], counts[index] = variable.step, grid.last, grid.count
-        self._plain = not (self.steps.any() or self._log.any())
+        self._plain = not (self.steps.any() or self.logarithmic.any())
         self.free = np.flatnonzero(self.low < self.high)
         """Indices of the numbers that have an axis."""
 
@@ -88,7 +88,7 @@ class Space:
                 len(self.free),
                 levels=np.where(counts <= _MOST_LEVELS, counts, 0)[self.free],
                 categorical=unordered[self.free],
-                log_start=np.where(self._whole & self._log, self.low, 0.0)[self.free],
+                log_start=np.where(self._whole & self.logarithmic, self.low, 0.0)[self.free],
                 permutations=self.free.searchsorted(firsts),
             )
             if len(self.free)
@@ -118,7 +118,7 @@ class Space:
             numbers = points * self._span
             numbers += self._start
             if not self._plain:
-                numbers[:, self._log] = np.exp(numbers[:, self._log])
+                numbers[:, self.logarithmic] = np.exp(numbers[:, self.logarithmic])
         if not self._plain:
             for index, grid in self._grids.items():
                 numbers[:, index] = grid.nearest(numbers[:, index])
@@ -126,6 +126,13 @@ class Space:
             numbers = np.where(points <= 0.0, self.low, np.where(points >= 1.0, self.high, numbers))
             np.maximum(numbers, self.low, out=numbers)
         return np.minimum(numbers, self.high, out=numbers)
+
+    def on_grid(self, numbers: Floats) -> Floats:
+        """Round rows of numbers to values that their variables can take."""
+        numbers = np.minimum(np.maximum(numbers, self.low), self.high)
+        for index, grid in self._grids.items():
+            numbers[:, index] = grid.nearest(numbers[:, index])
+        return np.where(self._whole, numbers.round() + 0.0, numbers)
 
     def to_cube(self, numbers: Floats) -> Floats:
         """Map rows of numbers to the cube. Those out of bounds go to the bounds, and NaN stays NaN."""
@@ -150,7 +157,7 @@ class Space:
         lengths = np.where(listed, 1.0, np.broadcast_to(lengths, len(self)).repeat(self._widths)[self.free])
         if not ((lengths > 0.0) & (lengths < np.inf)).all():
             raise ValueError(f"sigma0 is {sigma0!r:.200}: it must be positive and finite.")
-        log = self._log[self.free]
+        log = self.logarithmic[self.free]
         with np.errstate(over="ignore"):
             lengths[log] = np.log1p(lengths[log] / start[self.free][log])
             return np.where(listed, 1.0, np.minimum(lengths / self._span[self.free], 1.0))
@@ -169,7 +176,7 @@ class Space:
         with np.errstate(over="ignore", invalid="ignore"):
             slopes[:, : len(self.free)] = (matrix * self._span)[:, self.free]
             offsets = matrix @ np.where(varies, self._start, self.low)
-        return slopes, np.where(matrix[:, self._log & varies].any(axis=1), np.nan, offsets)
+        return slopes, np.where(matrix[:, self.logarithmic & varies].any(axis=1), np.nan, offsets)
 
     def decode(self, points: Floats) -> Any:
         """Map rows of the cube to rows of x."""
@@ -243,7 +250,7 @@ class Space:
         return [given[key] for key in self.keys]
 
     def _scaled(self, numbers: Floats) -> Floats:
-        return numbers if self._plain else np.log(numbers, out=numbers.copy(), where=self._log)
+        return numbers if self._plain else np.log(numbers, out=numbers.copy(), where=self.logarithmic)
 
 
 def _variable(key: object, entry: Any) -> Variable:

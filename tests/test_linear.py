@@ -103,13 +103,12 @@ def test_only_the_marked_values_of_a_constraint_are_kept():
     assert seen[:, 0].max() <= 1 < seen[:, 1].max()
 
 
-def test_endless_rejections_end(monkeypatch):
-    monkeypatch.setattr("olshade_plugins.solve.loop._MOST_REJECTIONS", 30)
-    only_the_start = NonlinearConstraint(lambda x: float(x[0] != 0.123), -1, 0, keep_feasible=True)
-    result, _ = solve(only_the_start, x0=(0.123, 0, 1), preset="paper")
-    assert (result.nfev, result.status, result.x[0]) == (1, 3, 0.123)
-    assert "30 candidates in a row" in result.message
-    with pytest.raises(ValueError, match=r"keep_feasible.*Nothing was evaluated"):
+def test_a_start_may_be_the_only_clue_to_where_a_kept_constraint_is_met(monkeypatch):
+    monkeypatch.setattr("olshade_plugins.known.gate._SAMPLES", 3)
+    only_the_start = NonlinearConstraint(lambda x: float(x[0] != 0.125), -1, 0, keep_feasible=True)
+    result, seen = solve(only_the_start, x0=(0.125, 0, 1), bounds=[(0, 1), *BOX[1:]], budget=40)
+    assert set(seen[:, 0]) == {0.125} and result.x[1:] == pytest.approx([3, 2], abs=0.5)
+    with pytest.raises(ValueError, match="No point was found"):
         solve(only_the_start)
 
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .batch import check_objectives_unchanged
-from .constraints import polytope
 from .context import Context, remaining_budget
 from .cube.axes import Axes
 from .evolution.front_contest import paced
@@ -23,7 +22,6 @@ from .portfolio import table
 from .portfolio.policy import Policy, pass_turn
 from .portfolio.solver import Solver
 from .trace import Trace
-from .types import Floats
 
 FORMAT = 3
 
@@ -149,16 +147,3 @@ def change_budget(state: State, budget: int | None) -> None:
     state.budget = budget
     remaining = remaining_budget(state)
     state.run.budget = None if remaining is None else state.run.told + remaining
-
-
-def give_linear_constraints(state: State, matrix: Floats, lower: Floats, upper: Floats, preset: str) -> None:
-    """Have every candidate meet `lower <= matrix @ point <= upper`, in the cube, before integers are rounded.
-
-    The "paper" preset only checks them.
-
-    Raises:
-        ValueError: No point meets them.
-    """
-    if state.axes.dimension <= polytope.MOST_AXES:
-        known = polytope.new_polytope(matrix, lower, upper, state.axes)
-        state.polytope = known if preset == "auto" else None

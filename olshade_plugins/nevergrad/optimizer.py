@@ -241,7 +241,7 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         batch = self._started().take(1)
         points = batch.points
         if self._layout.rounds.any():
-            points = move_to_untried(self._started().state, points, batch.tickets, self._layout.rounded)
+            points = move_to_untried(self._started().state, points, batch.tickets, self._layout.rounded)[0]
         candidate = self._layout.candidate_at(points[0])
         self._out[candidate.uid] = points[0], batch.tickets
         return candidate

@@ -134,7 +134,7 @@ class Exchange:
                 return points
             return np.where((numbers == proposed)[:, space.free], points, space.to_cube(numbers))
 
-        return individuals, move_to_untried(self.driver.state, points, tickets, move)
+        return individuals, move_to_untried(self.driver.state, points, tickets, move)[0]
 
     def _expect(self, individuals: Population, numbers: Floats, tickets: Floats, points: Floats) -> None:
         for individual, key, row in zip(

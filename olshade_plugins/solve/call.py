@@ -18,6 +18,7 @@ from ..core.options.settings import Settings, given
 from ..core.types import Floats
 from ..earlier import read_earlier
 from ..extras import require
+from ..known import Known, KnownConstraints, Linear, checked
 from ..outcomes import EQUALITY_TOLERANCE, Outcomes
 from ..reporting import report
 from ..space import Bounds, Space
@@ -26,7 +27,7 @@ from .checkpoint import Checkpoint
 from .errors import Catch, add_note
 from .evaluation import Function, Functions, Objective
 from .fingerprint import fingerprint
-from .linear import give_linear
+from .linear import known_among
 from .loop import Loop
 from .stopping import Progress, Stopping
 from .workers import Map, open_workers
@@ -50,6 +51,7 @@ class Call:
     constraints: Functions = None
     equalities: Functions = None
     equality_tolerance: Any = EQUALITY_TOLERANCE
+    known_constraints: Known = None
     x0: Any = None
     sigma0: Any = None
     evaluated: Any = None
@@ -74,16 +76,24 @@ class Call:
         objective, space, signs = self._objective(), Space(self.bounds), as_signs(self.maximize)
         rules = self._rules(space, signs)
         earlier = read_earlier(self.evaluated, space, self.several, objective.tolerance, self.loss)
+        known = checked(self.known_constraints)
         driver, progress, file = self._start(space, rules["budget"]), Progress(), None
         if self.checkpoint is not None:
-            file = Checkpoint(self.checkpoint, space, self._problem(signs, earlier) | _described(objective))
+            file = Checkpoint(
+                self.checkpoint, space, self._problem(signs, earlier) | _described(objective, known)
+            )
             driver, progress = file.load() or (driver, progress)
         driver.serve_user(signs)
+        if known:
+            driver.restrict(
+                KnownConstraints(space, known, vectorized=self.vectorized), earlier and earlier[0]
+            )
+        elif gate := known_among(objective.limited.values(), space, self.preset):
+            driver.restrict(gate)
         if earlier and not driver.told:
             _check_columns(earlier[1], objective)
             driver.tell_earlier(*earlier)
         driver.pace(rules["budget"])
-        give_linear(driver, objective.limited.values(), self.preset)
         return self._search(Loop(driver, objective, Stopping(driver, progress, **rules), self.callback, file))
 
     def _objective(self) -> Objective:
@@ -152,8 +162,6 @@ class Call:
                 raise
             finally:
                 loop.save()
-        if not driver.told:
-            raise ValueError(f"{loop.reason_to_stop()} Nothing was evaluated: give an x0 that meets them.")
         if self.loss is not None:  # The last results may complete the Jacobian.
             driver.driver.absorb_arrived()
         return report(driver, str(loop.reason_to_stop()), loop.deaths.remark())
@@ -170,10 +178,12 @@ def _check_columns(earlier: Outcomes, objective: Objective) -> None:
             )
 
 
-def _described(objective: Objective) -> dict[str, Any]:
+def _described(objective: Objective, known: list[Any]) -> dict[str, Any]:
     """Give what a checkpoint can notice of a change in the functions."""
     limits = [(each.limits, _entries(each.matrix)) for each in objective.limited.values()]
+    described = [repr(each) if isinstance(each, Linear) else "function" for each in known]
     return {
+        "known_constraints": fingerprint(described) if known else None,
         "constraints": len(objective.constraints),
         "constraint limits": fingerprint(limits),
         "equalities": len(objective.equalities) or None,

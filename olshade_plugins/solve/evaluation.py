@@ -8,7 +8,6 @@ import numpy as np
 
 from ..coercion import as_constraints, as_tolerance
 from ..core.numerics.losses import Loss
-from ..core.ordering import UNEVALUATED
 from ..core.types import Floats
 from ..outcomes import Outcomes, equality_blocks, summed_violations, unpack, unpack_residuals
 from .errors import Catch, add_note, as_classes, describe
@@ -59,9 +58,6 @@ class Objective:
         self.limited = {
             place: each for place, each in enumerate(self.constraints) if isinstance(each, Limited)
         }
-        guards = [pair for pair in self.limited.items() if np.any(pair[1].kept)]
-        self._guards = sorted(guards, key=lambda pair: pair[1].matrix is None)
-        """The constraints that decide whether the objective is called, the linear ones first."""
 
     @property
     def is_plain(self) -> bool:
@@ -71,14 +67,14 @@ class Objective:
         )
 
     def __call__(self, rows: Any) -> Outcomes:
-        """Evaluate rows of x. There is one row, unless it is vectorized and nothing is kept feasible.
+        """Evaluate rows of x. There is one row, unless it is vectorized.
 
         Vectorized functions of named variables get a dictionary of columns in place of rows.
         """
         count = len(next(iter(rows.values())) if isinstance(rows, dict) else rows)
-        began = perf_counter()
+        x, began = rows if self.vectorized else rows[0], perf_counter()
         try:
-            outcomes = self._evaluate(rows if self.vectorized else rows[0], count)
+            outcomes = self.completed(x, count, self.call(self.function, x))
         except _Caught as caught:
             outcomes = Outcomes.failure(count, str(caught))
         outcomes.durations = (perf_counter() - began) / count
@@ -99,8 +95,8 @@ class Objective:
             )
             raise
 
-    def completed(self, x: Any, count: int, given: Any, returned: dict[int, Floats]) -> Outcomes:
-        """Check what the function gave, and call the constraints that have not `returned` yet."""
+    def completed(self, x: Any, count: int, given: Any) -> Outcomes:
+        """Check what the function gave, and call the constraints."""
         residuals = None
         if self.loss is not None:
             given, residuals = unpack_residuals("The residuals", given, count, self.loss)
@@ -108,10 +104,10 @@ class Objective:
         has_own = own_constraints.size or own_equalities.size
         if not (self.constraints or self.equalities or has_own):
             return Outcomes(values, residuals=residuals)
-        for place, constraint in enumerate(self.constraints):
-            if place not in returned:
-                returned[place] = as_constraints(_CONSTRAINT, self.call(constraint, x), count)
-        judged = [self._judged(place, returned[place]) for place in range(len(self.constraints))]
+        judged = [
+            self._judged(place, as_constraints(_CONSTRAINT, self.call(constraint, x), count))
+            for place, constraint in enumerate(self.constraints)
+        ]
         signed = {
             place: as_constraints("An equality's result", self.call(each, x), count)
             for place, each in enumerate(self.equalities, len(judged))
@@ -128,27 +124,10 @@ class Objective:
         violations = parts[0] if len(parts) == 1 else summed_violations(np.array(parts).T)
         return Outcomes(values, blocks, violations, equalities=signed, residuals=residuals)
 
-    def _evaluate(self, x: Any, count: int) -> Outcomes:
-        returned: dict[int, Floats] = {}
-        for place, guard in self._guards:
-            returned[place] = as_constraints(_CONSTRAINT, self.call(guard, x), count)
-            if guard.forbids(returned[place]):
-                return self._rejection(x, returned)
-        return self.completed(x, count, self.call(self.function, x), returned)
-
     def _judged(self, place: int, block: Floats) -> tuple[Floats, Floats]:
         return (
             self.limited[place].judge(block) if place in self.limited else (block, summed_violations(block))
         )
-
-    def _rejection(self, x: Any, returned: dict[int, Floats]) -> Outcomes:
-        """Tell of a point outside a guard. Like the objective, other functions may be undefined there."""
-        blocks, parts = [np.empty((1, 0))] * len(self.constraints), np.zeros((1, len(self.constraints)))
-        for place, each in self.limited.items():
-            if place in returned or each.matrix is not None:
-                values = returned[place] if place in returned else as_constraints(_CONSTRAINT, each(x), 1)
-                blocks[place], parts[:, place] = each.judge(values)
-        return Outcomes(np.array([UNEVALUATED]), blocks, summed_violations(parts), rejected=True)
 
 
 def _listed(name: str, given: Functions) -> tuple[Function, ...]:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..coercion import as_constraints
+from ..core.batch import ABSENT
 from ..core.types import Bools, Floats
 from ..outcomes import both_sides, summed_violations
 
@@ -21,7 +23,7 @@ class Limited:
         tolerance: How far a value may be from limits that are equal.
         kept: Likewise, whether the objective must not be called where the limits are broken.
         matrix: If the function is linear, its matrix, which may be sparse.
-        rounding: How far each value may be past its limits. It is for rows that can only be met exactly.
+        is_known: Likewise, whether the limits are among the known constraints, which judge them instead.
     """
 
     function: Callable[[NDArray[Any]], Any]
@@ -30,7 +32,7 @@ class Limited:
     tolerance: float = 0.0
     kept: Bools | bool = False
     matrix: Any = None
-    rounding: Floats | float = 0.0
+    is_known: Bools | bool = False
 
     def __call__(self, x: NDArray[Any]) -> Any:
         return self.function(x)
@@ -45,20 +47,20 @@ class Limited:
     def judge(self, values: Floats) -> tuple[Floats, Floats]:
         """Give a column for each finite limit of each value, and the violations."""
         sides = self._sides(values)
+        if np.any(self.is_known):
+            sides[:, np.broadcast_to(self.is_known, sides.shape[1] // 2).repeat(2)] = ABSENT
         finite = np.resize(np.isfinite(self.limits[::-1]).T, sides.shape[1])
         with np.errstate(over="ignore"):
             violations = summed_violations(np.fmax(sides[:, ::2], sides[:, 1::2]))
         return sides.compress(finite, axis=1), violations
 
-    def forbids(self, values: Floats) -> bool:
-        """Whether a value that is to be kept within its limits is outside them, or is NaN."""
-        sides = self._sides(values)
-        met = np.fmax(sides[:, ::2], sides[:, 1::2]) <= 0.0
-        if np.size(self.kept) not in (1, met.shape[1]):
-            raise ValueError(
-                f"A constraint has {met.shape[1]} values, and {np.size(self.kept)} keep_feasible."
-            )
-        return bool((self.kept & ~met).any())
+    def kept_sides(self, x: NDArray[Any]) -> Floats:
+        """Give how far a point is past each finite limit that is to be kept. A NaN is past it."""
+        sides = self._sides(as_constraints("A constraint's result", self(x), 1))[0]
+        if np.size(self.kept) not in (1, count := len(sides) // 2):
+            raise ValueError(f"A constraint has {count} values, and {np.size(self.kept)} keep_feasible.")
+        finite = np.resize(np.isfinite(self.limits[::-1]).T, len(sides))
+        return sides[finite & np.broadcast_to(self.kept, count).repeat(2)]
 
     def _sides(self, values: Floats) -> Floats:
         count = self.limits.shape[1]
@@ -67,4 +69,4 @@ class Limited:
         if count not in (1, values.shape[1]):
             raise ValueError(f"A constraint returned {values.shape[1]} values, and has limits for {count}.")
         with np.errstate(invalid="ignore", over="ignore"):  # An infinite value is within an infinite limit.
-            return both_sides(values, self.limits[0] - self.rounding, self.limits[1] + self.rounding)
+            return both_sides(values, *self.limits)

@@ -1,66 +1,52 @@
-"""Telling the search of linear constraints beforehand, so that its candidates meet them."""
+"""Which of SciPy's constraints are known beforehand: the linear ones, and those with `keep_feasible`."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
-from ..core.constraints.polytope import MOST_AXES, ROUNDING, Polytope, analysed, confine, scaled_rows
-from ..core.types import Bools, Floats
+from ..core.constraints.interior import NoSolution
+from ..core.types import Bools
+from ..known import KnownConstraints, Linear
+from ..known.rows import MOST_ROWS, NotFound, is_within_limits
 from ..space import Space
-from ..space_driver import Portion, SpaceDriver
-from ..variables import Integer
 from .limited import Limited
 
-_MOST_ROWS = 2000  # With more, finding an inner point is too slow, and they are constraints like any other.
 
-
-def give_linear(driver: SpaceDriver, constraints: Iterable[Limited], preset: str) -> None:
-    """Hand over those of the constraints that are linear, and bring a start that breaks them within them.
+def known_among(constraints: Collection[Limited], space: Space, preset: str) -> KnownConstraints | None:
+    """Make the gate, and mark the limits that it takes over. Under "paper", it has only what is kept.
 
     Raises:
-        ValueError: No point meets them.
+        ValueError: No point meets the linear constraints.
     """
-    space, state = driver.space, driver.state
     linear = [each for each in constraints if each.matrix is not None]
-    rows = sum(each.matrix.shape[0] for each in linear)
-    if not 0 < rows <= _MOST_ROWS or len(space.free) > MOST_AXES or space.has_categories:
-        return
-    matrix = np.vstack(
-        [each.matrix.toarray() if hasattr(each.matrix, "toarray") else each.matrix for each in linear]
+    kept = [each for each in constraints if np.any(each.kept)]
+    for each in kept:
+        each.is_known = each.kept
+    if _are_within_limits(linear) and not space.has_categories:
+        functions = [each.kept_sides for each in kept if each.matrix is None]
+        with suppress(NotFound):  # The search may still find a point, as with any other constraint.
+            try:
+                gate = KnownConstraints(space, [_linear(each, True, False) for each in linear] + functions)
+            except NoSolution:  # Equalities may agree only within their tolerance.
+                gate = KnownConstraints(space, [_linear(each, True, True) for each in linear] + functions)
+            if preset == "auto":
+                for each in linear:
+                    each.is_known = True
+                return gate
+            rows = [_linear(each, each.kept, False) for each in kept if each.matrix is not None]
+            return KnownConstraints(space, rows + functions) if kept else None
+    return KnownConstraints(space, [each.kept_sides for each in kept]) if kept else None
+
+
+def _are_within_limits(linear: list[Limited]) -> bool:
+    count = sum(each.matrix.shape[0] for each in linear)
+    return 0 < count <= MOST_ROWS and is_within_limits(
+        np.vstack([Linear(each.matrix, 0).A for each in linear])
     )
-    matrix = np.asarray(matrix, dtype=float)
-    exact = np.hstack([_per_row(np.broadcast_arrays(each.lower, each.upper), each) for each in linear])
-    tolerant = np.hstack([_per_row(each.limits, each) for each in linear])
-    try:
-        polytope, tight = _analysed(space, matrix, exact)
-    except ValueError:  # Equalities may agree only within their tolerance.
-        polytope, tight = _analysed(space, matrix, tolerant)
-    state.polytope = polytope if preset == "auto" else None
-    rounding = tight * (np.abs(matrix) @ (ROUNDING * np.maximum(-space.low, space.high)))
-    for each in linear:
-        each.rounding, rounding = np.split(rounding, [each.matrix.shape[0]])
-    if state.polytope is None or driver.told or not driver.queue:
-        return
-    start = driver.queue[0]
-    values = start.numbers @ matrix.T
-    if ((values < tolerant[0]) | (values > tolerant[1])).any():
-        points = confine(state.polytope, start.points, space.axes, np.random.default_rng(state.seed))
-        driver.queue[0] = Portion(space.to_numbers(points), points, start.tickets, start.phase)
 
 
-def _per_row(limits: Iterable[Floats], constraint: Limited) -> Floats:
-    return np.broadcast_to(np.reshape(list(limits), (2, -1)), (2, constraint.matrix.shape[0]))
-
-
-def _analysed(space: Space, matrix: Floats, limits: Floats) -> tuple[Polytope, Bools]:
-    """Give the polytope of the rows that are linear in the cube, and which of all rows are equalities."""
-    matrix, lower, upper = scaled_rows(matrix, *limits)
-    slopes, offsets = space.linear_in_cube(matrix)
-    whole = np.array([isinstance(variable, Integer) for variable in space.variables])
-    varies = space.low < space.high
-    # Beside integers, a row's floats need room to make up for the rounding.
-    room = np.abs(matrix[:, whole & varies]).sum(axis=1) / 2 * matrix[:, ~whole & varies].any(axis=1)
-    kept = np.isfinite(offsets) & np.isfinite(slopes).all(axis=1)
-    lower, upper = (lower - offsets - room)[kept], (upper - offsets + room)[kept]
-    polytope, kept[kept.copy()] = analysed(slopes[kept], lower, upper, space.axes)
-    return polytope, kept
+def _linear(constraint: Limited, rows: Bools | bool, tolerant: bool) -> Any:
+    lower, upper = constraint.limits if tolerant else (constraint.lower.ravel(), constraint.upper.ravel())
+    return Linear(constraint.matrix, np.where(rows, lower, -np.inf), np.where(rows, upper, np.inf))

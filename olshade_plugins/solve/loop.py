@@ -20,8 +20,6 @@ from .processes import WorkerDied
 from .stopping import Stopping
 from .workers import Closed, Workers
 
-_MOST_REJECTIONS = 5000  # In a row.
-
 
 @dataclass(eq=False)
 class Loop:
@@ -35,7 +33,6 @@ class Loop:
     bar: Any = None
     deaths: Deaths = field(default_factory=Deaths)
     _stopped: bool = False
-    _rejections: int = 0
     _reported: int = 0
     """How many results the bar and the callback have heard of."""
     _failure: BaseException | None = None
@@ -56,8 +53,6 @@ class Loop:
             return "The callback asked to stop."
         if reason := self.stopping.reason():
             return reason
-        if self._rejections >= _MOST_REJECTIONS:
-            return f"{_MOST_REJECTIONS:,} candidates in a row broke the constraints with keep_feasible."
         return None if self._cut_off is None else str(self._cut_off)
 
     def run_here(self) -> None:
@@ -119,8 +114,7 @@ class Loop:
         if job.cancelled():
             self._cut_off = self._cut_off or CancelledError("The executor cancelled a job.")
         elif (error := job.exception()) is None:
-            if not job.result().rejected:
-                self.deaths.record(None)
+            self.deaths.record(None)
             try:
                 self._receive(portion, job.result())
             except ValueError as refusal:
@@ -146,7 +140,7 @@ class Loop:
             for x in self._rows_of(portion):
                 value = objective.call(objective.function, x)
                 if not isinstance(value, float):
-                    outcomes = objective.completed(x, 1, value, {})
+                    outcomes = objective.completed(x, 1, value)
                     if outcomes.constraints:
                         whole = replace(outcomes, durations=perf_counter() - clock[-1])
                         break
@@ -188,9 +182,6 @@ class Loop:
         self._consistent = False
         self.driver.tell(portion, outcomes)
         self.stopping.note(portion.numbers)
-        self._rejections = self._rejections + 1 if outcomes.rejected else 0
-        if outcomes.rejected:
-            self.driver.pace(self.stopping.budget)
         if portion in self._out:
             self._out.remove(portion)
         self._consistent = True

@@ -8,6 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..core.options.settings import Settings
+from ..known import Known
 from ..outcomes import EQUALITY_TOLERANCE
 from ..result import ParetoResult
 from ..space import Bounds
@@ -29,6 +30,7 @@ def pareto_search(
     equalities: Functions = None,
     equality_tolerance: ArrayLike = EQUALITY_TOLERANCE,
     # What is known already
+    known_constraints: Known = None,
     x0: Any = None,
     sigma0: ArrayLike | Mapping[str, float] | None = None,
     evaluated: Any = None,
@@ -62,9 +64,9 @@ def pareto_search(
         callback: Called with the `ParetoResult` so far whenever results come in. It stops the search by
             returning True or raising `StopIteration`.
         preset: Only "auto" takes several objectives.
-        bounds, budget, seed, constraints, equalities, equality_tolerance, x0, sigma0, evaluated, max_time,
-            patience, catch, vectorized, workers, max_pending, checkpoint, progress, settings: As for
-            `minimize`.
+        bounds, budget, seed, constraints, equalities, equality_tolerance, known_constraints, x0, sigma0,
+            evaluated, max_time, patience, catch, vectorized, workers, max_pending, checkpoint, progress,
+            settings: As for `minimize`.
 
     Returns:
         The feasible points that no other dominates.

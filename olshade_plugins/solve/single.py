@@ -8,6 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..core.options.settings import Settings
+from ..known import Known
 from ..outcomes import EQUALITY_TOLERANCE
 from ..result import Result
 from ..space import Bounds
@@ -29,6 +30,7 @@ def minimize(
     equalities: Functions = None,
     equality_tolerance: ArrayLike = EQUALITY_TOLERANCE,
     # What is known already
+    known_constraints: Known = None,
     x0: Any = None,
     sigma0: ArrayLike | Mapping[str, float] | None = None,
     evaluated: Any = None,
@@ -69,6 +71,8 @@ def minimize(
             point is feasible where all are at most 0.
         equalities: The same, for numbers that must be 0. Keep their signs.
         equality_tolerance: How far from 0 they may be: a number, or one for each.
+        known_constraints: `Linear` objects and cheap functions like `constraints`, alone or in a list. `fun`
+            is never called outside them: a candidate that breaks them is moved inside, and so is `x0`.
         x0: A point to evaluate first, and to refine if it is good.
         sigma0: How far `x0` may be from the optimum, in the variables' units: a number, or one for each.
             Without it the search finds that out.
@@ -98,8 +102,8 @@ def minimize(
         `Settings(noisy=True)`, the point believed best, with an estimate of its value.
 
     Raises:
-        TypeError, ValueError: An argument is wrong or past a limit, `fun` returns no number, or the
-            checkpoint is damaged or from another problem.
+        TypeError, ValueError: An argument is wrong or past a limit, `fun` returns no number, no point
+            meets the known constraints, or the checkpoint is damaged or from another problem.
         BrokenProcessPool: Every evaluation kills its process.
         BaseException: What `fun` raises outside `catch`, and `KeyboardInterrupt`, pass through. The
             exception's `olshade_result` attribute holds the `Result` so far, or None if there is none.

@@ -52,12 +52,13 @@ class Stopping:
     def __post_init__(self) -> None:
         driver = self.driver
         self._noisy = driver.state.config.noisy
-        self._size = driver.space.size
-        if not self.until_exhausted or self._noisy or self._size > limits.REMEMBERED_POINTS:
+        self.until_exhausted = self.until_exhausted and not self._noisy
+        self._size = driver.count_points() if self.until_exhausted else math.inf
+        if self._size > limits.REMEMBERED_POINTS:
             self._size = math.inf
         self._tried: set[bytes] = set()
-        if driver.evaluations is not None:
-            self.note(driver.evaluations.numbers)
+        if driver.evaluations is not None and self._size < math.inf:
+            self.note(driver.allowed(driver.evaluations.numbers))
         self.progress.gained_at = max(self.progress.gained_at, driver.earlier)
 
     @property
@@ -97,6 +98,8 @@ class Stopping:
         """Name any other rule that ends the call."""
         if len(self._tried) >= self._size:
             return f"The space is exhausted: all of its {self._size:,.0f} points were tried."
+        if self.until_exhausted and self.driver.known and self.driver.known.ran_out and self.driver.told:
+            return "The space is exhausted: no untried point was found within the known constraints."
         if self.budget is not None and self.driver.spent >= self.budget:
             return f"The budget of {self.budget:,} evaluations was spent."
         if self.patience is not None and self._is_out_of(self.patience):

@@ -31,19 +31,17 @@ class Polytope:
     """Orthonormal rows that span the directions in which there is little room."""
 
 
-def new_polytope(matrix: Floats, lower: Floats, upper: Floats, axes: Axes) -> Polytope:
-    """Describe the points of the cube with `lower <= matrix @ point <= upper`.
-
-    Raises:
-        ValueError: There is none.
-    """
-    return analysed(matrix, lower, upper, axes)[0]
-
-
 def analysed(
     matrix: Floats, lower: Floats, upper: Floats, axes: Axes, rounding: float = ROUNDING
 ) -> tuple[Polytope, Bools]:
-    """Give the polytope, and which rows are stated or implied equalities. `rounding` is the limits' error."""
+    """Describe the points of the cube with `lower <= matrix @ point <= upper`, up to the limits' `rounding`.
+
+    Returns:
+        The polytope, and which rows are stated or implied equalities.
+
+    Raises:
+        NoSolution: There is no such point.
+    """
     matrix, lower, upper = scaled_rows(matrix, lower, upper)
     lengths = np.tile(np.linalg.norm(matrix, axis=1), 2)
     normals, levels = np.vstack([matrix, -matrix]), np.concatenate([upper, -lower])

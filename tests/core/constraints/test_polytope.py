@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from olshade_plugins.core import Axes, Results, State, search
-from olshade_plugins.core.constraints.polytope import analysed, confine, new_polytope
-from olshade_plugins.core.state import give_linear_constraints
+from olshade_plugins.core.constraints.polytope import analysed, confine
 
 INF = np.inf
 SYSTEMS = {
@@ -21,6 +20,10 @@ SYSTEMS = {
     "a speck in a corner": ([[1, 1, 0]], [-INF], [1e-9]),
     "many": (np.random.default_rng(0).standard_normal((20, 6)), [-1] * 20, [1] * 20),
 }
+
+
+def new_polytope(*system):
+    return analysed(*system)[0]
 
 
 def arrays(system):
@@ -82,7 +85,7 @@ def test_constraints_with_no_solution_are_refused(system):
 
 def test_every_candidate_of_a_search_meets_them_and_the_optimum_is_found():
     state, weights = State.start(4, budget=400, seed=1), np.array([1.0, 2.0, 4.0, 4.0])
-    give_linear_constraints(state, *arrays(([[1, 1, 1, 1], [1, 0, 0, 0]], [1, -INF], [1, 0.2])), "auto")
+    state.polytope = new_polytope(*arrays(([[1, 1, 1, 1], [1, 0, 0, 0]], [1, -INF], [1, 0.2])), state.axes)
     engine = search(state)
     proposed = next(engine)
     while state.told < 400:
