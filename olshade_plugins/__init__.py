@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .solve import least_squares, minimize, pareto_search
     from .variables import Categorical, Float, Integer, Permutation
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 # The adapters' names are public too. They stay out so that `import *` works without their hosts.
 __all__ = [

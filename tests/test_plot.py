@@ -104,9 +104,9 @@ def test_the_first_feasible_point_is_marked():
     assert [text.get_text() for text in plot.convergence(optimizer.best).texts] == ["feasible by 60"]
 
 
-def test_the_sources_shares_fill_the_search_and_each_find_is_in_its_lane():
+def test_the_solvers_shares_fill_the_search_and_each_find_is_in_its_lane():
     result = minimize(bowl, BOX, 100, seed=1, x0=[1.0, 1.0])
-    layers = [patch.get_data() for patch in plot.sources(result).patches]
+    layers = [patch.get_data() for patch in plot.solvers(result).patches]
     assert np.sum([layer.values - layer.baseline for layer in layers], axis=0) == pytest.approx(1.0)
     ax = plot.improvements(result)
     finds = {
@@ -114,12 +114,42 @@ def test_the_sources_shares_fill_the_search_and_each_find_is_in_its_lane():
         for name, line in zip(ax.get_yticklabels(), ax.lines, strict=True)
     }
     assert "trust region" in finds
-    assert {name: count for name, count in finds.items() if count} == {
-        "outside": 1
-    }  # The start is the optimum.
+    assert {name: count for name, count in finds.items() if count} == {"external": 1}  # x0 is the optimum.
 
 
-def test_the_overview_shows_the_sources_unless_the_population_did_all(paper):
+def test_the_shares_are_those_of_the_table_of_evaluations():
+    result = minimize(bowl, BOX, 200, seed=1, constraints=lambda x: 2 - x[0])
+    drawn = dict(label.rsplit(" ", 1) for label in legend(plot.solvers(result)))
+    names, counts = np.unique(result.evaluations["solver"], return_counts=True)
+    assert sorted(drawn) == names.tolist() and len(names) > 2
+    # Up to a batch of the last results may not have been absorbed yet.
+    assert [float(drawn[name].strip("<%")) for name in names] == pytest.approx(counts / 2, abs=5)
+    assert plot.sources is plot.solvers
+
+
+def test_each_solver_has_a_colour_of_its_own():
+    assert len(set(plot.credit._COLOURS.values())) == len(plot.credit._COLOURS)
+
+
+@pytest.mark.parametrize("trials", [3, 30])
+def test_a_tuning_study_credits_bayesian_optimization_and_does_not_show_f_and_cr(trials):
+    import optuna
+
+    from olshade_plugins import OLSHADESampler
+
+    study = optuna.create_study(sampler=OLSHADESampler(seed=1))
+    study.optimize(
+        lambda trial: bowl([trial.suggest_float("x", -5, 5), trial.suggest_int("n", 0, 9)]), trials
+    )
+    axes = plot.overview(study).axes
+    assert [ax.get_ylabel() for ax in axes[:3]] == ["best value", "proposed by", "improved by"]
+    assert "memory mean" not in [ax.get_ylabel() for ax in axes]
+    if trials == 30:
+        shares = {name: int(share.strip("<%")) for name, share in (n.rsplit(" ", 1) for n in legend(axes[1]))}
+        assert max(shares, key=shares.get) == "Bayesian optimization"
+
+
+def test_the_overview_shows_the_solvers_unless_the_population_did_all(paper):
     assert plot.overview(minimize(bowl, BOX, 50, seed=1)).axes[1].get_ylabel() == "proposed by"
     assert plot.overview(paper).axes[2].get_ylabel() == "operator odds"
 

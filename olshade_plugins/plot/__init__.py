@@ -10,7 +10,10 @@ require("matplotlib.pyplot", "olshade_plugins.plot", "plot")
 
 from .fits import residuals  # noqa: E402
 from .fronts import front  # noqa: E402
-from .search import convergence, improvements, memory, operator_odds, overview, population_size, sources  # noqa: E402
+from .search import convergence, improvements, memory, operator_odds, overview, population_size, solvers  # noqa: E402
+
+sources = solvers
+"""An earlier name of `solvers`."""
 
 __all__ = [
     "convergence",
@@ -21,5 +24,6 @@ __all__ = [
     "overview",
     "population_size",
     "residuals",
+    "solvers",
     "sources",
 ]

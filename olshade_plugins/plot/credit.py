@@ -8,30 +8,15 @@ from matplotlib.ticker import PercentFormatter
 
 from ..core import batch
 from ..core.portfolio import table
-from ..core.solvers.de import DifferentialEvolution
 from ..core.types import Floats, Ints
 from .reading import History
-from .style import AMBER, BLUE, GREEN, GREY, INK, ORANGE, PINK, SKY, YELLOW
+from .style import GREY, INK, PALETTE
 
 _STRETCHES, _LEAST_STRETCH = 40, 10
 
 _NAME_OF = dict(enumerate(table.solver_names(np.arange(batch.OPERATORS)).tolist()))
-_PALETTE = (
-    BLUE,
-    ORANGE,
-    GREEN,
-    PINK,
-    YELLOW,
-    AMBER,
-    SKY,
-    "#882255",
-    "#999933",
-    "#332288",
-    "#44AA99",
-    "#AA4499",
-)
 _COLOURS = {table.OUTSIDE: INK, table.FIRST_SAMPLE: GREY}
-_COLOURS |= zip((kind.name for kind in reversed(table.SOLVERS)), cycle(_PALETTE))
+_COLOURS |= zip((kind.name for kind in reversed(table.SOLVERS)), cycle(PALETTE))
 
 
 def proposals(history: History) -> dict[str, Floats]:
@@ -43,9 +28,9 @@ def proposals(history: History) -> dict[str, Floats]:
     return {name: count for name, count in counts.items() if isinstance(count, np.ndarray) and count[-1]}
 
 
-def used_only_the_population(history: History) -> bool:
-    """Whether no other solver is known to have proposed a point."""
-    return set(proposals(history)) <= {_NAME_OF[code] for code in DifferentialEvolution.operators}
+def proposers(history: History) -> set[str]:
+    """Name the solvers that are known to have chosen a point."""
+    return set(proposals(history)) - {table.OUTSIDE, table.FIRST_SAMPLE}
 
 
 def draw_solvers(ax: Axes, history: History) -> None:

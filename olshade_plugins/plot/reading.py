@@ -1,4 +1,4 @@
-"""Finding what to draw in any door's object. Hosts are told apart by their modules, so none is imported."""
+"""What to draw of a result or a host's object. Hosts are known by their modules, so none is imported."""
 
 import importlib
 from typing import Any

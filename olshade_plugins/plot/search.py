@@ -8,8 +8,9 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..core.solvers.de import DifferentialEvolution
 from ..core.solvers.resampling.solver import Resampling
-from .credit import draw_improvements, draw_solvers, mark_finders, proposals, used_only_the_population
+from .credit import draw_improvements, draw_solvers, mark_finders, proposers
 from .population import draw_memory, draw_operator_odds, draw_population_size
 from .progress import draw_convergence, outlook
 from .reading import History, has_front, history_of
@@ -19,10 +20,11 @@ _Draw = Callable[[Axes, History], None]
 
 
 def overview(source: Any, *, title: str | None = None) -> Figure:
-    """Draw the best value, who proposed the points and who improved on it, and the population's size.
+    """Draw the best value, which solvers proposed the points, and which of them improved on it.
 
-    A line at the top says whether more budget is likely to help. Where the population did all the work, as
-    in the paper, the operator odds and the memory stand in for the solvers.
+    A line at the top says whether more budget is likely to help. If differential evolution took part, its
+    phases and population size are drawn too. If it was the only solver, as in the paper, its mutations'
+    probabilities and its means of F and CR take the place of the panels about solvers.
 
     >>> from olshade_plugins import minimize
     >>> result = minimize(lambda x: (x**2).sum(), [(-1, 2)] * 3, budget=300, seed=1)
@@ -38,16 +40,17 @@ def overview(source: Any, *, title: str | None = None) -> Figure:
         TypeError, ValueError: `source` is none of these, was not searched by OLSHADE-CS, or has no result.
     """
     history = history_of(source)
-    lower: tuple[_Draw, ...] = draw_solvers, draw_improvements, draw_population_size
-    heights = 2.2, 1.5, 1.3, 0.9
-    if alone := used_only_the_population(history):
-        lower, heights = (draw_population_size, draw_operator_odds, draw_memory), (2, 1, 1, 1)
+    heights = _panel_heights(history)
     figure, axes = pyplot.subplots(
-        4, sharex=True, figsize=(9, 9), height_ratios=heights, layout="constrained"
+        len(heights),
+        sharex=True,
+        figsize=(9, sum(heights.values())),
+        height_ratios=list(heights.values()),
+        layout="constrained",
     )
-    for draw, ax in zip((draw_convergence, *lower), axes, strict=True):
+    for draw, ax in zip(heights, axes, strict=True):
         _panel(draw, history, ax, name_phases=draw is draw_convergence).label_outer()
-    if not alone:
+    if draw_solvers in heights:
         mark_finders(axes[0], history)
     axes[0].set_title(_remark(source, history), loc="left", fontsize="medium")
     if title is not None:
@@ -72,11 +75,11 @@ def convergence(source: Any, *, ax: Axes | None = None) -> Axes:
     return _panel(draw_convergence, history_of(source), ax)
 
 
-def sources(source: Any, *, ax: Axes | None = None) -> Axes:
+def solvers(source: Any, *, ax: Axes | None = None) -> Axes:
     """Draw each solver's share of the points, along the search and in all.
 
     >>> from olshade_plugins import minimize
-    >>> sources(minimize(lambda x: x[0] ** 2, [(-1, 2)], budget=50)).get_ylabel()
+    >>> solvers(minimize(lambda x: x[0] ** 2, [(-1, 2)], budget=50)).get_ylabel()
     'proposed by'
 
     Args:
@@ -105,7 +108,7 @@ def improvements(source: Any, *, ax: Axes | None = None) -> Axes:
 
 
 def population_size(source: Any, *, ax: Axes | None = None) -> Axes:
-    """Draw the number of members, with phases and restarts.
+    """Draw the population size of differential evolution, with phases and restarts.
 
     >>> from olshade_plugins import minimize
     >>> population_size(minimize(lambda x: x[0] ** 2, [(-1, 2)], budget=50)).get_ylabel()
@@ -122,7 +125,7 @@ def population_size(source: Any, *, ax: Axes | None = None) -> Axes:
 
 
 def operator_odds(source: Any, *, ax: Axes | None = None) -> Axes:
-    """Draw the odds of the four mutations, averaged over short stretches, with phases and restarts.
+    """Draw the probabilities of differential evolution's four mutations, averaged over short intervals.
 
     >>> from olshade_plugins import minimize
     >>> operator_odds(minimize(lambda x: x[0] ** 2, [(-1, 2)], budget=50)).get_ylabel()
@@ -155,10 +158,23 @@ def memory(source: Any, *, ax: Axes | None = None) -> Axes:
     return _panel(draw_memory, history_of(source), ax)
 
 
+def _panel_heights(history: History) -> dict[_Draw, float]:
+    """Choose the overview's panels, and give each its height in inches."""
+    if proposers(history) == {DifferentialEvolution.name}:
+        return {draw_convergence: 3.6, draw_population_size: 1.8, draw_operator_odds: 1.8, draw_memory: 1.8}
+    heights: dict[_Draw, float] = {draw_convergence: 3.4, draw_solvers: 2.3, draw_improvements: 2.0}
+    return heights | ({} if _population_was_idle(history) else {draw_population_size: 1.3})
+
+
+def _population_was_idle(history: History) -> bool:
+    """Whether other solvers chose all the points, so that its phases and size would say nothing."""
+    return bool(names := proposers(history)) and DifferentialEvolution.name not in names
+
+
 def _remark(source: Any, history: History) -> str:
     if has_front(source):
         return "This is the first objective alone: plot.front shows the trade-offs."
-    if Resampling.name in proposals(history):
+    if Resampling.name in proposers(history):
         return "Under noise the best value is the luckiest: more budget makes the answer surer."
     return outlook(history)
 
@@ -167,7 +183,8 @@ def _panel(draw: _Draw, history: History, ax: Axes | None, name_phases: bool = T
     if ax is None:
         ax = pyplot.subplots(figsize=(9, 4), layout="constrained")[1]
     draw(ax, history)
-    _mark_phases(ax, history, name_phases)
+    if not _population_was_idle(history):
+        _mark_phases(ax, history, name_phases)
     ax.set(xlabel="evaluations", xlim=(0, 1.01 * history["evaluations"][-1]))
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_legend_handles_labels()[0]:

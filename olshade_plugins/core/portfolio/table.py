@@ -41,7 +41,7 @@ SOLVERS: tuple[type[Solver], ...] = (
     CoordinateMutation,
     DifferentialEvolution,
 )
-OUTSIDE, FIRST_SAMPLE = "user", "first sample"
+OUTSIDE, FIRST_SAMPLE = "external", "first sample"
 
 
 def new_solvers() -> dict[str, Solver]:

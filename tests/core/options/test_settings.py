@@ -52,6 +52,25 @@ def test_switching_the_model_off_overrides_its_parts():
     assert not (config.bayes or config.trust_region or config.cma)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("value", [False, True])
+@pytest.mark.parametrize(
+    ("released", "name"),
+    [("step", "trust_region"), ("shape", "cma"), ("screen", "bayes"), ("axis_moves", "coordinate_search")],
+)
+def test_a_released_name_is_a_silent_alias(released, name, value):
+    settings = Settings(**{released: value})
+    assert settings == Settings(**{name: value}) and getattr(settings, released) is value
+    assert getattr(presets.resolve("auto", settings, 3), name) is value
+    assert dataclasses.replace(settings, **{released: not value}) == Settings(**{name: not value})
+    assert dataclasses.replace(settings, **{name: not value}) == Settings(**{released: not value})
+    stored = Settings()
+    stored.__setstate__({released: value})  # As in a pickle of an earlier release.
+    assert stored == settings
+    with pytest.raises(TypeError, match=f"Settings.{released}"):
+        Settings(**{released: "no"})
+
+
 def test_settings_are_frozen_and_survive_pickling():
     settings = Settings(mutations=[2, 1], model=False)
     assert pickle.loads(pickle.dumps(settings)) == settings == Settings(mutations=(1, 2), model=False)
