@@ -40,7 +40,7 @@ _USUAL_SIZE, _LEAST_SIZE, _LEAST_GENERATIONS = 100, 10, 50
 
 
 class OLSHADECS(Algorithm):
-    """OLSHADE-CS for pymoo problems with one to ten objectives, constraints and mixed variables.
+    """OLSHADE-CS for pymoo problems with one to ten objectives, constraints, and variables of any kind.
 
     The budget is read from the termination and spent exactly. Without a termination it is 1,000
     evaluations per variable, and at least 10,000.
@@ -65,8 +65,8 @@ class OLSHADECS(Algorithm):
 
     Raises:
         TypeError, ValueError: An argument is wrong or unknown. From `setup`: the problem has unusable
-            bounds, is over permutations, or is past a limit. From `tell`: an individual
-            has no `F`, or was not asked for and is out of bounds.
+            bounds, or is past a limit. From `tell`: an individual has no `F`, or was not asked for and is
+            out of bounds or no permutation.
     """
 
     termination: Any
@@ -100,8 +100,8 @@ class OLSHADECS(Algorithm):
         """The front, or under noise the individuals that the answer may be about."""
         self._prepaid = 0
         """How many individuals of `sampling` came evaluated."""
-        self._permutes = False
-        """Whether X must be a permutation."""
+        self._first_item: int | None = None
+        """0 or 1 if X is a permutation of the whole numbers from there."""
         self._sampling_is_due = True
         self._failures = 0
 
@@ -112,7 +112,7 @@ class OLSHADECS(Algorithm):
             budget = max(_LEAST_DEFAULT_BUDGET, DEFAULT_BUDGET_PER_VARIABLE * problem.n_var)
             kwargs["termination"] = self.termination or ("n_eval", budget)
         if self._has_begun() and problem is not self.problem:
-            old, new = Encoding(self.problem).space, Encoding(problem).space
+            old, new = (Encoding(each, self._first_item).space for each in (self.problem, problem))
             if not np.array_equal([old.low, old.high], [new.low, new.high]):
                 raise ValueError("This OLSHADECS has begun on a problem with other bounds: make a new one.")
             check_objectives_unchanged(problem.n_obj, self.problem.n_obj)
@@ -142,9 +142,9 @@ class OLSHADECS(Algorithm):
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         self._check_options()  # `minimize` writes its keywords over the attributes.
         check_objectives(problem.n_obj, self.preset)
-        presets.resolve(self.preset, self.settings, Encoding(problem).space.axes.dimension)
-        if permutations.are_declared(problem, self.sampling):
-            self._expect_permutations()
+        if not self._has_begun():
+            self._first_item = permutations.declared_first_item(problem, self.sampling)
+        presets.resolve(self.preset, self.settings, Encoding(problem, self._first_item).space.axes.dimension)
         if self._plan()[0] is None and self.preset == "paper" and not self._has_begun():
             raise ValueError(
                 'preset="paper" schedules its phases by the budget. '
@@ -172,12 +172,20 @@ class OLSHADECS(Algorithm):
         with suppress(TypeError, ValueError):  # A plain function need not take the algorithm.
             inspect.signature(repair).bind(individuals, algorithm=self)
             repair = partial(repair, algorithm=self)
-        return permutations.repaired(repair, individuals) if self._permutes else repair(individuals)
+        individuals, encoding = repair(individuals), self._live().encoding
+        if self._first_item is not None and len(individuals):
+            encoding.check_bounds("A repaired X", encoding.encode(individuals))
+        return individuals
 
-    def _expect_permutations(self) -> None:
-        if self.repair is None:
-            raise ValueError(permutations.REFUSAL)
-        self._permutes = True
+    def _notice_permutations(self, individuals: Population) -> None:
+        """Begin anew over permutations, if the first generation shows that X is one."""
+        exchange = self._live()
+        rows = exchange.encoding.encode(individuals) + (self._first_item or 0)
+        if (first := permutations.sampled_first_item(self.problem, rows)) in (None, self._first_item):
+            return
+        if exchange.driver.told:
+            raise ValueError("sampling shows that X is a permutation: call ask before the first tell.")
+        self._first_item, self._exchange = first, None
 
     def _set_optimum(self) -> None:
         self.pop, self.opt = self._best.copy(), self._best[:1].copy()
@@ -208,7 +216,7 @@ class OLSHADECS(Algorithm):
         if self._exchange is None:
             if self.problem is None:
                 raise ValueError("OLSHADECS has no problem yet: call setup(problem) first.")
-            encoding = Encoding(self.problem)
+            encoding = Encoding(self.problem, self._first_item)
             if self._stored is not None:
                 self._exchange, self._stored = Exchange.from_plain(encoding, self._stored), None
             else:
@@ -244,10 +252,10 @@ class OLSHADECS(Algorithm):
         count = size or exchange.driver.state.run.start_size
         start = Initialization(sampling, repair=self.repair)
         individuals = start.do(self.problem, count, algorithm=self, random_state=self.random_state)
+        self._notice_permutations(individuals)
+        exchange = self._live()
         numbers = exchange.encoding.encode(individuals)
-        exchange.encoding.check_bounds("sampling", numbers)
-        if getattr(self.problem, "vars", None) is None and permutations.are_sampled(numbers):
-            self._expect_permutations()
+        exchange.encoding.check_bounds("sampling" if self._first_item is None else "x0 or sampling", numbers)
 
         wanted, skips = set(self.evaluator.evaluate_values_of), self.evaluator.skip_already_evaluated
         due = np.array([not (skips and wanted <= each.evaluated) for each in individuals])
@@ -299,10 +307,11 @@ class OLSHADECS(Algorithm):
         check_format("This algorithm", data.get("format"), _FORMAT)
         self.__dict__.update(data["attributes"])
         if data["format"] < 3:
+            self._first_item = None  # A repair made the permutations.
             self._sampling_is_due, self._failures = self._stored is None, int((self._scores == FAILED).sum())
             self._best = optimum.with_failures_infeasible(self._best, self._scores == FAILED)
         if data["format"] == 1:
-            self._permutes, self._held = False, None
+            self._held = None
             if self._stored is not None:
                 self._stored = {"space_driver": self._stored[stored_key(1)], "out": self._stored["out"]}
 

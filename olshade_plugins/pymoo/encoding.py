@@ -10,21 +10,27 @@ from ..coercion import as_numbers
 from ..core.options import limits
 from ..core.types import Floats
 from ..space import Space
-from ..variables import Categorical, Float, Integer, Variable
+from ..variables import Categorical, Float, Integer, Permutation, Variable
 
 
 class Encoding:
-    """How one problem writes a point: as an array of its `vtype`, or as a dictionary if it has `vars`."""
+    """How one problem writes a point: as an array of its `vtype`, or as a dictionary if it has `vars`.
 
-    def __init__(self, problem: Any) -> None:
+    Given a `first_item`, the array is a permutation of the whole numbers from there, whatever the bounds say.
+    """
+
+    def __init__(self, problem: Any, first_item: int | None = None) -> None:
         if problem.n_var < 1:
             raise ValueError(f"The problem's n_var is {problem.n_var}: give at least one variable.")
         limits.check_variables(problem.n_var)
         named: Any = getattr(problem, "vars", None)
         self._names = None if named is None else list(named)
-        self._dtype = _dtype(problem.vtype)
-        box = _box(problem) if named is None else None
-        if box is not None:
+        self._first_item, self._width = first_item, problem.n_var
+        self._dtype = _dtype(problem.vtype) if first_item is None else int
+        box = _box(problem) if named is None and first_item is None else None
+        if first_item is not None:
+            named = {"X": Permutation(problem.n_var)}
+        elif box is not None:
             named = dict(enumerate(_box_variables(*box, whole=self._dtype is not float)))
         self.space = Space([_variable(name, variable) for name, variable in named.items()])
         self._box = box or (self.space.low, self.space.high)
@@ -33,25 +39,28 @@ class Encoding:
         """Turn rows of numbers into one `X` each."""
         if self._names is None:
             if self._dtype is not float:
-                numbers = np.clip(numbers.round(), self.space.low, self.space.high)
+                numbers = np.clip(numbers.round(), self.space.low, self.space.high) + (self._first_item or 0)
             return [row.astype(self._dtype) for row in numbers]
-        named = list(zip(self._names, self.space.variables, strict=True))
-        return [
-            {name: _value(variable, number) for (name, variable), number in zip(named, row, strict=True)}
-            for row in numbers.tolist()
-        ]
+        named = list(zip(self._names, self.space.variables, self.space.places, strict=True))
+        return [{name: _value(variable, row[at]) for name, variable, at in named} for row in numbers.tolist()]
 
     def encode(self, individuals: Sequence[Any]) -> Floats:
         """Turn individuals' `X` into rows of numbers."""
         if self._names is not None:
             return np.array([self._named_numbers(each.X, self._names) for each in individuals])
         numbers = as_numbers("X", [each.X for each in individuals])
-        if numbers.shape != (len(individuals), len(self.space)):
-            raise ValueError(f"X has the shape {numbers.shape}: the problem has {len(self.space)} variables.")
-        return numbers
+        if numbers.shape != (len(individuals), self._width):
+            raise ValueError(f"X has the shape {numbers.shape}: the problem has {self._width} variables.")
+        return numbers - self._first_item if self._first_item else numbers
 
     def check_bounds(self, name: str, numbers: Floats) -> None:
-        """Refuse rows, called `name` in the error, that are not within the problem's bounds."""
+        """Refuse rows, called `name` in the error, that are out of bounds or no permutations."""
+        if (first := self._first_item) is not None:
+            for row in numbers[(np.sort(numbers, axis=1) != np.arange(self._width)).any(axis=1)]:
+                raise ValueError(
+                    f"{name} has {(row + first).tolist()!r:.200}: it must be a permutation, "
+                    f"with each of {first} to {first + self._width - 1} once."
+                )
         low, high = self._box
         outside = ~((low <= numbers) & (numbers <= high))
         if outside.any():
@@ -64,7 +73,8 @@ class Encoding:
     def _named_numbers(self, x: Any, names: list[Any]) -> Floats:
         if not isinstance(x, Mapping) or any(name not in x for name in names):
             raise ValueError(f"X is {x!r}: it must be a dictionary with the keys {names}.")
-        return self.space.numbers_of([x[name] for name in names], "X")
+        values = (self.space.number_of(index, x[name], f"X[{name!r}]") for index, name in enumerate(names))
+        return np.hstack(list(values), dtype=float)
 
 
 def _dtype(vtype: Any) -> type:
@@ -90,6 +100,8 @@ def _box_variables(low: Floats, high: Floats, whole: bool) -> list[Any]:
 
 
 def _variable(name: Any, variable: Any) -> Variable:
+    if isinstance(variable, Permutation):
+        return variable
     try:
         if isinstance(variable, kinds.Binary):
             return Categorical([False, True])
@@ -101,10 +113,15 @@ def _variable(name: Any, variable: Any) -> Variable:
             return Float(*variable.bounds)
     except (TypeError, ValueError) as error:
         raise type(error)(f"The problem's variable {name!r} cannot be searched. {error}") from None
-    raise TypeError(f"The variable {name!r} is {variable!r}: it must be a Real, Integer, Binary or Choice.")
+    raise TypeError(
+        f"The variable {name!r} is {variable!r}: it must be a Real, Integer, Binary or Choice, "
+        "or a Permutation of olshade_plugins."
+    )
 
 
-def _value(variable: Variable, number: float) -> Any:
+def _value(variable: Variable, numbers: list[float]) -> Any:
+    if isinstance(variable, Permutation):
+        return np.array(numbers, dtype=int)
     if isinstance(variable, Categorical):
-        return variable.choices[int(number)]
-    return int(number) if isinstance(variable, Integer) else number
+        return variable.choices[int(numbers[0])]
+    return int(numbers[0]) if isinstance(variable, Integer) else numbers[0]

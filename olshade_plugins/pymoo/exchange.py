@@ -49,7 +49,7 @@ class Exchange:
         """Hand out the engine's batch, cut at `most`, or with `fill` exactly `most` individuals."""
         portions = [self._take(most)]
         if fill and most:
-            limits.check_cells("A generation", most, len(self.encoding.space), "Lower n_offsprings.")
+            limits.check_cells("A generation", most, len(self.encoding.space.low), "Lower n_offsprings.")
             while most := most - len(portions[-1]):
                 portions.append(self._take(most))
         numbers = np.concatenate([part.numbers for part in portions])
@@ -132,7 +132,9 @@ class Exchange:
             individuals[rows], numbers = repaired, self.encoding.encode(repaired)
             if not len(space.free):
                 return points
-            return np.where((numbers == proposed)[:, space.free], points, space.to_cube(numbers))
+            kept = (numbers == proposed)[:, space.free]
+            kept[:, space.axes.permuted] = False  # Their coordinates have a meaning only together.
+            return np.where(kept, points, space.to_cube(numbers))
 
         return individuals, move_to_untried(self.driver.state, points, tickets, move)[0]
 

@@ -1,7 +1,6 @@
 """Noticing a permutation problem. pymoo does not mark one: only its sampling or its class gives it away."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,40 +11,26 @@ from ..core.types import Floats
 _PROBLEMS = {"TravelingSalesman", "FlowshopScheduling"}  # By name, since their modules import a plotter.
 _COINCIDENCE = 1e-6  # Points that are less likely than this to be permutations by chance are meant to be.
 
-REFUSAL = (
-    "The problem or its sampling shows that X is a permutation, and OLSHADE-CS would propose other X. "
-    "Search real variables in [0, 1] and take np.argsort(X) as the order, or give a repair that turns any X "
-    "into a permutation."
-)
+
+def declared_first_item(problem: Any, sampling: Any) -> int | None:
+    """Give 0 if the problem or the sampling is one of pymoo's own for permutations."""
+    declared = isinstance(sampling, PermutationRandomSampling) or _is_pymoos(problem)
+    return 0 if declared and getattr(problem, "vars", None) is None else None
 
 
-def are_declared(problem: Any, sampling: Any) -> bool:
-    """Whether the problem or the sampling is one of pymoo's own for permutations."""
-    return isinstance(sampling, PermutationRandomSampling) or any(
+def sampled_first_item(problem: Any, rows: Floats) -> int | None:
+    """Give 0 or 1 if a first generation holds only permutations from there, and too many for chance."""
+    first, size = rows.min(), rows.shape[1]
+    if getattr(problem, "vars", None) is not None or _is_pymoos(problem) or first not in (0, 1):
+        return None
+    if (np.sort(rows, axis=1) != first + np.arange(size)).any():
+        return None
+    others = len(np.unique(rows, axis=0)) - 1
+    chance = others * (math.lgamma(size + 1) - size * math.log(size))
+    return int(first) if chance < math.log(_COINCIDENCE) else None
+
+
+def _is_pymoos(problem: Any) -> bool:
+    return any(
         kind.__name__ in _PROBLEMS and kind.__module__.startswith("pymoo.") for kind in type(problem).__mro__
     )
-
-
-def are_sampled(rows: Floats) -> bool:
-    """Whether a first generation holds only permutations, and too many of them for chance."""
-    if not _all_permutations(rows):
-        return False
-    size, others = rows.shape[1], len(np.unique(rows, axis=0)) - 1
-    return others * (math.lgamma(size + 1) - size * math.log(size)) < math.log(_COINCIDENCE)
-
-
-def repaired(repair: Callable[[Any], Any], individuals: Any) -> Any:
-    """Repair a generation, and refuse to go on unless that makes permutations of it."""
-    try:
-        individuals = repair(individuals)
-    except IndexError as error:  # It looked for an item that is missing.
-        raise ValueError(REFUSAL) from error
-    if not _all_permutations(individuals.get("X")):
-        raise ValueError(REFUSAL)
-    return individuals
-
-
-def _all_permutations(rows: Floats) -> bool:
-    """Whether each row holds every number from 0, or from 1, once."""
-    first = rows.min()
-    return first in (0, 1) and bool((np.sort(rows, axis=1) == first + np.arange(rows.shape[1])).all())

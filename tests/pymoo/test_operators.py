@@ -1,4 +1,4 @@
-"""Permutations, repairs, snapshots and huge terminations."""
+"""Repairs, snapshots and huge terminations."""
 
 import pickle
 
@@ -7,6 +7,7 @@ import pytest
 from pymoo.core.repair import Repair
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.optimize import minimize
+from pymoo.problems.single.traveling_salesman import create_random_tsp_problem
 
 from olshade_plugins import OLSHADECS
 from tests.pymoo.problems import Bowl
@@ -18,22 +19,17 @@ class Ranking(Repair):
         return x.argsort(axis=1).argsort(axis=1)
 
 
-@pytest.mark.parametrize("sampling", [PermutationRandomSampling(), [np.roll(range(8), k) for k in range(8)]])
-def test_permutations_are_refused_before_any_evaluation(sampling):
-    problem = Bowl(8, 0, 7, vtype=int)
-    with pytest.raises(ValueError, match="permutation"):
-        minimize(problem, OLSHADECS(sampling=sampling), ("n_eval", 100))
-    assert not problem.batches
+class Halving(Repair):
+    def _do(self, problem, x, **kwargs):
+        return x // 2
 
 
 def test_a_repair_gets_the_algorithm_and_must_make_the_permutations():
     problem, sampling = Bowl(8, 0, 7, vtype=int), PermutationRandomSampling()
     minimize(problem, OLSHADECS(sampling=sampling, repair=Ranking(), n_offsprings=5), ("n_eval", 15), seed=1)
     assert np.sort(problem.seen).tolist() == [list(range(8))] * 15
-    with pytest.raises(ValueError, match="permutation"):
-        minimize(
-            problem, OLSHADECS(sampling=sampling, repair=Repair(), n_offsprings=5), ("n_eval", 15), seed=1
-        )
+    with pytest.raises(ValueError, match=r"A repaired X .* permutation"):
+        minimize(create_random_tsp_problem(8), OLSHADECS(repair=Halving()), ("n_eval", 15), seed=1)
 
 
 def test_a_pickled_snapshot_asks_for_the_generation_that_followed_it():

@@ -81,11 +81,11 @@ class LabelSearch(Walk):
 
     def _learn(self, axes: Axes, point: Floats, score: Score, ticket: Floats, kicked: bool) -> None:
         assert self.effects is not None
-        labels, moves = _labels(point, axes), score <= self.score
+        labels, moves = _labels(point, axes), bool(score <= self.score)
         if kicked:
             kind = int(ticket[MOVE]) % len(_KICKS)
             # Of several kicks that were out at once, the first to land is followed.
-            if moves := ticket[STEP] == self.steps or score < self.home.score:
+            if moves := bool(ticket[STEP] == self.steps or score < self.home.score):
                 self.kick, self.held = kind, labels != _labels(self.home.point, axes)
                 moves = self.descending = bool(kind >= _SMALL or score < self.home.score)
         elif (parent := self.parent(ticket)) is not None:
@@ -101,7 +101,7 @@ class LabelSearch(Walk):
                 self.successes, self.spent = _MEMORY * self.successes, _MEMORY * self.spent
                 self.successes[self.kick] += 1.0
                 self.kick = -1
-        self.note(point, score, follow=bool(moves))
+        self.note(point, score, follow=moves)
         if moves:
             self.effects.move_to(labels)
 
@@ -133,7 +133,7 @@ class LabelSearch(Walk):
             labels[chosen] = labels[chosen[::-1]] % counts[chosen]
             return labels
         least, most = (_SMALL_KICK, _LARGE_KICK_SHARE * size) if kind == _LARGE else (2, 0.0)
-        count = min(size, rng.integers(least, max(_SMALL_KICK, int(most)) + 1))
+        count = min(size, int(rng.integers(least, max(_SMALL_KICK, int(most)) + 1)))
         if kind == _CHEAP:
             changes = effects.predict()[0] / self.unit
             changes -= _CHEAP_NOISE * rng.standard_exponential(changes.shape)
