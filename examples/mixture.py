@@ -6,7 +6,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from olshade_plugins import Categorical, Float, Integer, Outcome, Result, minimize
+from olshade_plugins import Categorical, Float, Integer, Linear, Outcome, Result, minimize
 
 PRICES = {"cement": 120, "slag": 60, "sand": 15, "water": 1}
 SPACE = {
@@ -16,25 +16,25 @@ SPACE = {
     "gravel": Categorical([8, 16, 32], ordered=True),
     "additive": Categorical(["none", "plasticiser", "silica"]),
 }
+SUM_TO_ONE = Linear(dict.fromkeys(PRICES, 1), 1, 1)
 
 
 def simulate(mix: dict) -> Outcome:
     """A made-up model, which stands for one that takes minutes."""
-    total = sum(mix[part] for part in PRICES)
-    share = {part: mix[part] / total for part in PRICES}
-    wetness = share["water"] / (share["cement"] + 0.7 * share["slag"])
+    wetness = mix["water"] / (mix["cement"] + 0.7 * mix["slag"])
     if wetness > 1.5:
         raise RuntimeError("the mix did not set")
     maturity = mix["days"] * (mix["heat"] + 10) / 600
-    strength = 110 * 7**-wetness * maturity / (1 + maturity) * (1 - (share["sand"] - 0.5) ** 2)
+    strength = 110 * 7**-wetness * maturity / (1 + maturity) * (1 - (mix["sand"] - 0.5) ** 2)
     strength *= (1.1 if mix["additive"] == "silica" else 1.0) - abs(mix["gravel"] - 16) / 200
-    cost = sum(PRICES[part] * share[part] for part in PRICES) + mix["days"] * (mix["heat"] - 20) / 80
+    cost = sum(PRICES[part] * mix[part] for part in PRICES) + mix["days"] * (mix["heat"] - 20) / 80
     least_wetness = 0.3 if mix["additive"] == "plasticiser" else 0.42
     return Outcome(strength, constraints=[cost - 50, least_wetness - wetness])
 
 
 def search(**options) -> Result:
-    return minimize(simulate, SPACE, maximize=True, catch=(RuntimeError,), seed=1, tol=1e-3, **options)
+    options |= {"known_constraints": SUM_TO_ONE, "catch": (RuntimeError,), "seed": 1, "tol": 1e-3}
+    return minimize(simulate, SPACE, maximize=True, **options)
 
 
 def die_early(result: Result) -> None:

@@ -52,7 +52,7 @@ def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
     if driver.state.config.noisy:
         error = np.nan
         if (believed := driver.answer()) and believed.draws:
-            numbers = driver.space.to_numbers(believed.point[None])
+            numbers = driver.numbers_at(believed.point[None])
             value, error, violation = believed.value, believed.standard_error, believed.violation
             means = believed.constraints[: len(driver.columns.paired)]
             arranged = widen(means[None], len(driver.columns.paired))

@@ -138,13 +138,18 @@ class SpaceDriver:
         rows = [self.space.low[None][:0] if starts is None else self.allowed(starts)[:_MOST_STARTS]]
         known.prepare(self.state, np.vstack([part.numbers for part in self.queue] + rows), self._stored_known)
         for place, part in enumerate(self.queue):
-            if not np.array_equal(numbers := known.as_starts(part.numbers), part.numbers):
+            if not np.array_equal(numbers := known.moved_inside(part.numbers), part.numbers):
                 self.queue[place] = replace(part, numbers=numbers, points=self.space.to_cube(numbers))
             known.note(self.queue[place].points)
 
     def allowed(self, numbers: Floats) -> Floats:
         """Pick the rows that meet the known constraints."""
         return numbers if self.known is None else numbers[self.known.judge(numbers)[1] <= 0.0]
+
+    def numbers_at(self, points: Floats) -> Floats:
+        """Decode rows of the cube. Rounding may have put them outside the known constraints."""
+        numbers = self.space.to_numbers(points)
+        return numbers if self.known is None else self.known.moved_inside(numbers)
 
     def count_points(self) -> float:
         """Count the points that may be tried, or give a larger number if they are many."""

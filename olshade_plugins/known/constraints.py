@@ -45,7 +45,6 @@ class KnownConstraints(Gate):
         keys: What a `Linear` calls each variable, if not as the space does.
         x_of: Turns rows of numbers into what the functions take, one for each, if not as the space does.
         vectorized: Whether the functions take all rows at once.
-        repair: Changes rows of numbers as the host would. What it gives must meet the constraints.
 
     Raises:
         TypeError, ValueError: A `Linear` does not fit the space, or no point meets them all.
@@ -60,10 +59,9 @@ class KnownConstraints(Gate):
         keys: Sequence[Any] | None = None,
         x_of: Callable[[Floats], Any] | None = None,
         vectorized: bool = False,
-        repair: Callable[[Floats], Floats] | None = None,
     ) -> None:
         super().__init__(space.axes)
-        self._space, self._vectorized, self._repair = space, vectorized, repair
+        self._space, self._vectorized = space, vectorized
         self._x_of = x_of or (space.arrays_of if vectorized and space.names else space.x_of)
         self._functions = [each for each in given if not isinstance(each, Linear)]
         self._widths: dict[int, int] = {}
@@ -90,7 +88,7 @@ class KnownConstraints(Gate):
         if stored is not None:
             self.given = set(stored["given"].tolist())
             starts, points = np.vstack([stored["numbers"], starts]), np.vstack([stored["points"], points])
-        if self._functions or self._repair:
+        if self._functions:
             self.find_anchors(state, self._look_at(starts, points) if len(starts) else [])
 
     def to_plain(self) -> dict[str, Any]:
@@ -108,7 +106,7 @@ class KnownConstraints(Gate):
         return self.judge(self._space.to_numbers(points))[1] <= 0.0
 
     @quietly
-    def as_starts(self, numbers: Floats) -> Floats:
+    def moved_inside(self, numbers: Floats) -> Floats:
         """Leave the rows that meet the constraints exactly as they are, and move the others inside."""
         numbers = numbers.copy()
         for row in np.flatnonzero(~(self.judge(numbers)[1] <= 0.0)):
@@ -118,10 +116,16 @@ class KnownConstraints(Gate):
 
     @quietly
     def judge(self, numbers: Floats) -> tuple[Floats, Floats]:
-        """Give the columns that the solvers are to model, and each row's violation, which is 0 inside."""
-        excess = self._rows.excess(numbers) if self._rows else numbers[:, :0]
+        """Give the columns that the solvers are to model, and each row's violation, which is 0 inside.
+
+        A row with a NaN is not judged.
+        """
+        whole = ~np.isnan(numbers).any(axis=1)
+        excess = np.where(
+            whole[:, None], self._rows.excess(numbers) if self._rows else numbers[:, :0], ABSENT
+        )
         violations = np.maximum(excess, 0.0).sum(axis=1)
-        values = self._values(numbers, violations <= 0.0)
+        values = self._values(numbers, whole & (violations <= 0.0))
         columns = np.hstack([excess[:, self._rows.curved], values]) if self._rows else values
         return columns, violations + np.maximum(values, 0.0).sum(axis=1)
 
@@ -143,15 +147,11 @@ class KnownConstraints(Gate):
 
     def _look_at(self, asked: Floats, points: Floats) -> list[Spot]:
         numbers, space = self._rows.met(asked) if self._rows else asked, self._space
-        within = np.ones(len(numbers), bool)
-        if self._repair is not None:
-            numbers = self._repair(numbers)
-            within = within if self._rows is None else (self._rows.excess(numbers) <= 0.0).all(axis=1)
         if numbers is not asked and len(space.free):
             moved = space.to_cube(numbers)
             points = np.where(np.abs(moved - space.to_cube(asked)) <= _UNMOVED, points, moved)
-        values = self._values(numbers, within)
-        return list(map(Spot, points, numbers, values, (within & (values <= 0.0).all(axis=1)).tolist()))
+        values = self._values(numbers, np.ones(len(numbers), bool))
+        return list(map(Spot, points, numbers, values, (values <= 0.0).all(axis=1).tolist()))
 
     def _values(self, numbers: Floats, within: Bools) -> Floats:
         """Call the functions at the rows that are `within` the linear constraints."""

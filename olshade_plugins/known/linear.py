@@ -1,5 +1,6 @@
 """`Linear`, and its coefficients laid out over a space."""
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -56,13 +57,23 @@ class Linear:
         return f"Linear({shown}, {self.lower.tolist()}, {self.upper.tolist()})"
 
 
+def with_names(linear: Linear, names: Sequence[Any]) -> Linear:
+    """Give a constraint whose columns have names. If they have none, they stand for these in order."""
+    if linear._names is not None:
+        return linear
+    if linear.A.shape[1] != len(names):
+        raise ValueError(f"A Linear has {linear.A.shape[1]} columns, and there are {len(names)} variables.")
+    named = copy.copy(linear)
+    named._names = list(names)
+    return named
+
+
 def matrix_over(linear: Linear, space: Space, keys: Sequence[Any]) -> Floats:
     """Give a column for each of the space's numbers. `keys` names its variables, in its order."""
-    if linear._names is None and linear.A.shape[1] != len(keys):
-        raise ValueError(f"A Linear has {linear.A.shape[1]} columns, and there are {len(keys)} variables.")
+    linear = with_names(linear, keys)
     indices = {key: index for index, key in enumerate(keys)}
     matrix = np.zeros((len(linear.A), len(space.low)))
-    for key, column in zip(linear._names or keys, linear.A.T, strict=True):
+    for key, column in zip(linear._names or (), linear.A.T, strict=True):
         if key not in indices:
             raise ValueError(f"A Linear has a coefficient for {key!r}, which is not among the variables.")
         if isinstance(space.variables[indices[key]], Float | Integer):

@@ -34,7 +34,7 @@ class Constraints:
             values = {str(position): value for position, value in enumerate(told.tolist())}
             with np.errstate(over="ignore"):
                 violation = float(np.maximum(told, 0.0).sum())
-        cheap = dict(_cheap_values(candidate, ""))
+        cheap = dict(cheap_values(candidate))
         return cls(values | cheap, violation + sum(value for value in cheap.values() if not value <= 0.0))
 
     def row(self, columns: dict[str, int]) -> Floats | None:
@@ -47,7 +47,13 @@ class Constraints:
         return row
 
 
-def _cheap_values(node: Any, path: str) -> Iterator[tuple[str, float]]:
+def has_cheap(node: Any) -> bool:
+    """Whether a cheap constraint is registered on a parameter or on any of its parts."""
+    parts = (node[key] for key in host.keys_of(node)) if isinstance(node, Container) else ()
+    return bool(host.cheap_constraints_of(node)) or any(map(has_cheap, parts))
+
+
+def cheap_values(node: Any, path: str = "") -> Iterator[tuple[str, float]]:
     """Yield those of a parameter and its parts. A number is negated, False is 1, and True is -1."""
     for position, check in enumerate(host.cheap_constraints_of(node)):
         answer = check(node.value)
@@ -58,4 +64,4 @@ def _cheap_values(node: Any, path: str) -> Iterator[tuple[str, float]]:
         yield f"{path}#{position}", -float(answer)
     if isinstance(node, Container):
         for key in host.keys_of(node):
-            yield from _cheap_values(node[key], f"{path}[{key!r}]")
+            yield from cheap_values(node[key], f"{path}[{key!r}]")

@@ -72,8 +72,18 @@ class Layout:
 
     def rounded(self, rows: Ints, points: Floats) -> Floats:
         """Give where candidates at these points really are, for `move_to_untried`."""
-        placed = np.array([self.point_of(self.candidate_at(point), None) for point in points])
-        return np.where(self.rounds & ~np.isnan(placed), placed, points)
+        return np.array([self.landed(self.candidate_at(point), point) for point in points])
+
+    def landed(self, candidate: Any, point: Floats) -> Floats:
+        """Give where the candidate for a point really is, once Nevergrad has rounded it."""
+        if not self.rounds.any():
+            return point
+        placed = self.point_of(candidate, None)
+        return np.where(self.rounds & ~np.isnan(placed), placed, point)
+
+    def start(self) -> Floats:
+        """Give the point of the initial value, with the cube's centre under the options not chosen."""
+        return np.nan_to_num(self.point_of(self._parametrization, None), nan=0.5)
 
     def point_of(self, candidate: Any, proposed: Floats | None) -> Floats:
         """Place a candidate in the cube, with NaN under the options that it did not choose.

@@ -24,8 +24,9 @@ from ..core.types import Floats
 from ..driver import Driver
 from ..moving import move_to_untried
 from . import host, migration, subsets
-from .constraints import Constraints
+from .constraints import Constraints, has_cheap
 from .front import CandidateFront
+from .gate import CheapGate
 from .layout import Layout
 from .relay import CLIPPED_LOSS, relayed
 
@@ -68,6 +69,7 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         super().__init__(parametrization, presets.check_budget(budget, self._options["preset"]), num_workers)
         presets.resolve(**self._options, dimension=self._layout.axes.dimension)
         self._rejected = 0
+        self._stored_gate: dict[str, Any] | None = None
         self._driver: Driver | None = None
         self._out: dict[str, tuple[Floats | None, Floats]] = {}
         """The point and ticket of each candidate that is out, by its uid. A start has no point."""
@@ -185,6 +187,10 @@ class OLSHADEOptimizer(host.HostedOptimizer):
     def _layout(self) -> Layout:
         return Layout(self.parametrization)
 
+    @cached_property
+    def _gate(self) -> CheapGate:
+        return CheapGate(self._layout, self._started().state, self._stored_gate)
+
     def _started(self) -> Driver:
         """Give the driver, which is made on first use: users seed after they have made the optimizer."""
         if self._driver is None:
@@ -238,16 +244,18 @@ class OLSHADEOptimizer(host.HostedOptimizer):
             self._out[start.uid] = None, blank_tickets(1, START)
             with ng.p.helpers.deterministic_sampling(start):
                 return start
-        batch = self._started().take(1)
+        batch, state = self._started().take(1), self._started().state
         points = batch.points
-        if self._layout.rounds.any():
-            points = move_to_untried(self._started().state, points, batch.tickets, self._layout.rounded)[0]
+        if has_cheap(self.parametrization) and self._gate.anchors:
+            points = self._gate.admit(state, points, batch.tickets)[0][0].point[None]
+        elif self._layout.rounds.any():
+            points = move_to_untried(state, points, batch.tickets, self._layout.rounded)[0]
         candidate = self._layout.candidate_at(points[0])
         self._out[candidate.uid] = points[0], batch.tickets
         return candidate
 
     def _settle(self, candidate: Any) -> None:
-        """Learn from a candidate that a cheap constraint rejected. Evaluated ones are left to `tell`."""
+        """Learn from a candidate that Nevergrad rejected: a start, or any before the gate has an anchor."""
         out = self._out.pop(candidate.uid, None)
         if out is not None and candidate.loss is None and (broken := Constraints.of(candidate)).violation:
             self._rejected += 1
@@ -258,6 +266,8 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         self, candidate: Any, proposed: Floats | None, ticket: Floats | None, value: Any, known: Constraints
     ) -> None:
         point = self._layout.point_of(candidate, proposed)
+        if not known.violation and "_gate" in vars(self) and not self._gate.anchors:
+            self._gate.anchors = self._gate.look(np.nan_to_num(point, nan=0.5)[None])
         violations = np.array([known.violation]) if known.violation else None
         results = Results(point[None], np.array([value]), ticket, violations, known.row(self._columns))
         self._started().tell(results)
@@ -277,11 +287,13 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         attributes = {**vars(self), "_driver": self._driver and self._driver.to_plain()}
         attributes["_front"] = self._front and self._front.to_plain()
         attributes.pop("_layout", None)
+        if gate := attributes.pop("_gate", None):
+            attributes["_stored_gate"] = gate.to_plain()
         return {"format": _FORMAT, "attributes": attributes}
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This optimizer", data.get("format"), _FORMAT)
-        self.__dict__.update(data["attributes"])
+        self.__dict__.update({"_stored_gate": None} | data["attributes"])
         stored = data["attributes"]["_driver"]
         self._driver = stored and Driver.from_plain(stored)
         front = data["attributes"].get("_front")

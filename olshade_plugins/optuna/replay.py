@@ -18,6 +18,7 @@ from ..core.cube.novelty import fingerprints
 from ..core.cube.pending import MOST_PENDING, Pending
 from ..core.proposing import needs_pending
 from ..core.types import Floats
+from .gate import StudyGate
 from .record import MOST_GAPS, BatchStart, Record
 from .repeats import TriedPoints
 from .results import ResultBuilder
@@ -28,11 +29,18 @@ from .trials import Observation
 class Replay:
     """A search in one space. Give it every trial in number order, and after that whatever changes."""
 
-    def __init__(self, transform: Transform, results: ResultBuilder, state: State, seed: int) -> None:
+    def __init__(
+        self,
+        transform: Transform,
+        results: ResultBuilder,
+        state: State,
+        seed: int,
+        gate: StudyGate | None = None,
+    ) -> None:
         self.transform = transform
         self.state = state
         self.tried = TriedPoints(transform, seed)
-        self._results = results
+        self._results, self._gate = results, gate
         self._pending = PendingTrials(transform)
         self._start = BatchStart(first=-1, size=0, after=-1, gaps=[])
         self._informed = False
@@ -75,7 +83,8 @@ class Replay:
         due = self._pending.take_due(start)
         # These two are as proposing the last batch would have left them, whether or not it was done here.
         self.state.asked, self.state.informed = start.first, False
-        absorb(self.state, self._results.build(due, *self.transform.encode(due)) if due else None)
+        results = self._results.build(due, *self.transform.encode(due)) if due else None
+        absorb(self.state, self._gate.judged(due, results) if self._gate and results else results)
         self._start, self._informed, self._batch = start, self.state.informed, None
 
     def _present_batch(self) -> "_DecodedBatch":
@@ -89,8 +98,12 @@ class Replay:
         state.asked, state.informed = first, informed
         state.novelty.awaited = self._pending.awaited(awaited_below) if state.config.avoid_repeats else set()
         state.pending = self._pending.pending(awaited_below) if needs_pending(state) else Pending()
-        batch = next(search(state))
-        return _DecodedBatch(batch, self.transform.numbers_of(batch.points))
+        if self._gate is None:
+            batch, allowed = next(search(state)), None
+        else:
+            awaited = set(state.novelty.awaited)
+            batch, allowed = self._gate.admit(state, next(search(state)), awaited)
+        return _DecodedBatch(batch, self.transform.numbers_of(batch.points), allowed)
 
     def _take(self, decoded: "_DecodedBatch", row: int, number: int) -> tuple[dict[str, Any], Record]:
         transform, batch = self.transform, decoded.batch
@@ -99,13 +112,15 @@ class Replay:
             point, numbers = self.tried.nearest_untried(point, numbers, number)
         start = self._start if number == self._start.first else None
         record = Record(number, batch.phase, ticket.tolist(), transform.positions_of(point), start)
-        return transform.proposal_of(numbers), record
+        return transform.proposal_of(numbers) | (decoded.allowed[row] if decoded.allowed else {}), record
 
 
 @dataclass(slots=True)
 class _DecodedBatch:
     batch: Batch
     numbers: Floats
+    allowed: list[dict[str, Any]] | None
+    """Each row's values of the parameters under known constraints, which decoding might round outside."""
 
     def __len__(self) -> int:
         return len(self.numbers)

@@ -9,18 +9,22 @@ from optuna.samplers import BaseSampler
 from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState
 
+from ..core import State
 from ..core.options import limits, presets
 from ..core.options.checks import whole_number
 from ..core.options.settings import Settings, given
 from ..core.plain import check_format
+from ..known import Known, checked
 from . import record
 from .distributions import Parameter
+from .gate import StudyGate
 from .history import Recommendation, recommendation
 from .search import Options, SearchCache
 from .storage import StoredStudy
+from .transform import Transform
 from .trials import CONSTRAINTS_KEY, constraints_to_json
 
-_PICKLE_FORMAT = 3  # Formats 1 and 2 hold the same arguments, without `search_space`.
+_PICKLE_FORMAT = 3  # Formats 1 and 2 hold the same arguments, without the last two.
 
 
 class OLSHADESampler(BaseSampler):
@@ -45,6 +49,9 @@ class OLSHADESampler(BaseSampler):
             feasible. From Optuna 5, `trial.set_constraint` does the same without it.
         search_space: Distributions by name, if they are known beforehand. The search then chooses the
             first trial too. The objective still suggests each parameter, and its ranges have the last word.
+        known_constraints: `Linear` objects and cheap functions of the dictionary of `search_space`'s
+            parameters, alone or in a list, which every sampled trial meets. A function's values must be at
+            most 0. The objective must then suggest the ranges of `search_space`.
 
     Raises:
         TypeError, ValueError: An argument is wrong. While sampling, ValueError means that the study has
@@ -61,13 +68,17 @@ class OLSHADESampler(BaseSampler):
         settings: Settings | None = None,
         constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
         search_space: Mapping[str, BaseDistribution] | None = None,
+        known_constraints: Known = None,
     ) -> None:
         presets.check_options(preset, settings)
         if constraints_func is not None and not callable(constraints_func):
             raise TypeError(f"constraints_func is {constraints_func!r}: it must be a function or None.")
         seed = None if seed is None else whole_number("seed", seed, 0)
         budget = presets.check_budget(budget, preset)
-        self._options = Options(budget, seed, preset, settings, _checked_space(search_space))
+        space = _checked_space(search_space)
+        self._options = Options(
+            budget, seed, preset, settings, space, _checked_known(known_constraints, space)
+        )
         self._constraints_func = constraints_func
         self._searches = SearchCache(self._options)
 
@@ -134,6 +145,16 @@ class OLSHADESampler(BaseSampler):
         if arguments["settings"] is not None:
             arguments["settings"] = Settings(**arguments["settings"])
         OLSHADESampler.__init__(self, **arguments)
+
+
+def _checked_known(given: Known, space: dict[str, BaseDistribution] | None) -> list[Any]:
+    """Refuse now what cannot be met. From within a trial, `catch` could hide the error."""
+    if known := checked(given):
+        if not space:
+            raise ValueError("known_constraints needs search_space, since it is met before a trial begins.")
+        transform = Transform(space)
+        StudyGate(known, space, transform, State.start(transform.axes, seed=0))
+    return known
 
 
 def _checked_space(space: Any) -> dict[str, BaseDistribution] | None:

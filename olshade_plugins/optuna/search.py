@@ -21,6 +21,7 @@ from ..core.options.settings import Settings
 from ..core.state import check_objectives
 from . import record
 from .distributions import Parameter, is_compatible
+from .gate import StudyGate
 from .record import Record, foreign_ticket
 from .replay import Replay
 from .results import MISSING_CONSTRAINTS_ARE_INFEASIBLE, ResultBuilder
@@ -39,6 +40,7 @@ class Options:
     preset: str
     settings: Settings | None
     search_space: dict[str, BaseDistribution] | None
+    known_constraints: list[Any]
 
 
 @dataclass(slots=True)
@@ -70,6 +72,8 @@ class StudySearch:
         self._may_warn = trial is not None
         self._cache = TrialCache(signs)
         self._space = UnionSearchSpace(options.search_space or {})
+        self._constrained = (options.search_space or {}) if options.known_constraints else {}
+        """The parameters under known constraints. Their ranges stay as they were declared."""
         self._read_for: int | None = None
         self._admitted: dict[int, datetime | None] = {}
         """When each open trial that has asked for something started."""
@@ -99,6 +103,8 @@ class StudySearch:
             if trial.finished:
                 self._note_finished(trial)
         space = self._space.searched or self._first_distributions()
+        if self._constrained:
+            space = {**space, **self._constrained}
         if self.replay and (space is self.replay.transform.space or space == self.replay.transform.space):
             self.replay.follow(news)
         elif space:
@@ -136,6 +142,11 @@ class StudySearch:
         searched = proposal.space.get(name) if proposal else None
         if proposal and searched == distribution:
             return proposal.values[name]
+        if self._constrained.get(name, distribution) != distribution:
+            raise ValueError(
+                f"The objective suggests {name!r} from {distribution}, and search_space has "
+                f"{self._constrained[name]}. With known_constraints, the two must be the same."
+            )
         parameter = Parameter(name, distribution)
         if proposal and isinstance(searched, DependentRange):
             return parameter.value_at(proposal.values[name])
@@ -170,7 +181,9 @@ class StudySearch:
             objectives=self._objectives,
         )
         results = ResultBuilder(instances=self._instances, needs_constraints=self._needs_constraints)
-        self.replay = Replay(transform, results, state, self._seed)
+        known = options.known_constraints
+        gate = StudyGate(known, self._constrained, transform, state) if known else None
+        self.replay = Replay(transform, results, state, self._seed, gate)
         self.replay.follow(self._cache.trials.values())
         self._offered = {}
         for name in space:

@@ -41,7 +41,7 @@ class Transform:
         self._coded = {name: entry for name, entry in self._parameters.items() if not entry.is_plain}
         self._plain = self._parameters.keys() - self._coded.keys()
         self._box = Space(variables)
-        self.axes = self._box.axes
+        self.axes, self.variables = self._box.axes, self._box.variables
         # A value does not tell where on these axes its proposal was, so the trial's record does.
         free = [self.names[column] for column in self._box.free]
         self._recorded = [

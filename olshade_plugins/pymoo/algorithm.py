@@ -3,14 +3,12 @@
 import copy
 import inspect
 import time
-from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.individual import Individual
 from pymoo.core.initialization import Initialization
 from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation
@@ -26,6 +24,7 @@ from ..core.ordering import FAILED, no_scores
 from ..core.plain import check_format
 from ..core.state import check_objectives
 from ..core.types import Floats, Scores
+from ..known import Known, checked
 from ..space_driver import SpaceDriver, stored_key
 from . import optimum, options, permutations
 from .encoding import Encoding
@@ -61,12 +60,14 @@ class OLSHADECS(Algorithm):
         n_offsprings: The size of each generation. By default a generation is one of the engine's batches,
             whose sizes vary. If the termination counts generations or the problem has a parallel runner,
             the default is 100, or a fiftieth of a smaller budget, and at least 10.
+        known_constraints: `Linear` objects and cheap functions of one `X`, alone or in a list, outside which
+            nothing is evaluated. A function's values must be at most 0. `sampling` is moved inside them.
         **kwargs: The options of pymoo's `Algorithm`, such as `termination`, `callback` and `seed`.
 
     Raises:
         TypeError, ValueError: An argument is wrong or unknown. From `setup`: the problem has unusable
-            bounds, or is past a limit. From `tell`: an individual has no `F`, or was not asked for and is
-            out of bounds or no permutation.
+            bounds, or is past a limit, or no point meets the known constraints. From `tell`: an individual
+            has no `F`, or was not asked for and is out of bounds or no permutation.
     """
 
     termination: Any
@@ -81,6 +82,7 @@ class OLSHADECS(Algorithm):
         repair: Any = None,
         *,
         n_offsprings: int | None = None,
+        known_constraints: Known = None,
         **kwargs: Any,
     ) -> None:
         options.check_constructed(kwargs)
@@ -90,6 +92,7 @@ class OLSHADECS(Algorithm):
         self.sampling = sampling
         self.repair = repair
         self.n_offsprings = n_offsprings
+        self.known_constraints = known_constraints
         self._check_options()
         self._exchange: Exchange | None = None
         self._stored: dict[str, Any] | None = None
@@ -150,6 +153,8 @@ class OLSHADECS(Algorithm):
                 'preset="paper" schedules its phases by the budget. '
                 'Use a termination such as ("n_eval", 100_000), or preset="auto".'
             )
+        if self.known_constraints and not self._has_begun():  # Say now if they cannot be met.
+            self._start_exchange(0)
 
     def _initialize_infill(self) -> Population:
         return self._infill()
@@ -194,9 +199,10 @@ class OLSHADECS(Algorithm):
         if self.problem.n_obj > 1:
             self.pop, self.opt = self._held[0].copy(), self._held[0].copy()
             return
-        believed = (exchange := self._live()).driver.driver.answer()
+        believed = (exchange := self._live()).driver.answer()
         if believed and believed.draws and not (believed.violation and self.opt[0].feas):
-            self.opt = optimum.answering(self._held, believed, exchange.encoding)
+            numbers = exchange.driver.numbers_at(believed.point[None])
+            self.opt = optimum.answering(self._held, believed, numbers, exchange.encoding)
         else:
             self.opt = optimum.without_estimate(self.opt[0])
 
@@ -207,6 +213,7 @@ class OLSHADECS(Algorithm):
         if self.repair is not None and not callable(self.repair):
             raise TypeError(f"repair is {self.repair!r}: it must be a pymoo Repair.")
         options.check_sampling(self.sampling)
+        self.known_constraints = checked(self.known_constraints) or None
 
     def _has_begun(self) -> bool:
         return self._exchange is not None or self._stored is not None
@@ -216,17 +223,22 @@ class OLSHADECS(Algorithm):
         if self._exchange is None:
             if self.problem is None:
                 raise ValueError("OLSHADECS has no problem yet: call setup(problem) first.")
-            encoding = Encoding(self.problem, self._first_item)
-            if self._stored is not None:
-                self._exchange, self._stored = Exchange.from_plain(encoding, self._stored), None
+            if self._stored is None:
+                self._exchange = self._start_exchange(int(self.random_state.integers(2**63)))
             else:
-                chosen = {"budget": self._plan()[0], "preset": self.preset, "settings": self.settings}
-                seed = int(self.random_state.integers(2**63))
-                self._exchange = Exchange(
-                    encoding,
-                    SpaceDriver.start(encoding.space, seed=seed, objectives=self.problem.n_obj, **chosen),
+                restored = Exchange.from_plain(
+                    Encoding(self.problem, self._first_item), self._stored, self.known_constraints
                 )
+                self._exchange, self._stored = restored, None
         return self._exchange
+
+    def _start_exchange(self, seed: int) -> Exchange:
+        encoding = Encoding(self.problem, self._first_item)
+        chosen = {"budget": self._plan()[0], "preset": self.preset, "settings": self.settings}
+        driver = SpaceDriver.start(encoding.space, seed=seed, objectives=self.problem.n_obj, **chosen)
+        if gate := encoding.gate(self.known_constraints):
+            driver.restrict(gate, options.listed_starts(self.sampling, encoding))
+        return Exchange(encoding, driver)
 
     def _plan(self) -> tuple[int | None, int | None]:
         """Read the budget and the steady size of a generation. Either may be None."""
@@ -247,8 +259,7 @@ class OLSHADECS(Algorithm):
         if isinstance(sampling, Population):
             sampling = copy.deepcopy(sampling)
         elif not callable(sampling):
-            rows = sampling if isinstance(sampling[0], Mapping) else np.atleast_2d(sampling)
-            sampling = Population([Individual(X=copy.copy(x)) for x in rows])
+            sampling = options.as_population(sampling)
         count = size or exchange.driver.state.run.start_size
         start = Initialization(sampling, repair=self.repair)
         individuals = start.do(self.problem, count, algorithm=self, random_state=self.random_state)
@@ -259,6 +270,8 @@ class OLSHADECS(Algorithm):
 
         wanted, skips = set(self.evaluator.evaluate_values_of), self.evaluator.skip_already_evaluated
         due = np.array([not (skips and wanted <= each.evaluated) for each in individuals])
+        if (known := exchange.driver.known) and due.any():
+            numbers[due] = known.moved_inside(numbers[due])
         for each, x in zip(individuals[due], exchange.encoding.decode(numbers[due]), strict=True):
             each.X, each.CV = x, None
             each.set("phase", "init")
@@ -305,7 +318,7 @@ class OLSHADECS(Algorithm):
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This algorithm", data.get("format"), _FORMAT)
-        self.__dict__.update(data["attributes"])
+        self.__dict__.update({"known_constraints": None} | data["attributes"])
         if data["format"] < 3:
             self._first_item = None  # A repair made the permutations.
             self._sampling_is_due, self._failures = self._stored is None, int((self._scores == FAILED).sum())
@@ -324,7 +337,7 @@ class OLSHADECS(Algorithm):
         # snapshots share what a run does not change: options, evaluated individuals and the journal.
         bookmark = self._exchange.bookmark()
         shared = bookmark, self.settings, self.sampling, self.repair, self.output, self._scores, self._held
-        memo.update((id(each), each) for each in shared)
+        memo.update((id(each), each) for each in (*shared, self.known_constraints))
         memo.update((id(each), each.copy()) for each in (self._best, self.pop, self.opt, self.off))
         memo[id(self.problem)] = copy.copy(self.problem)
         twin.__setstate__(copy.deepcopy(self._with(bookmark), memo))

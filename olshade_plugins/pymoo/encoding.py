@@ -9,6 +9,7 @@ from pymoo.core import variable as kinds
 from ..coercion import as_numbers
 from ..core.options import limits
 from ..core.types import Floats
+from ..known import Known, KnownConstraints, checked
 from ..space import Space
 from ..variables import Categorical, Float, Integer, Permutation, Variable
 
@@ -52,6 +53,11 @@ class Encoding:
         if numbers.shape != (len(individuals), self._width):
             raise ValueError(f"X has the shape {numbers.shape}: the problem has {self._width} variables.")
         return numbers - self._first_item if self._first_item else numbers
+
+    def gate(self, given: Known) -> KnownConstraints | None:
+        """Read `known_constraints`, whose functions take one `X`."""
+        known = checked(given)
+        return KnownConstraints(self.space, known, keys=self._names, x_of=self.decode) if known else None
 
     def check_bounds(self, name: str, numbers: Floats) -> None:
         """Refuse rows, called `name` in the error, that are out of bounds or no permutations."""

@@ -11,6 +11,7 @@ from ..core.batch import START, TICKET_SIZE, blank_tickets
 from ..core.options import limits
 from ..core.state import change_budget
 from ..core.types import Floats, Ints, Scores
+from ..known import Known
 from ..moving import move_to_untried
 from ..outcomes import Outcomes
 from ..space_driver import Portion, SpaceDriver
@@ -103,12 +104,17 @@ class Exchange:
         return {"bookmark": self._journal.bookmark(), "out": self._rows_out()}
 
     @classmethod
-    def from_plain(cls, encoding: Encoding, data: dict[str, Any]) -> "Exchange":
+    def from_plain(cls, encoding: Encoding, data: dict[str, Any], known: Known) -> "Exchange":
         """Go on from what `to_plain` or `bookmark` gave."""
-        if "bookmark" in data:
-            exchange = cls(encoding, replay(encoding.space, data["bookmark"]))
-        else:
-            exchange = cls(encoding, SpaceDriver.from_plain(encoding.space, data["space_driver"]))
+        bookmark = data.get("bookmark")
+        driver = SpaceDriver.from_plain(
+            encoding.space, bookmark["start"] if bookmark else data["space_driver"]
+        )
+        if gate := encoding.gate(known):
+            driver.restrict(gate)
+        if bookmark:
+            replay(driver, bookmark)
+        exchange = cls(encoding, driver)
         for key, row in data["out"]:
             exchange._out.setdefault(key, []).append(row)
         return exchange
@@ -123,13 +129,15 @@ class Exchange:
         space, individuals = self.encoding.space, np.empty(len(points), object).view(Population)
 
         def move(rows: Ints, points: Floats) -> Floats:
-            proposed = space.to_numbers(points)
+            proposed = self.driver.numbers_at(points)
             repaired = repair(self._individuals(proposed))
             if len(repaired) != len(rows):
                 raise ValueError(
                     f"repair gave {len(repaired)} individuals for {len(rows)}: it must keep all."
                 )
             individuals[rows], numbers = repaired, self.encoding.encode(repaired)
+            if len(self.driver.allowed(numbers)) < len(numbers):
+                raise ValueError("repair moved a point outside known_constraints: it must keep them met.")
             if not len(space.free):
                 return points
             kept = (numbers == proposed)[:, space.free]

@@ -9,7 +9,6 @@ from typing import Any
 
 from ..core.state import change_budget
 from ..outcomes import Outcomes
-from ..space import Space
 from ..space_driver import Portion, SpaceDriver
 
 
@@ -37,9 +36,8 @@ class Journal:
         return {"start": self._start, "calls": self._calls, "count": len(self._calls)}
 
 
-def replay(space: Space, bookmark: dict[str, Any]) -> SpaceDriver:
-    """Rebuild the driver as it was at a bookmark."""
-    driver = SpaceDriver.from_plain(space, bookmark["start"])
+def replay(driver: SpaceDriver, bookmark: dict[str, Any]) -> None:
+    """Bring a driver that was made from a bookmark's start to that bookmark."""
     for call, given in bookmark["calls"][: bookmark["count"]]:
         if call == "pace":
             change_budget(driver.state, given)
@@ -47,7 +45,6 @@ def replay(space: Space, bookmark: dict[str, Any]) -> SpaceDriver:
             driver.take(given)
         else:
             driver.tell(Portion(**given[0]), Outcomes(**given[1]))
-    return driver
 
 
 def _fields(record: Portion | Outcomes) -> dict[str, Any]:

@@ -74,10 +74,10 @@ def without_estimate(luckiest: Individual) -> Population:
     return Population([individual])
 
 
-def answering(held: Held, believed: Answer, encoding: Encoding) -> Population:
-    """Give the answer, with its estimates as `F`, `G` and `H`."""
+def answering(held: Held, believed: Answer, numbers: Floats, encoding: Encoding) -> Population:
+    """Give the answer, which is at a row of `numbers`, with its estimates as `F`, `G` and `H`."""
     individual = copy.copy(near_answer(held, believed, encoding)[0][0])
-    individual.X = encoding.decode(encoding.space.to_numbers(believed.point[None]))[0]
+    individual.X = encoding.decode(numbers)[0]
     individual.F = np.array([believed.value])
     set_constraints(individual, believed.constraints)
     individual.CV = np.array([believed.violation and believed.violation + feasible_up_to(individual)])

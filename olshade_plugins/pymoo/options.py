@@ -1,5 +1,6 @@
 """The keywords of `OLSHADECS`, and those that reach it through `setup` and pymoo's `minimize`."""
 
+import copy
 import inspect
 import warnings
 from collections.abc import Mapping
@@ -10,8 +11,11 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
+from ..core.types import Floats
+from .encoding import Encoding
+
 _HOST_OPTIONS = sorted(set(inspect.signature(Algorithm.__init__).parameters) - {"self", "kwargs"})
-_READ_AT_THE_START = ("preset", "settings", "sampling")
+_READ_AT_THE_START = ("preset", "settings", "sampling", "known_constraints")
 _OPTIONS = {*_HOST_OPTIONS, *_READ_AT_THE_START, "repair", "n_offsprings", "progress"}
 _ADVICE = (
     "Sizes are set by n_offsprings and by settings=Settings(...), starts by sampling, "
@@ -54,6 +58,19 @@ def check_sampling(sampling: Any) -> None:
         raise TypeError(f"sampling is {sampling!r}: it must be a Sampling, array or Population.")
     if not len(sampling):
         raise ValueError("sampling is empty: give at least one point, or None.")
+
+
+def as_population(sampling: Any) -> Population:
+    """Give individuals for an array or a list of `X`."""
+    rows = sampling if isinstance(sampling[0], Mapping) else np.atleast_2d(sampling)
+    return Population([Individual(X=copy.copy(x)) for x in rows])
+
+
+def listed_starts(sampling: Any, encoding: Encoding) -> Floats | None:
+    """Give the numbers of `sampling`, unless it draws them."""
+    if sampling is None or callable(sampling):
+        return None
+    return encoding.encode(sampling if isinstance(sampling, Population) else as_population(sampling))
 
 
 def warn(message: str, level: int) -> None:

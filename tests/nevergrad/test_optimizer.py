@@ -106,29 +106,44 @@ def test_a_cheap_constraint_is_never_broken_and_its_boundary_is_approached(const
     assert min(map(bowl, values)) < 1.2
 
 
-def test_rejected_candidates_spend_no_budget_and_are_not_kept():
+def test_until_an_allowed_point_is_known_rejections_guide_the_search_and_spend_no_budget(monkeypatch):
+    monkeypatch.setattr("olshade_plugins.known.gate._SAMPLES", 0)
     space = ng.p.Dict(x=box())
 
     def narrow(x):
-        return 0.2 - abs(x[0] - x[1])
+        return 0.02 - abs(x[0] - x[1] - 1)
 
     space["x"].register_cheap_constraint(narrow)
     optimizer = make(space, 100, preset="paper", settings=PLAIN)
-    drive(optimizer, lambda value: bowl(value["x"]), 100)
+    values = drive(optimizer, lambda value: bowl(value["x"]), 100)
+    assert min(narrow(value["x"]) for value in values) >= 0
     state = optimizer._driver.state
     assert state.asked > 110
     assert abs(state.budget - state.told) <= 10  # The last generation is not absorbed yet.
     assert not optimizer._out
 
 
-def test_the_solvers_substitute_is_accepted_when_every_candidate_is_rejected():
+def test_the_solvers_substitute_is_accepted_when_every_candidate_is_rejected(monkeypatch):
+    monkeypatch.setattr("olshade_plugins.known.gate._SAMPLES", 0)
     space = box()
-    space.register_cheap_constraint(beyond_two)
+
+    def at_the_edge(x):
+        return x[0] - 4.99
+
+    space.register_cheap_constraint(at_the_edge)
     optimizer = make(space, 100)
     optimizer._constraints_manager.max_trials = 4
     with pytest.warns(ng.errors.FailedConstraintWarning):
         drive(optimizer, bowl, 100)
-    assert optimizer.recommend().value[0] >= 2.0
+    assert optimizer.recommend().value[0] >= 4.99
+
+
+def test_a_dump_with_a_cheap_constraint_goes_on_alike():
+    space = box()
+    space.register_cheap_constraint(beyond_two)
+    drive(optimizer := make(space, 60), bowl, 15)
+    twin = pickle.loads(pickle.dumps(optimizer))
+    assert np.array_equal(drive(twin, bowl, 25), drive(optimizer, bowl, 25))
 
 
 @pytest.mark.parametrize("offset", [0.0, -100.0])

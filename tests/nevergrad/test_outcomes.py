@@ -4,7 +4,6 @@ import math
 from pathlib import Path
 
 import nevergrad as ng
-import numpy as np
 import pytest
 
 from olshade_plugins.core.batch import ABSENT, join
@@ -79,14 +78,14 @@ def test_each_constraint_keeps_its_column(handed):
     assert results.violations.tolist() == [0.5, 3]
 
 
-def test_rejected_and_accepted_candidates_both_bring_their_margin(handed):
+def test_candidates_bring_their_margin_and_none_is_rejected(handed):
     space = box()
     space.register_cheap_constraint(beyond_two)
     drive(make(space, 20), bowl, 20)
     results = join(handed)
     margins = 2 - (10 * results.points[:, 0] - 5)
     assert results.constraints[:, 0] == pytest.approx(margins)
-    assert np.array_equal(results.values == 1e300, margins > 0) and (margins > 0).any()
+    assert margins.max() <= 0 and results.values.max() < 1e300
 
 
 @pytest.mark.parametrize("archived", [True, False])

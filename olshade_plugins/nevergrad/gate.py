@@ -1,0 +1,45 @@
+"""Cheap constraints as known ones, so that Nevergrad has no candidate to reject."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..core import State
+from ..core.types import Floats
+from ..known.gate import Gate
+from ..known.restoring import Spot
+from ..known.rows import NotFound
+from .constraints import cheap_values
+from .layout import Layout
+
+
+class CheapGate(Gate):
+    """The gate of a parametrization. It is of no use until it has an anchor.
+
+    Args:
+        layout: The parametrization.
+        state: The search.
+        stored: What `to_plain` gave, if the search goes on.
+    """
+
+    def __init__(self, layout: Layout, state: State, stored: dict[str, Any] | None) -> None:
+        super().__init__(layout.axes)
+        self._layout = layout
+        if stored is not None:
+            self.given, self.anchors = set(stored["given"]), self.look(stored["points"])
+            return
+        with suppress(NotFound):  # The search may yet find a point, from the violations of rejected ones.
+            self.find_anchors(state, self.look(layout.start()[None]))
+
+    def look(self, points: Floats) -> list[Spot]:
+        spots = []
+        for point in points:
+            candidate = self._layout.candidate_at(point)
+            values = np.array([value for _, value in cheap_values(candidate)])
+            spots.append(Spot(self._layout.landed(candidate, point), None, values, bool((values <= 0).all())))
+        return spots
+
+    def to_plain(self) -> dict[str, Any]:
+        """Copy what a search needs to go on alike."""
+        return {"given": sorted(self.given), "points": np.array([spot.point for spot in self.anchors])}
