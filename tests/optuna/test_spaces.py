@@ -104,8 +104,14 @@ def test_a_new_name_is_searched_and_nothing_learned_is_lost():
     study.optimize(lambda trial: sphere(trial) + 1 + trial.suggest_float("new", 0, 1), 2)
     assert "new" in searched(study) and is_proposed(study.trials[-1])
     assert learned(study) == (102, pytest.approx(before, abs=0.01))
-    study.optimize(lambda trial: sphere(trial) + trial.suggest_float("new", 0, 1), 200)
-    assert study.best_value < 0.05
+
+
+@pytest.mark.parametrize("seed", [0, 5, 8])
+def test_results_from_before_a_constant_became_a_parameter_do_not_hold_the_search_back(seed):
+    study = new_study(seed)
+    study.optimize(lambda trial: sphere(trial) + 1, 100)
+    study.optimize(lambda trial: sphere(trial) + trial.suggest_float("new", 0, 1), 120)
+    assert study.best_value < 1e-6
 
 
 @pytest.mark.parametrize(("low", "high", "best"), [(-5, 20, 12), (-5, 0, 0), (8, 30, 12)])

@@ -41,6 +41,9 @@ def nearest(region: Region, context: Context) -> Sample | None:
     distances[: archive.numbers.searchsorted(region.since)] = np.inf
     if len(axes.unordered):  # Under another category the landscape may be another one.
         distances[(archive.points[:, axes.unordered] != region.centre[axes.unordered]).any(axis=1)] = np.inf
+    if archive.unused[:1].any():  # So may it be before the objective had one of the incumbent's variables.
+        used = ~archive.unused
+        distances[: used[:, used[archive.scores.argmin()]].argmax(axis=0).max(initial=0)] = np.inf
     reach, least = np.inf, _LEAST_ROWS
     if context.constrained or region.rescaled:  # The scale can fall far below that of the rest.
         reach, least = (_FURTHEST * region.radius) ** 2, max(least, dimension + 1)
