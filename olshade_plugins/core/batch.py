@@ -4,7 +4,7 @@ A ticket is one row of finite floats that says how its candidate was made. It tr
 candidate, so a result can be absorbed late, or by an engine that did not propose it.
 """
 
-import sys
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
@@ -36,6 +36,7 @@ START = 12  # A foreign point that the user gave as a place to start from.
 PARENTED = (1, 2, 3, 4, NEIGHBOUR)
 OPERATORS = 32
 _EPOCHS = 2**31
+_NUMBERS = frozenset({float, int})
 
 ABSENT = -np.inf  # A constraint that an evaluation did not return.
 
@@ -44,16 +45,14 @@ Residuals = Sequence[Floats | None]  # A flat array for each result, or None. Th
 
 def is_ticket(row: Any, serial: int) -> bool:
     """Whether stored data can be the ticket of candidate `serial`. The payload is its solver's to judge."""
-    return (
-        isinstance(row, list)
-        and len(row) == TICKET_SIZE
-        and all(type(entry) in (float, int) and abs(entry) <= sys.float_info.max for entry in row)
-        and row[SERIAL] == serial
-        and all(
-            0 <= row[column] < stop and row[column] % 1 == 0
-            for column, stop in ((OPERATOR, OPERATORS), (EPOCH, _EPOCHS))
-        )
-    )
+    if not (isinstance(row, list) and len(row) == TICKET_SIZE and _NUMBERS.issuperset(map(type, row))):
+        return False
+    operator, epoch = row[OPERATOR], row[EPOCH]
+    known = 0 <= operator < OPERATORS and 0 <= epoch < _EPOCHS and operator % 1 == epoch % 1 == 0
+    try:
+        return known and row[SERIAL] == serial and all(map(math.isfinite, row))
+    except OverflowError:  # An integer beyond the floats.
+        return False
 
 
 def blank_tickets(count: int, operator: int = FOREIGN, epoch: int = 0) -> Floats:

@@ -41,7 +41,7 @@ class BatchStart:
     """The earlier trials that had not finished, as [start, stop) runs of numbers."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Record:
     """How a trial was proposed."""
 
@@ -106,15 +106,16 @@ def from_json(data: Any, number: int) -> Record | None:
     Raises:
         ValueError: A newer release wrote it.
     """
-    if not isinstance(data, dict) or type(data.get("format")) is not int or data["format"] < 1:
+    if not isinstance(data, dict) or type(version := data.get("format")) is not int or version < 1:
         return None
-    check_format(f"The sampler's record on trial {number}", data["format"], FORMAT)
+    if version != FORMAT:
+        check_format(f"The sampler's record on trial {number}", version, FORMAT)
     ticket, positions, begun = data.get("ticket", []), data.get("positions", {}), data.get("batch")
     if not (
         _is_whole(data.get("number"), number, number)
         and data.get("phase") in PHASES
         and batch.is_ticket(ticket, number)
-        and _are_positions(positions)
+        and (positions == {} or _are_positions(positions))
         and (begun is None or _is_batch_start(begun, number))
     ):
         return None
@@ -132,7 +133,7 @@ def is_copy(data: Any, number: int) -> bool:
 def _are_positions(data: Any) -> bool:
     if isinstance(data, str):
         return _PACKED.fullmatch(data) is not None
-    return isinstance(data, dict) and all(_is_real(entry, 0.0, 1.0) for entry in data.values())
+    return isinstance(data, dict) and all(type(at) in (float, int) and 0 <= at <= 1 for at in data.values())
 
 
 def _is_batch_start(data: Any, number: int) -> bool:
@@ -150,9 +151,5 @@ def _is_batch_start(data: Any, number: int) -> bool:
     )
 
 
-def _is_real(value: Any, low: float, high: float) -> bool:
-    return type(value) in (float, int) and low <= value <= high
-
-
 def _is_whole(value: Any, low: int, high: int) -> bool:
-    return _is_real(value, low, high) and value % 1 == 0
+    return type(value) in (float, int) and low <= value <= high and value % 1 == 0
