@@ -6,7 +6,7 @@ from importlib import import_module
 STUDIES = {
     "busy-workers": "how busy the workers of minimize stay when evaluation times vary tenfold",
     "optuna-cost": "the sampler's time per trial, and to rebuild from a storage",
-    "optuna-losses": "the sampler against random search when trials fail or are pruned",
+    "optuna-losses": "what failed, pruned and parallel trials cost the sampler",
     "optuna-ranges": "the sampler against TPE where a range depends on other parameters",
     "optuna-workers": "processes share a study on a database while some are killed",
     "overview": "draw the manual's picture of one search",

@@ -1,32 +1,65 @@
-"""What the sampler costs per trial, and to rebuild from a storage: `python -m benchmarks optuna-cost`."""
+"""What the sampler costs per trial, and to rebuild from a storage: `python -m benchmarks optuna-cost`.
+
+Times are CPU time outside the objective, at ten floats. The samplers take turns in short blocks of trials,
+so that a change in the machine's load meets them all.
+"""
 
 import argparse
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from time import process_time
+from typing import Any
 
+import numpy as np
 import optuna
+from optuna.distributions import FloatDistribution
+from optuna.samplers import BaseSampler, RandomSampler
 from optuna.storages import BaseStorage, JournalStorage, RDBStorage
 from optuna.storages.journal import JournalFileBackend
 
+from benchmarks.suites import bbob
 from olshade_plugins import OLSHADESampler
 
-
-def objective(trial: optuna.Trial) -> float:
-    """Rosenbrock's function of ten floats."""
-    x = [trial.suggest_float(f"x{index}", -5, 5) for index in range(10)]
-    return sum(100 * (x[i + 1] - x[i] ** 2) ** 2 + (1 - x[i]) ** 2 for i in range(9))
+FUNCTIONS = {"Rastrigin": "15", "Rosenbrock": "8"}
+SPACE = {f"x{index}": FloatDistribution(-5, 5) for index in range(10)}
+SHORT_STUDY, BLOCKS = 2000, 20
 
 
-def timed_blocks(study: optuna.Study, trials: int, block: int) -> list[float]:
-    """Give the microseconds per trial in each block of trials."""
-    times = []
-    for _ in range(trials // block):
-        began = process_time()
-        study.optimize(objective, block)
-        times.append(1e6 * (process_time() - began) / block)
-    return times
+class IdleSampler(BaseSampler):
+    """It chooses nothing, so its trials show what Optuna itself costs."""
+
+    def infer_relative_search_space(self, study: Any, trial: Any) -> dict[str, Any]:
+        return SPACE
+
+    def sample_relative(self, study: Any, trial: Any, search_space: dict[str, Any]) -> dict[str, Any]:
+        return dict.fromkeys(search_space, 0.0)
+
+    def sample_independent(self, study: Any, trial: Any, param_name: str, param_distribution: Any) -> float:
+        return 0.0
+
+
+def timed_blocks(studies: Sequence[optuna.Study], function: str, trials: int) -> np.ndarray:
+    """Run the studies. Give each a row of the microseconds per trial in each block."""
+    problem, block = bbob.plain(function, len(SPACE), 1), max(1, trials // BLOCKS)
+    seconds = np.zeros((len(studies), BLOCKS))
+    for column, row in np.ndindex(BLOCKS, len(studies)):
+        for _ in range(block):
+            began = process_time()
+            trial = studies[row].ask()
+            point = [trial.suggest_float(name, entry.low, entry.high) for name, entry in SPACE.items()]
+            asked = process_time()
+            value = float(problem.evaluate([point])[0])
+            evaluated = process_time()
+            studies[row].tell(trial, value)
+            seconds[row, column] += process_time() - evaluated + asked - began
+    return 1e6 * seconds / block
+
+
+def trial_times(function: str, trials: int, seed: int) -> np.ndarray:
+    """Give the microseconds of a whole trial with our sampler, with `RandomSampler` and with an idle one."""
+    samplers = OLSHADESampler(seed=seed), RandomSampler(seed), IdleSampler()
+    return timed_blocks([optuna.create_study(sampler=each) for each in samplers], function, trials).mean(1)
 
 
 def open_storage(kind: str, folder: Path) -> BaseStorage:
@@ -45,25 +78,30 @@ def rebuild_times(source: optuna.Study, kind: str) -> tuple[float, float]:
         study = optuna.load_study(study_name="copy", storage=storage, sampler=OLSHADESampler(seed=1))
         study.get_trials(deepcopy=False)
         loaded = process_time()
-        study.ask().suggest_float("x0", -5, 5)
+        study.ask(SPACE)
         return loaded - began, process_time() - loaded
 
 
 def main(argv: Sequence[str]) -> None:
     parser = argparse.ArgumentParser("python -m benchmarks optuna-cost", description=__doc__)
-    parser.add_argument("--trials", type=int, default=20_000)
+    parser.add_argument("--trials", type=int, default=20_000, help="of the long study, which is rebuilt")
+    parser.add_argument("--seeds", type=int, default=5, help="of the short studies")
     parser.add_argument("--storages", nargs="*", default=["journal", "sqlite"], choices=["journal", "sqlite"])
     flags = parser.parse_args(argv)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    block = max(1, flags.trials // 20)
-    chance = timed_blocks(optuna.create_study(sampler=optuna.samplers.RandomSampler(1)), 2 * block, block)
+    trials = min(SHORT_STUDY, flags.trials)
+    print(f"| {trials:,} trials | Ours, µs | RandomSampler | Optuna alone | Ratio | Least | Most |")
+    print("| --- " * 7 + "|")
+    for name, function in FUNCTIONS.items():
+        times = np.array([trial_times(function, trials, seed) for seed in range(flags.seeds)])
+        ratios = np.quantile(times[:, 0] / times[:, 1], [0.5, 0, 1])
+        cells = [f"{time:.0f}" for time in np.median(times, axis=0)] + [f"{ratio:.2f}" for ratio in ratios]
+        print("|", " | ".join([name, *cells]), "|", flush=True)
+
     study = optuna.create_study(sampler=OLSHADESampler(seed=1))
-    ours = timed_blocks(study, flags.trials, block)
-    first, second, last, base = ours[0], ours[1], ours[-1], sum(chance) / 2
-    print(f"CPU µs per trial in memory, in blocks of {block:,}. RandomSampler: {base:.0f}")
-    print(f"First block: {first:.0f}, {first / base:.2f} times RandomSampler (goal: 2)")
-    print(f"All blocks: {sum(ours) / len(ours):.0f}, {sum(ours) / len(ours) / base:.2f} times (goal: 2)")
-    print(f"Last block: {last:.0f}, {last / second:.2f} times the second (goal: 1.3)", flush=True)
+    blocks = timed_blocks([study], FUNCTIONS["Rastrigin"], flags.trials)[0]
+    print(f"\nOne study of {len(study.get_trials(deepcopy=False)):,} trials, in {BLOCKS} blocks:")
+    print(f"{blocks[1]:.0f} µs for a trial of the second, and {blocks[-1]:.0f} of the last", flush=True)
     for kind in flags.storages:
         load, rebuild = rebuild_times(study, kind)
-        print(f"{kind}: load {load:.2f} s, rebuild {rebuild:.2f} s, {rebuild / load:.2f} times (goal: 2)")
+        print(f"{kind}: load {load:.2f} s, rebuild {rebuild:.2f} s, {rebuild / load:.2f} times")

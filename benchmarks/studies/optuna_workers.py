@@ -91,4 +91,4 @@ def main(argv: Sequence[str]) -> None:
         optuna.delete_study(study_name=shared.study_name, storage=flags.url)
     sequential, parallel = map(mean, zip(*scores, strict=True))
     print(f"Score: sequential {sequential:.1f}, shared {parallel:.1f}", end="")
-    print(f", or {parallel / sequential:.0%} of it (goal: 85%)" if sequential else "")
+    print(f", or {parallel / sequential:.0%} of it" if sequential else "")
