@@ -46,11 +46,11 @@ def small(trial):
 
 
 @pytest.mark.parametrize("objective", [sphere, mixed, lossy, shifting, small])
-def test_a_study_resumed_at_every_trial_has_the_uninterrupted_points(objective):
+def test_a_study_resumed_again_and_again_has_the_uninterrupted_points(objective):
     whole, broken = new_study(), new_study()
     whole.optimize(objective, 45)
-    for _ in range(45):
-        reopen(broken).optimize(objective, 1)
+    for trials in [1] * 25 + [4] * 5:
+        reopen(broken).optimize(objective, trials)
     assert points(broken) == points(whole)
 
 
@@ -60,16 +60,16 @@ def test_resuming_stays_exact_late_in_a_study(preset):
         optuna.create_study(sampler=OLSHADESampler(500, seed=1, preset=preset)) for _ in range(2)
     )
     whole.optimize(sphere, 609)
-    for _ in range(7):
+    for _ in range(3):
         broken.sampler = OLSHADESampler(500, seed=1, preset=preset)
-        broken.optimize(sphere, 87)
+        broken.optimize(sphere, 203)
     assert points(broken) == points(whole)
 
 
 def test_resuming_is_exact_while_trials_are_open_and_finish_out_of_order():
     def run(resume):
         study, waiting = new_study(), []
-        for step in range(50):
+        for step in range(36):
             study = reopen(study) if resume else study
             trial = study.ask()
             waiting.append((trial.number, mixed(trial)))

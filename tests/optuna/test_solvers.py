@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -12,8 +13,20 @@ import pytest
 from olshade_plugins import OLSHADESampler, Settings, minimize
 from olshade_plugins.core import batch
 from olshade_plugins.core.portfolio import table
+from olshade_plugins.core.portfolio.solver import Solver, Status
 from olshade_plugins.optuna.trials import observe
-from tests.optuna.studies import floats, journal, mixed, mixed_pair, new_study, record, sphere, valley
+from tests.optuna.studies import (
+    floats,
+    journal,
+    learned,
+    mixed,
+    mixed_pair,
+    new_study,
+    points,
+    record,
+    sphere,
+    valley,
+)
 
 pytestmark = pytest.mark.filterwarnings("error:.*is damaged")
 
@@ -43,7 +56,10 @@ def trials():
     front.optimize(mixed_pair, 80)
     noisy = optuna.create_study(sampler=OLSHADESampler(80, seed=1, settings=Settings(noisy=True)))
     noisy.optimize(lambda trial: sphere(trial) + math.sin(trial.number**2), 80)
-    studies = [started, front, noisy, *(solved(name, 1) for name in PROBLEMS)]
+    bits, tuning = new_study(), new_study(budget=40)
+    bits.optimize(lambda trial: sum(trial.suggest_int(f"bit{at}", 0, 1) for at in range(24)), 120)
+    tuning.optimize(mixed, 20)
+    studies = [started, front, noisy, bits, tuning, *(solved(name, 1) for name in PROBLEMS)]
     return [trial for study in studies for trial in study.get_trials(deepcopy=False)]
 
 
@@ -53,6 +69,13 @@ def test_the_sampler_searches_as_well_as_minimize(name):
     hosted = np.median([solved(name, seed).best_value for seed in SEEDS])
     direct = np.median([minimize(function, [(-5, 5)] * dimension, budget, seed=seed).fun for seed in SEEDS])
     assert hosted <= 100 * max(direct, 1e-8)
+
+
+def test_these_studies_call_on_every_solver_that_optuna_can_serve(trials):
+    seen = set(table.solver_names([record(trial)["ticket"][batch.OPERATOR] for trial in trials]))
+    # Optuna has no permutations, and a trial has no residuals.
+    unserved = {kind.name for kind in table.SOLVERS if kind.reads_residuals} | {"permutation search"}
+    assert {kind.name for kind in table.SOLVERS} - seen == unserved
 
 
 def test_every_record_that_is_written_is_strict_json_and_is_read_back(trials):
@@ -86,12 +109,54 @@ def test_tickets_of_every_solver_survive_a_storage_whatever_their_payload(trials
     assert [observe(trial, (1.0,), {}).ticket for trial in stored] == tickets
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("relabelled", [False, True])
 @pytest.mark.parametrize("payload", [-1e300, -0.5, 7.0, 1e300])
-def test_a_study_goes_on_from_any_finite_payload(payload):
+def test_a_study_goes_on_from_any_finite_payload_of_any_operator(payload, relabelled):
     function, dimension, _ = PROBLEMS["ridge"]
     study = new_study(1, 300)
     for trial in solved("ridge", 1).trials[:150]:
-        record(trial)["ticket"][batch.PAYLOAD :] = [payload] * (batch.TICKET_SIZE - batch.PAYLOAD)
+        ticket = record(trial)["ticket"]
+        ticket[batch.PAYLOAD :] = [payload] * (batch.TICKET_SIZE - batch.PAYLOAD)
+        if relabelled:
+            ticket[batch.OPERATOR] = trial.number % batch.OPERATORS
         study.add_trial(trial)
     study.optimize(lambda trial: function(floats(trial, dimension)), 30)
     assert all(math.isfinite(trial.value) for trial in study.trials)
+    assert learned(study) == (180, study.best_value)
+
+
+@dataclass(eq=False)
+class Echo(Solver):
+    """A toy. It steps from the last point that it got back, which it reads from the ticket alone."""
+
+    name = "echo"
+    operators = (batch.OPERATORS - 1,)
+
+    last: list[float] = field(default_factory=lambda: [0.5])
+
+    def status(self, context):
+        return Status(trust=0.5)
+
+    def learn(self, context, news, own):
+        if own.any():
+            self.last = news.tickets[own, batch.PAYLOAD : batch.FINGERPRINT][-1, :3].tolist()
+
+    def propose(self, context, rng):
+        proposed = (self.last + 0.1 * rng.random((3, 3))) % 1.0
+        tickets = batch.blank_tickets(3, self.operators[0])
+        tickets[:, batch.PAYLOAD : batch.PAYLOAD + 3] = proposed
+        return proposed, tickets
+
+
+def test_a_solver_added_to_the_table_gets_turns_and_its_payload_back_from_a_storage(monkeypatch, tmp_path):
+    monkeypatch.setattr(table, "SOLVERS", (Echo, *table.SOLVERS))
+    whole = new_study()
+    whole.optimize(sphere, 60)
+    for _ in range(4):
+        stored = new_study(storage=journal(tmp_path / "log"), study_name="toy", load_if_exists=True)
+        stored.optimize(sphere, 15)
+    assert points(stored) == points(whole)
+    own = [trial for trial in stored.trials if record(trial)["ticket"][batch.OPERATOR] in Echo.operators]
+    steps = np.diff([list(trial.params.values()) for trial in own[2::3]], axis=0) % 10
+    assert len(own) > 20 and (steps < 1).all()

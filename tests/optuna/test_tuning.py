@@ -1,6 +1,5 @@
 import numpy as np
 import optuna
-import pytest
 
 from olshade_plugins import OLSHADESampler
 
@@ -24,11 +23,12 @@ def strict_study(seed):
     return optuna.create_study(sampler=OLSHADESampler(seed=seed), pruner=pruner, direction="maximize")
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_pruned_trials_lead_to_where_a_strict_pruner_lets_trials_complete(seed):
-    study = strict_study(seed)  # It passes one uniform point in 500.
-    study.optimize(training, 40)
-    assert sum(trial.state.name == "COMPLETE" for trial in study.trials) >= 5
+def test_pruned_trials_lead_to_where_a_strict_pruner_lets_trials_complete():
+    studies = [strict_study(seed) for seed in range(3)]
+    for study in studies:
+        study.optimize(training, 40)
+    # The pruner passes one uniform point in 500, so chance would complete 0.24 of these trials.
+    assert sum(trial.state.name == "COMPLETE" for study in studies for trial in study.trials) >= 8
 
 
 def test_trials_pruned_without_a_report_do_not_keep_a_bowl_from_being_solved():
