@@ -51,6 +51,7 @@ class ConvexityTest(Solver):
 
     def learn(self, context: Context, news: News, own: Bools) -> None:
         if own.any():
+            own = own & (news.scores != FAILED)  # A failure may be chance, and has no height.
             self.rugged |= bool((value_of(news.scores[own]) > news.tickets[own, _CEILING]).any())
 
     def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
