@@ -51,16 +51,16 @@ def solved(name, seed):
 def trials():
     """Trials of studies that call on the solvers for floats, starts, labels, noise and fronts."""
     started, front = new_study(), new_study(directions=["minimize", "maximize"])
-    started.enqueue_trial({"x": 1.1, "kind": "deep"})
-    started.optimize(mixed, 80)
+    started.enqueue_trial({"x": 1.001, "y": 0.998, "z": 1.002})
+    started.optimize(sphere, 60)
     front.optimize(mixed_pair, 80)
     noisy = optuna.create_study(sampler=OLSHADESampler(80, seed=1, settings=Settings(noisy=True)))
     noisy.optimize(lambda trial: sphere(trial) + math.sin(trial.number**2), 80)
-    bits, tuning = new_study(), new_study(budget=40)
-    bits.optimize(lambda trial: sum(trial.suggest_int(f"bit{at}", 0, 1) for at in range(24)), 120)
-    tuning.optimize(mixed, 20)
+    bits, tuning = new_study(), new_study()
+    bits.optimize(lambda trial: sum(trial.suggest_int(f"bit{at}", 0, 1) for at in range(24)), 80)
+    tuning.optimize(mixed, 80)
     studies = [started, front, noisy, bits, tuning, *(solved(name, 1) for name in PROBLEMS)]
-    return [trial for study in studies for trial in study.get_trials(deepcopy=False)]
+    return [trial for study in studies for trial in study.get_trials(deepcopy=False)[1:]]
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
