@@ -57,7 +57,7 @@ def trials():
     noisy = optuna.create_study(sampler=OLSHADESampler(80, seed=1, settings=Settings(noisy=True)))
     noisy.optimize(lambda trial: sphere(trial) + math.sin(trial.number**2), 80)
     bits, tuning = new_study(), new_study()
-    bits.optimize(lambda trial: sum(trial.suggest_int(f"bit{at}", 0, 1) for at in range(24)), 80)
+    bits.optimize(lambda trial: sum(trial.suggest_int(f"bit{at}", 0, 1) for at in range(24)), 120)
     tuning.optimize(mixed, 80)
     studies = [started, front, noisy, bits, tuning, *(solved(name, 1) for name in PROBLEMS)]
     return [trial for study in studies for trial in study.get_trials(deepcopy=False)[1:]]
