@@ -2,6 +2,7 @@
 
 Many positions in a narrow dependent range give one value. So each trial stands for a box of numbers, its
 cell, and a proposal inside that box would be asked the same questions and give the same answers.
+Likewise, proposals that differ only in a fixed parameter become one trial.
 """
 
 import numpy as np
@@ -27,6 +28,8 @@ class TriedPoints:
         self._cells = np.empty((2, 0, len(transform.space)))
         ranges = [entry for entry in transform.space.values() if isinstance(entry, DependentRange)]
         self._since = max((entry.since for entry in ranges), default=0)
+        self.pinned: dict[int, float] = {}
+        """The numbers that the next trial will have in these columns, whatever is proposed."""
 
     def put(self, trial: Observation) -> None:
         """Add a trial, or replace what was known of it."""
@@ -38,6 +41,9 @@ class TriedPoints:
         if self._unencoded:
             self._encode()
         least, greatest = self._cells
+        if self.pinned:
+            numbers = numbers.copy()
+            numbers[list(self.pinned)] = list(self.pinned.values())
         return bool(((least <= numbers) & (numbers <= greatest)).all(axis=1).any())
 
     def nearest_untried(self, point: Floats, numbers: Floats, number: int) -> tuple[Floats, Floats]:

@@ -108,7 +108,8 @@ class Replay:
     def _take(self, decoded: "_DecodedBatch", row: int, number: int) -> tuple[dict[str, Any], Record]:
         transform, batch = self.transform, decoded.batch
         point, numbers, ticket = batch.points[row], decoded.numbers[row], batch.tickets[row]
-        if transform.dependent and self.state.config.avoid_repeats and not is_repeat(ticket):
+        may_coincide = transform.dependent or self.tried.pinned
+        if may_coincide and self.state.config.avoid_repeats and not is_repeat(ticket):
             point, numbers = self.tried.nearest_untried(point, numbers, number)
         start = self._start if number == self._start.first else None
         record = Record(number, batch.phase, ticket.tolist(), transform.positions_of(point), start)

@@ -124,7 +124,14 @@ class StudySearch:
         """Give trial `number` a value for each name of `wanted`, and its record."""
         if self._read_for != number:
             self.catch_up(study, number)
+        fixed = study.fixed_params()
+        if self._constrained and (names := sorted(fixed.keys() & self._constrained.keys())):
+            raise ValueError(
+                f"PartialFixedSampler replaces {names[0]!r}, which could break known_constraints. "
+                "Leave it out of search_space, and use its fixed value in the constraints."
+            )
         if self.replay:
+            self.replay.tried.pinned = self.replay.transform.pinned(fixed) if fixed else {}
             (values, made), space = self.replay.propose(number), self.replay.transform.space
         else:
             values, made, space = {}, Record(number, "init", foreign_ticket(number)), {}

@@ -31,6 +31,11 @@ class StoredStudy:
     def __init__(self, study: Study) -> None:
         self.storage: BaseStorage = _private(study, "_storage")
         self.id: int = _private(study, "_study_id")
+        self._study = study
+
+    def fixed_params(self) -> dict[str, Any]:
+        """Give the values that a `PartialFixedSampler` puts in place of the proposed ones."""
+        return getattr(self._study.sampler, "_fixed_params", {})
 
     def trials(self) -> list[FrozenTrial]:
         """List all trials. Where some were deleted from a database, numbers are missing or come twice."""

@@ -69,6 +69,11 @@ class Transform:
         numbers |= {name: proposal[name] * greatest for name, greatest in self.dependent.items()}
         return np.array([numbers[name] for name in self.names])
 
+    def pinned(self, params: dict[str, Any]) -> dict[int, float]:
+        """Give the column and the number of each of these values that has one."""
+        names = params.keys() & self._parameters.keys()
+        return {self._columns[name]: self._parameters[name].number_of(params[name]) for name in names}
+
     def positions_of(self, point: Floats) -> Positions:
         """Give what a point's values lose, for its record."""
         if not self._recorded:

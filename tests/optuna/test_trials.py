@@ -213,6 +213,24 @@ def test_partial_fixed_sampler_holds_its_name_and_the_others_are_optimised():
     assert ours.infer_relative_search_space(study, study.trials[-1])["x"] == FloatDistribution(-5, 5)
 
 
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+@pytest.mark.parametrize("pruner", [optuna.pruners.NopPruner, optuna.pruners.HyperbandPruner])
+def test_proposals_that_differ_only_in_a_fixed_parameter_repeat_no_trial(pruner):
+    sampler = optuna.samplers.PartialFixedSampler({"a": 2}, OLSHADESampler(seed=1))
+    study = optuna.create_study(sampler=sampler, pruner=pruner())
+    study.optimize(lambda trial: sum((trial.suggest_int(name, 0, 9) - 6) ** 2 for name in "abc"), 60)
+    assert all_differ(study) and study.best_value == 16
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+def test_a_parameter_under_known_constraints_cannot_be_fixed():
+    space = {name: FloatDistribution(-5, 5) for name in "xyz"}
+    ours = OLSHADESampler(seed=1, search_space=space, known_constraints=lambda params: params["x"])
+    study = optuna.create_study(sampler=optuna.samplers.PartialFixedSampler({"x": 2.0}, ours))
+    with pytest.raises(ValueError, match="PartialFixedSampler replaces 'x'"):
+        study.optimize(sphere, 1)
+
+
 def beyond_two(trial):
     """With x at least 2, the sphere's least value is 1."""
     return [2.0 - trial.params["x"], -1.0]
