@@ -1,8 +1,14 @@
-"""Write the stored files of the present formats. Those of released formats must never be written again."""
+"""Write every kind of stored file in the present format: `python tests/make_fixtures.py`.
+
+Those of released formats must never be written again.
+"""
 
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
+import numpy as np
 import scipy.optimize
 
 from olshade_plugins import (
@@ -10,7 +16,10 @@ from olshade_plugins import (
     Categorical,
     Float,
     Integer,
+    Linear,
+    Permutation,
     Settings,
+    least_squares,
     minimize,
     pareto_search,
     scipy_method,
@@ -49,7 +58,19 @@ def front(f, budget, **options):
     return pareto_search(lambda x: [f(x), objective(x + 2)], BOUNDS, budget, seed=1, **options)
 
 
-CALLS, SPENT = (constrained, linear, front), 60
+def named(f, budget, **options):
+    space = {"order": Permutation(5), "gap": Float(0, 2, step=0.1), "size": Categorical([1, 2], ordered=True)}
+    options |= {"seed": 1, "maximize": True, "patience": 500}
+    return minimize(lambda x: -f(np.r_[x["order"].cumsum(), x["gap"], x["size"]]), space, budget, **options)
+
+
+def fit(f, budget, **options):
+    options |= {"seed": 1, "x0": [0.5, 0.5], "known_constraints": [Linear([[1, 1]], 0, 3)]}
+    return least_squares(lambda x: [f(x), *(x - 1.2)], [(-5, 5)] * 2, budget, **options)
+
+
+CALLS = {constrained: 2, linear: 2, front: 2, named: 3, fit: 3}  # The first format of each.
+SPENT = 60
 
 
 def driven(optimizer, f, count):
@@ -83,6 +104,9 @@ def main():
     (FOLDER / f"front-and-noise-{noisy.__getstate__()['format']}.pickle").write_bytes(
         pickle.dumps((several, several.front, noisy, noisy.best), 4)
     )
+
+    for host in ("optuna", "nevergrad", "pymoo"):
+        subprocess.run([sys.executable, FOLDER.parent / host / "make_fixtures.py"], check=True)
 
 
 if __name__ == "__main__":

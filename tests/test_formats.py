@@ -8,36 +8,48 @@ from olshade_plugins import OLSHADE, minimize
 
 from .make_fixtures import BOUNDS, CALLS, FOLDER, OPTIONS, SPENT, driven, objective, pair
 
+VERSIONS = (1, 2)
 
-@pytest.mark.parametrize("version", [1, 2])
+
+@pytest.mark.parametrize("version", VERSIONS)
 def test_a_stored_optimizer_goes_on(version):
     optimizer, awaited, best = pickle.loads((FOLDER / f"optimizer-{version}.pickle").read_bytes())
     assert (optimizer.best.nfev, optimizer.best.fun) == (200, best.fun) == (200, objective(best.x))
-    assert best.evaluations == {} and "failures=0" in repr(best)
-    for _ in range(100):
+    assert len(best.evaluations.get("value", ())) == (200 if version > 2 else 0)
+    assert "failures=0" in repr(best)
+    # Only luck would soon beat so good a best, so we look at what the solvers are given to go on from.
+    state = optimizer._driver.state
+    values = [objective(x) for x in optimizer._driver.space.decode(state.archive.points)]
+    assert len(values) > 100 and state.archive.values[:, 0] == pytest.approx(values)
+    assert min(values) == pytest.approx(best.fun) and state.incumbent.score == state.best_score
+    for _ in range(20):
         optimizer.tell(awaited, [objective(candidate.x) for candidate in awaited])
         awaited = optimizer.ask(2)
-    assert optimizer.best.nfev == 400 and optimizer.best.fun < best.fun
+    assert optimizer.best.nfev == 240 and optimizer.best.fun <= best.fun
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", VERSIONS)
 def test_a_stored_checkpoint_resumes(version, tmp_path):
     path, seen = shutil.copy(FOLDER / f"checkpoint-{version}.npz", tmp_path), []
     result = minimize(lambda x: seen.append(x) or objective(x), BOUNDS, **OPTIONS, checkpoint=path)
     assert (len(seen), result.nfev) == (200, 400) and result.fun < 0.01
 
 
-@pytest.mark.parametrize("call", CALLS)
-def test_a_stored_checkpoint_with_constraints_or_a_front_resumes(call, tmp_path):
-    path, seen = shutil.copy(FOLDER / f"{call.__name__}-2.npz", tmp_path), []
+@pytest.mark.parametrize(
+    ("call", "version"),
+    [(call, version) for call, first in CALLS.items() for version in VERSIONS[first - 1 :]],
+)
+def test_a_stored_checkpoint_of_each_kind_of_problem_resumes(call, version, tmp_path):
+    path, seen = shutil.copy(FOLDER / f"{call.__name__}-{version}.npz", tmp_path), []
     result = call(lambda x: seen.append(x) or objective(x), SPENT + 20, checkpoint=path)
     assert (len(seen), result.nfev) == (20, SPENT + 20)
     if call.__name__ != "linear":  # SciPy's result has no table.
-        assert result.evaluations["number"].tolist() == list(range(SPENT, SPENT + 20))
+        assert result.evaluations["number"].tolist() == list(range(0 if version > 2 else SPENT, SPENT + 20))
 
 
-def test_a_stored_front_and_a_stored_noisy_answer_are_whole_and_go_on():
-    several, front, noisy, best = pickle.loads((FOLDER / "front-and-noise-2.pickle").read_bytes())
+@pytest.mark.parametrize("version", VERSIONS[1:])
+def test_a_stored_front_and_a_stored_noisy_answer_are_whole_and_go_on(version):
+    several, front, noisy, best = pickle.loads((FOLDER / f"front-and-noise-{version}.pickle").read_bytes())
     assert len(front.fun) > 1 and np.array_equal(several.front.fun, front.fun)
     assert (noisy.best.fun, noisy.best.standard_error) == (best.fun, best.standard_error)
     assert driven(several, pair, 20).front.nfev == driven(noisy, objective, 20).best.nfev == SPENT + 20

@@ -2,6 +2,7 @@ import ast
 import doctest
 import importlib
 import inspect
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import olshade_plugins
+from olshade_plugins.core.portfolio.table import SOLVERS
 
 PACKAGE = Path(olshade_plugins.__file__).parent
 ADAPTERS = {"optuna", "nevergrad", "pymoo", "scipy", "sklearn"}
@@ -74,6 +76,22 @@ def test_a_solver_imports_no_other_solver_and_of_the_portfolio_only_the_interfac
         assert reached <= {("solvers", own), ("portfolio", "solver")}, path
 
 
+def test_no_chain_of_imports_leads_from_a_solver_or_a_model_to_another_solver_or_the_policy():
+    def reach(path, seen):
+        for name in imports_of(path):
+            for parts in (name, name[:-1]):
+                if (module := PACKAGE.parent / f"{'/'.join(parts)}.py").exists() and module not in seen:
+                    seen.add(module)
+                    reach(module, seen)
+        return seen
+
+    solvers = {Path(inspect.getfile(kind)) for kind in SOLVERS}
+    forbidden = solvers | {PACKAGE / "core/portfolio/policy.py"}
+    assert solvers < reach(PACKAGE / "core/engine.py", set())
+    for path in solvers | set((PACKAGE / "core/models").glob("*.py")):
+        assert not reach(path, set()) & forbidden - {path}, path
+
+
 def test_the_policy_imports_no_solver_and_alone_reads_their_statuses():
     assert all(name[2:3] != ["solvers"] for name in imports_of(PACKAGE / "core/portfolio/policy.py"))
     readers = {path.name for path in PACKAGE.rglob("*.py") if ".status(" in path.read_text(encoding="utf-8")}
@@ -94,7 +112,7 @@ def test_only_two_modules_know_how_a_score_is_encoded():
 
 
 def test_only_its_own_adapter_imports_a_host_and_no_adapter_imports_another():
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py", PACKAGE / "plot.py"}:
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
         own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         reached = {name[1] if name[0] == "olshade_plugins" else name[0] for name in imports_of(path)}
         assert reached & ADAPTERS <= {own}, path
@@ -127,6 +145,13 @@ def public_names():
     for module in ("", ".core", ".plot", ".optuna", ".nevergrad", ".pymoo", ".sklearn"):
         for name in importlib.import_module(f"olshade_plugins{module}").__all__:
             yield f"olshade_plugins{module}", name
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: (.+)", (PACKAGE.parent / "docs/reference.md").read_text("utf-8"), re.MULTILINE)
+    names = {each.rpartition(".")[2] for each in listed}
+    assert [name for module, name in public_names() if module not in listed[-2:] and name not in names] == []
+    assert listed[-2:] == ["olshade_plugins.plot", "olshade_plugins.core"]  # These are shown whole.
 
 
 @pytest.mark.parametrize(("module", "name"), list(public_names()))

@@ -24,7 +24,7 @@ from benchmarks.timing.clock import TimedObjective, scaled, timed
 LOOPS = 1_000_000
 EVALUATIONS = 200_000
 DIMENSIONS = (5, 10, 15, 20)
-OPTIMIZERS = (ours.PAPER, ours.AUTO, named_variant("L-SHADE"), peers.L_SHADE)
+OPTIMIZERS = (ours.PAPER, named_variant("L-SHADE"), peers.L_SHADE)
 
 
 def arithmetic_seconds(loops: int) -> float:

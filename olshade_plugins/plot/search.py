@@ -83,7 +83,8 @@ def solvers(source: Any, *, ax: Axes | None = None) -> Axes:
     'proposed by'
 
     Args:
-        source, ax: As for `convergence`.
+        source: As for `overview`.
+        ax: Where to draw. By default, in a new figure.
 
     Raises:
         TypeError, ValueError: As for `overview`.
@@ -99,7 +100,8 @@ def improvements(source: Any, *, ax: Axes | None = None) -> Axes:
     'improved by'
 
     Args:
-        source, ax: As for `convergence`.
+        source: As for `overview`.
+        ax: Where to draw. By default, in a new figure.
 
     Raises:
         TypeError, ValueError: As for `overview`.

@@ -25,7 +25,8 @@ class OLSHADESearchCV(BaseSearchCV):
     """A replacement for `RandomizedSearchCV` that chooses each candidate by the scores so far.
 
     It has the same arguments, methods and fitted attributes. No candidate is tried twice, so a small space
-    may end the search early, with a warning.
+    may end the search early, with a warning. `n_jobs`, `refit`, `cv`, `verbose`, `pre_dispatch`,
+    `error_score` and `return_train_score` are as in scikit-learn.
 
     >>> from scipy.stats import loguniform
     >>> from sklearn.datasets import load_iris
@@ -45,7 +46,6 @@ class OLSHADESearchCV(BaseSearchCV):
         batch_size: How many candidates are chosen at a time. By default, the fewest that keep the workers
             busy. Fix it to get the same candidates whatever `n_jobs` is.
         random_state: A seed or a `RandomState`, which makes the search repeatable.
-        n_jobs, refit, cv, verbose, pre_dispatch, error_score, return_train_score: As in scikit-learn.
     """
 
     _parameter_constraints: ClassVar[dict[str, Any]] = {

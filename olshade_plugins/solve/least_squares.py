@@ -33,7 +33,8 @@ def least_squares(
         residuals: Takes a point and returns an array of the model's differences from the data, always of
             the same size, or an `Outcome` of those and its constraints. If any is NaN, infinite or masked,
             the evaluation has failed.
-        bounds, budget: As for `minimize`. The evaluations for the Jacobian are part of the budget.
+        bounds: As for `minimize`.
+        budget: As for `minimize`. The evaluations for the Jacobian are part of the budget.
         loss: "linear" sums the squares. "soft_l1", "huber", "cauchy" and "arctan" give outliers less weight,
             as in SciPy's `least_squares`.
         f_scale: For those, the size from which a residual counts as an outlier.

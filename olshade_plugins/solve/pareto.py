@@ -52,6 +52,10 @@ def pareto_search(
 ) -> ParetoResult:
     """Minimise two to ten objectives at once, and give the best trade-offs between them.
 
+    These arguments are as for `minimize`: `bounds`, `budget`, `seed`, `constraints`, `equalities`,
+    `equality_tolerance`, `known_constraints`, `x0`, `sigma0`, `evaluated`, `max_time`, `patience`, `catch`,
+    `vectorized`, `workers`, `max_pending`, `checkpoint`, `progress` and `settings`.
+
     >>> front = pareto_search(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), [(-5, 5)], budget=300, seed=1)
     >>> front.fun.min(axis=0).round(1).tolist(), front.nfev
     ([0.0, 0.0], 300)
@@ -64,9 +68,6 @@ def pareto_search(
         callback: Called with the `ParetoResult` so far whenever results come in. It stops the search by
             returning True or raising `StopIteration`.
         preset: Only "auto" takes several objectives.
-        bounds, budget, seed, constraints, equalities, equality_tolerance, known_constraints, x0, sigma0,
-            evaluated, max_time, patience, catch, vectorized, workers, max_pending, checkpoint, progress,
-            settings: As for `minimize`.
 
     Returns:
         The feasible points that no other dominates.

@@ -53,10 +53,8 @@ class Axes:
     ) -> "Axes":
         """Describe `dimension` axes, continuous and bounded unless told otherwise.
 
-        Args:
-            dimension: The number of axes.
-            levels, categorical, log_start, low, high: The attributes, one for all axes or one for each.
-            permutations: The attribute.
+        The other arguments set the attributes of the same names. All but `permutations` take one value for
+        all axes, or one for each.
 
         Raises:
             ValueError: There is no axis, there are more than the limit, or a permutation lacks its axes.
