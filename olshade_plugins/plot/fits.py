@@ -15,6 +15,7 @@ _CROWDED = 2000  # With more residuals the dots are small, and a vector file hol
 def residuals(fit: FitResult, x: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
     """Draw a fit's residuals, over a band that spans their root mean square. A pattern shows a poor model.
 
+    >>> import numpy as np
     >>> from olshade_plugins import least_squares
     >>> times, heights = np.arange(4), np.array([0.1, 0.9, 2.1, 2.9])
     >>> fit = least_squares(lambda p: p[0] * times - heights, [(0, 5)], budget=20, seed=1)
