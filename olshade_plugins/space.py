@@ -164,7 +164,7 @@ class Space:
 
     def slopes_at(self, numbers: Floats) -> Floats:
         """Say how fast each continuous variable's number changes along its axis of the cube."""
-        return self._span * np.where(self._log, numbers, 1.0)
+        return self._span * np.where(self.logarithmic, numbers, 1.0)
 
     def linear_in_cube(self, matrix: Floats) -> tuple[Floats, Floats]:
         """Write `matrix @ numbers` as slopes along the axes and offsets, before integers are rounded.
