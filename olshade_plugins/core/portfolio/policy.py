@@ -18,31 +18,32 @@ from ..ordering import FAILED, value_of, violation_of
 from ..types import Floats, Score
 from .solver import Solver, Start, Status
 
-POPULATION, SUMS = "differential evolution", "weighted sums"
-
-# How what no trusted solver claims is divided. A solver that is not listed weighs 1.
-WEIGHTS = {"CMA-ES": 3.0, "coordinate search": 0.2, "trust region": 0.0, "BFGS": 0.0, "convexity test": 0.0}
-WEIGHTS |= {"label search": 0.0, "permutation search": 0.0}
-FRONT_WEIGHTS = {POPULATION: 1.5, "coordinate mutation": 1.5, "surrogate infill": 2.5, SUMS: 1.0}
+POPULATION, SUMS, CMA, BFGS = "differential evolution", "weighted sums", "CMA-ES", "BFGS"
+HELD_BACK = ("trust region", BFGS, CMA)  # While the population explores.
 FADING = ("coordinate search", "surrogate infill", SUMS)  # With multistart, they are dear in a long study.
-HALF_LIFE = 500  # Evaluations per variable after which those have halved.
-CREDIT_BOOST = 6.0  # How many times its weight the solver gains that has lately added the most to a front.
-MULTISTART, CONSTRAINED_MULTISTART = 0.2, 0.95  # What a run away from the incumbent claims, times its trust.
-RETURN = {"CMA-ES": math.inf, "BFGS": 2.0}  # The results grow by this factor before it leads again.
+
+# `python -m benchmarks tune-policy` chose these.
+EXPLORING = 0.5  # Of the horizon, on a rugged objective.
+REFINING_SCALE = 0.03  # Of the box, at which the local solvers begin after that.
+DISTINCT = 0.1  # Of the box: how far a multistart's point lies from the earlier ones.
+MULTISTART = 0.7  # What a run away from the incumbent claims, times its trust,
+EARLY_MULTISTART = 0.1  # and what it claims while a run that began at an incumbent goes on.
+CMA_WEIGHT, COORDINATE_WEIGHT = 3.0, 0.2  # In what no solver claims, beside the population's 1.
+HALF_LIFE = 2000  # Evaluations per variable after which the fading weights have halved.
+
+# These were set on the experiments that they bear on.
+CONSTRAINED_MULTISTART = 0.95
+FIRST_HORIZON = 40  # Evaluations per variable, without a budget.
 BFGS_LEADS_FROM = 15  # Continuous variables. With fewer, the trust region is quicker.
+RETURN = {CMA: math.inf, BFGS: 2.0}  # The results grow by this factor before it goes to a new incumbent.
 NEIGHBOURS, NARROWEST, WIDEST = 2, 0.01, 0.16  # A start's scale: see `_spacing`.
-GUESS_REACH, GUESS_WIDENING = 10.0, 1000.0  # In the scales of the user's start.
+GUESS_REACH, GUESS_WIDENING = 10.0, 1000.0  # In the guess's scales.
+FRONT_WEIGHTS = {POPULATION: 1.5, "coordinate mutation": 1.5, "surrogate infill": 2.5, SUMS: 1.0}
+CREDIT_BOOST = 6.0  # How many times its weight the solver gains that has lately added the most to a front.
 SUM_BUDGET, SUM_SHARE = 30, 0.15  # A weighted sum's evaluations: per variable, or a share of all so far.
 SUM_PATIENCE, SUM_GAIN = 2.5, 1e-3  # The first sums end after so many per variable that gain less than this.
-EXPLORING = 0.5
-HELD_BACK = ("trust region", "BFGS", "CMA-ES")
-PACE = True
-AFTER = 0.03
-DISTINCT = 0.0
-FIRST_HORIZON = 40
-RESTART = False
-HOP = True
 LOOK_AHEAD = 4.0  # Evaluations. The turn goes to the solver that will be owed the most after these.
+REMEMBERED_STARTS = 100
 
 
 @dataclass(eq=False)
@@ -55,6 +56,8 @@ class Account:
     """The last incumbent that it held."""
     returns_at: float = 0.0
     """The number of results from which it may be sent to a new incumbent."""
+    refining: bool = False
+    """Whether its present run began at an incumbent."""
 
 
 @dataclass(eq=False)
@@ -66,10 +69,13 @@ class Policy:
     """How many candidates had been asked for when the turn was given."""
     accounts: dict[str, Account] = field(default_factory=dict)
     guess: Start | None = None
-    """The user's start, once its scale is known."""
+    """Where the local solvers first begin: the user's start, or the best point that exploring found."""
     horizon: int = 0
+    """The number of results up to which exploring and refining have been planned."""
     exploring_until: int = 0
+    """The number of results at which exploring ends, or 0 if it is not going on."""
     visited: Floats = field(default_factory=lambda: np.empty(0))
+    """The latest of the population's points from which a run has started."""
     credit: Credit = field(default_factory=Credit)
 
 
@@ -93,7 +99,7 @@ def pass_turn(policy: Policy, context: Context, solvers: dict[str, Solver]) -> N
         solver.prepare(context)
         if not _has_ended(context, status := solver.status(context)):
             return
-    _start(policy, context, solver, _next_start(policy, context, solver, status))
+    _start(policy, context, solver, _next_start(policy, context, solvers, solver, status))
     solver.prepare(context)
 
 
@@ -122,39 +128,29 @@ def _statuses(policy: Policy, context: Context, solvers: dict[str, Solver]) -> d
             offers = [other.offer for other in statuses.values() if other.offer and not other.converged]
             _start(policy, context, solvers[name], offers[0] if offers else _at_incumbent(policy, context))
             statuses[name] = solvers[name].status(context)
-    if any(status.rugged for status in statuses.values()) and context.told >= policy.horizon:
+    if context.told >= policy.horizon and any(status.rugged for status in statuses.values()):
         _begin_exploring(policy, context)
     if context.told >= policy.exploring_until > 0:
-        policy.exploring_until, e = 0, context.incumbent
-        _start_all(
-            policy,
-            context,
-            solvers,
-            Start(
-                e.point,
-                e.score,
-                e.constraints,
-                np.full(context.axes.dimension, AFTER) if AFTER else _spacing(context, e),
-            ),
-        )
-        if RESTART:
-            context.run.idle = 10**9
+        policy.exploring_until, best = 0, context.incumbent
+        scale = np.full(context.axes.dimension, REFINING_SCALE)
+        _start_all(policy, context, solvers, Start(best.point, best.score, best.constraints, scale))
         return _statuses(policy, context, solvers)
     held_back = HELD_BACK if policy.exploring_until else ()
     return {name: status for name, status in statuses.items() if status.applies and name not in held_back}
 
 
 def _next_horizon(context: Context) -> int:
-    return context.told + (
-        remaining_budget(context) or max(context.told, FIRST_HORIZON * context.axes.dimension)
-    )
+    """Plan to the end of the budget, or without one until the results have doubled."""
+    doubling = max(context.told, FIRST_HORIZON * context.axes.dimension)
+    return context.told + (remaining_budget(context) or doubling)
 
 
 def _begin_exploring(policy: Policy, context: Context) -> None:
+    """Give the population the first part of the horizon, and pace a run that has a budget to end with it."""
     policy.horizon = _next_horizon(context)
     length = int(EXPLORING * (policy.horizon - context.told))
     policy.exploring_until = context.told + length
-    if PACE and context.run.budget is not None:
+    if context.run.budget is not None:
         context.run.budget = context.run.told + length
 
 
@@ -185,17 +181,21 @@ def _by_trust(
         elif status.trust and not elsewhere:
             elsewhere = name
     if elsewhere:
-        multistart = CONSTRAINED_MULTISTART if context.constrained else MULTISTART
+        refining = any(policy.accounts[name].refining and not one.converged for name, one in statuses.items())
+        multistart = EARLY_MULTISTART if refining else MULTISTART
+        multistart = CONSTRAINED_MULTISTART if context.constrained else multistart
         shares[elsewhere] = left * statuses[elsewhere].trust * multistart * _fading(context)
         left -= shares[elsewhere]
-    for name, share in _normalized(_weights(context, WEIGHTS, list(statuses))).items():
+    weights = {POPULATION: 1.0, CMA: CMA_WEIGHT, "coordinate search": COORDINATE_WEIGHT}
+    weights |= {name: 1.0 for name in statuses if solvers[name].populates}
+    for name, share in _normalized(_weights(context, weights, list(statuses))).items():
         shares[name] += left * share
     return _normalized(shares)
 
 
 def _weights(context: Context, table: dict[str, float], names: list[str]) -> dict[str, float]:
     fading = _fading(context)
-    return {name: table.get(name, 1.0) * (fading if name in FADING else 1.0) for name in names}
+    return {name: table.get(name, 0.0) * (fading if name in FADING else 1.0) for name in names}
 
 
 def _fading(context: Context) -> float:
@@ -223,7 +223,7 @@ def _is_due(policy: Policy, context: Context, solver: Solver, status: Status) ->
     account, axes = policy.accounts[solver.name], context.axes
     if not solver.local or _leads(context, status) or context.told < account.returns_at:
         return False
-    quick = solver.name != "BFGS" or axes.dimension - len(axes.discrete) >= BFGS_LEADS_FROM
+    quick = solver.name != BFGS or axes.dimension - len(axes.discrete) >= BFGS_LEADS_FROM
     return bool(quick and context.incumbent.score < account.held)
 
 
@@ -237,6 +237,7 @@ def _start(policy: Policy, context: Context, solver: Solver, start: Start) -> No
     solver.start(context, start)
     if start.leads:
         _note_lead(policy, context, solver.name)
+    policy.accounts[solver.name].refining = start.leads and solver.local
 
 
 def _start_all(policy: Policy, context: Context, solvers: dict[str, Solver], guess: Start) -> None:
@@ -248,26 +249,34 @@ def _start_all(policy: Policy, context: Context, solvers: dict[str, Solver], gue
             policy.accounts[name] = Account()
 
 
-def _next_start(policy: Policy, context: Context, solver: Solver, status: Status) -> Start:
-    """Go to the incumbent if that is due. Else go anywhere, or every other time round the user's start."""
+def _next_start(
+    policy: Policy, context: Context, solvers: dict[str, Solver], solver: Solver, status: Status
+) -> Start:
+    """Go to the incumbent if that is due. Else take turns to go round the guess, and to a new place."""
     if _is_due(policy, context, solver, status):
         return _at_incumbent(policy, context, first=policy.accounts[solver.name].held == FAILED)
     rng = random_stream(context, RESTARTING, solver.epoch * 100 + solver.operators[0])
     point, guess = rng.random(context.axes.dimension), policy.guess
-    if guess is None or guess.scale is None or solver.epoch % 2 or not HOP:
-        if DISTINCT and not context.constrained and solver.name != "CMA-ES":
-            archive = context.archive
-            visited = np.vstack([policy.visited.reshape(-1, len(point))[-100:], context.incumbent.point])
-            far = squared_distances(archive.points, visited).min(axis=1) > DISTINCT**2 * len(point)
-            far &= (archive.owners == archive.owners.max()) & (archive.scores != FAILED)
-            if far.any():
-                e = archive.entry(int(np.flatnonzero(far)[archive.scores[far].argmin()]))
-                policy.visited = np.vstack([visited[:-1], e.point])
-                return Start(e.point, e.score, e.constraints)
-        return Start(point)
-    scale = np.minimum(guess.scale * GUESS_WIDENING ** rng.random(), WIDEST)
-    near = context.axes.clip(guess.point + 2.0 * scale * rng.standard_normal(len(point)))
-    return Start(np.where(scale < WIDEST, near, point), scale=scale)
+    if guess is not None and guess.scale is not None and not solver.epoch % 2:
+        scale = np.minimum(guess.scale * GUESS_WIDENING ** rng.random(), WIDEST)
+        near = context.axes.clip(guess.point + 2.0 * scale * rng.standard_normal(len(point)))
+        return Start(np.where(scale < WIDEST, near, point), scale=scale)
+    # CMA-ES begins as wide as the box, and under constraints the good members crowd round one corner.
+    anywhere = solver.name == CMA or context.constrained
+    return (None if anywhere else _at_distinct_member(policy, context, solvers)) or Start(point)
+
+
+def _at_distinct_member(policy: Policy, context: Context, solvers: dict[str, Solver]) -> Start | None:
+    """Give the population's best result that is far from the incumbent and from the earlier starts."""
+    archive, dimension = context.archive, context.axes.dimension
+    visited = policy.visited.reshape(-1, dimension)[-REMEMBERED_STARTS:]
+    rows = np.flatnonzero((archive.owners == list(solvers).index(POPULATION)) & (archive.scores != FAILED))
+    squares = squared_distances(archive.points[rows], np.vstack([visited, context.incumbent.point]))
+    if not len(rows := rows[squares.min(axis=1) > DISTINCT**2 * dimension]):
+        return None
+    entry = archive.entry(int(rows[archive.scores[rows].argmin()]))
+    policy.visited = np.vstack([visited, entry.point])
+    return Start(entry.point, entry.score, entry.constraints)
 
 
 def _at_incumbent(policy: Policy, context: Context, first: bool = False) -> Start:
