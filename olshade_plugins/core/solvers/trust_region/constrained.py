@@ -87,7 +87,8 @@ def _limits(region: Region, context: Context) -> Rows:
         offsets = known.planes @ (known.inner - centre)
         levels += [known.levels - known.normals @ centre, offsets, -offsets]
     rows = _unit_rows(np.vstack(normals), np.concatenate(levels))
-    near = rows.levels < _REACH * region.radius
+    # A row over variables that the region leaves alone has no normal.
+    near = np.isfinite(rows.levels) & (rows.levels < _REACH * region.radius)
     return Rows(rows.normals[near], rows.levels[near])
 
 

@@ -63,13 +63,18 @@ def refit(region: Region, context: Context) -> bool:
     return region.radius > RESOLUTION and is_promising(region, sample, context)
 
 
-def _solve(region: Region, sample: Sample, context: Context) -> None:
-    """Fit the objective in units of its largest change, find the step, and bend the metric."""
+def fit_objective(region: Region, sample: Sample) -> tuple[float, Floats, Floats]:
+    """Give the objective's largest change, and in that unit its gradient and Hessian."""
     scale, whole = float(np.abs(sample.changes).max(where=sample.known, initial=0.0)), sample.known.all()
-    limited = sample.constraints.size or not whole or context.polytope is not None
     regression, changes = Regression(sample.steps, region.metric), sample.changes / (scale or np.inf)
     weights = regression.weights(changes if whole or not scale else filled(regression, changes, sample.known))
-    gradient, hessian = regression.gradient(weights), regression.hessian(weights)
+    return scale, regression.gradient(weights), regression.hessian(weights)
+
+
+def _solve(region: Region, sample: Sample, context: Context) -> None:
+    """Fit the objective, find the step, and bend the metric."""
+    scale, gradient, hessian = fit_objective(region, sample)
+    limited = sample.constraints.size or not sample.known.all() or context.polytope is not None
     size = scale * float(np.vdot(hessian, hessian) + gradient @ gradient) ** 0.5
     if not (math.isfinite(size * _HEADROOM) and (scale or limited)):
         raise np.linalg.LinAlgError("The values are flat, or the fit overflowed.")

@@ -9,12 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import batch
+from ...archive import Entry
 from ...constraints.polytope import confine
 from ...context import Context
 from ...ordering import FAILED, UNEVALUATED, violation_of
 from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
 from ...types import Bools, Floats
+from . import integers
 from .fitting import refit
+from .integers import IntegerSearch
 from .region import (
     PROBE,
     STEP,
@@ -45,24 +49,28 @@ class TrustRegion(Solver):
 
     region: Region | None = None
     converged: bool = True
+    search: IntegerSearch | None = None
+    """What follows a run's first region, if there are integers."""
+    solving: bool = False
+    """Whether the region is one of that search's, over the floats alone."""
 
     def status(self, context: Context) -> Status:
         axes, region = context.axes, self.region
-        if (
-            not (context.config.trust_region and len(axes.discrete) < axes.dimension)
-            or len(axes.ordered) > _MOST_AXES
-        ):
+        if not (context.config.trust_region and integers.applies(axes)) or len(axes.ordered) > _MOST_AXES:
             return NOT_APPLICABLE
         trust = max(
             _LEAST_TRUST, _MOST_TRUST / (1.0 + (_EVEN_ACCURACY / max(self._accuracy(context), 1e-9)) ** 4)
         )
         if region is None:
             return Status(trust=trust, best=FAILED, converged=True)
+        if self.search is not None:
+            return Status(trust=trust, best=self.search.found, converged=self.converged)
         return Status(trust=trust, best=region.found, forecast=region.forecast, converged=self.converged)
 
     def start(self, context: Context, start: Start) -> None:
         self.region = region = new_region(start.point, start.score, self._accuracy(context), context.axes)
         region.centre_constraints, self.converged = start.constraints, False
+        self.search, self.solving = None, False
         if start.leads:
             region.found = context.incumbent.score
         else:
@@ -77,6 +85,41 @@ class TrustRegion(Solver):
     def learn(self, context: Context, news: News, own: Bools) -> None:
         if (region := self.region) is None or self.converged:
             return
+        search, best = self.search, context.incumbent
+        if search is None or self.solving:
+            self._learn(self._view(context), region, news, own)
+        elif own.any():
+            integers.note(search, news.points[own], news.scores[own])
+        if search is not None:
+            search.found = min(search.found, region.found)
+            if best.score < search.found <= news.previous_best:
+                integers.follow(search, best, context.axes)
+
+    def prepare(self, context: Context) -> None:
+        if self.region is None or self.converged:
+            return
+        if self.search is None:
+            if not self.region.stale or self._goes_on(context):
+                return
+            self.search = integers.begin(self.region, context.axes)
+        self.converged = self.search is None or not self._advance(self.search, context)
+
+    def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        assert self.region is not None
+        if self.search is not None and not self.solving:
+            queue = self.search.queue[-max(1, self.search.due) :]
+            return queue.copy(), batch.blank_tickets(len(queue), PROBE)
+        axes = self._view(context).axes
+        points, tickets = candidates(self.region, context.informed, axes, rng)
+        if context.polytope is not None:
+            points = confine(context.polytope, points, context.axes, rng)
+        write_predictions(self.region, points, tickets, axes)
+        return points, tickets
+
+    def _view(self, context: Context) -> Context:
+        return integers.with_integers_fixed(context) if self.solving else context
+
+    def _learn(self, context: Context, region: Region, news: News, own: Bools) -> None:
         region.stale = True
         if own.any():
             results = news.points[own], news.scores[own], news.constraints[own], news.tickets[own]
@@ -84,17 +127,27 @@ class TrustRegion(Solver):
         if context.incumbent.score < min(news.previous_best, region.found):
             self._follow(context, region, held=bool(region.found <= news.previous_best))
 
-    def prepare(self, context: Context) -> None:
-        if self.region is not None and self.region.stale:
-            self.converged = not refit(self.region, context)
-
-    def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    def _goes_on(self, context: Context) -> bool:
+        """Refit the region, and say whether it still promises anything."""
         assert self.region is not None
-        points, tickets = candidates(self.region, context.informed, context.axes, rng)
-        if context.polytope is not None:
-            points = confine(context.polytope, points, context.axes, rng)
-        write_predictions(self.region, points, tickets, context.axes)
-        return points, tickets
+        return refit(self.region, self._view(context)) and not integers.is_stuck(self.region, context)
+
+    def _advance(self, search: IntegerSearch, context: Context) -> bool:
+        """Take the search of the integers to where it needs results, and say whether it does."""
+        while (region := self.region) is not None and search.due <= 0:
+            if self.solving:
+                if not region.stale or (self._goes_on(context) and integers.is_worth_solving(search, region)):
+                    break
+                self.solving = False
+                integers.judge(
+                    search, Entry(region.centre, region.score, region.centre_constraints), context.axes
+                )
+            elif search.target is not None:
+                if opened := integers.float_region(search, region.accuracy, context):
+                    self.region, self.solving = opened, True
+            elif not integers.plan(search, context):
+                return False
+        return True
 
     def _accuracy(self, context: Context) -> float:
         if self.region is not None:
