@@ -23,6 +23,7 @@ _TRUST = 0.99
 _WIDEST, _NARROWEST = 0.16, 1e-10
 _STRAIGHT = 0.5  # The most that curvature may add to a change, against the slope.
 _LEAST_SHRINKING, _MOST_SHRINKING = 3.0, 30.0
+_FEWEST_LEVELS = 3.0  # Probes of an integer close in no further.
 _INNER_PROBE = 0.1  # On a bound both probes go one way, and the nearer this share of it.
 _MOST_BEYOND_OTHERS = 3.0  # An axis that is straight at any scale is held to this many times the widest.
 _NEAREST_BOUNDARY = 1e-6
@@ -76,7 +77,7 @@ class ScaleProbing(Solver):
         for row in np.flatnonzero(own):
             self._measure(context.axes, news, int(row))
         if not self.sought.any() or self.probes > _MOST_PROBES_PER_AXIS * len(self.sought):
-            scale = self._settled_scale(context.axes)
+            scale = np.maximum(self._settled_scale(context.axes), context.axes.bin_widths(self.point))
             self.found = Start(self.point, self.score, self.outcome[1:], scale)
             self.point = None
 
@@ -100,7 +101,7 @@ class ScaleProbing(Solver):
         self.scale = (
             np.full(axes.dimension, _WIDEST) if known is None else np.clip(known, _NARROWEST, 2 * _WIDEST)
         )
-        self.sought = (axes.levels == 0) & ~np.isnan(news.seen[row]) & (known is None)
+        self.sought = _is_fine(axes, self.point) & ~np.isnan(news.seen[row]) & (known is None)
         self.slopes = np.zeros((axes.dimension, 2, len(self.outcome)))
         self.returned, self.probes = np.zeros((axes.dimension, 2), bool), 0
         if known is None and not 0 < self.sought.sum() <= _MOST_AXES:
@@ -109,12 +110,12 @@ class ScaleProbing(Solver):
     def _offsets(self, axes: Axes) -> Floats:
         """Place two probes on each axis: one each way, as far as the bounds allow."""
         assert self.point is not None
-        down, up = (
-            np.maximum(-self.scale, axes.low - self.point),
-            np.minimum(self.scale, axes.high - self.point),
-        )
-        down = np.where(down > -_NARROWEST / _MOST_SHRINKING, _INNER_PROBE * up, down)
-        return np.column_stack([down, np.where(up < _NARROWEST / _MOST_SHRINKING, _INNER_PROBE * down, up)])
+        point, level, least = self.point, axes.bin_widths(self.point), _NARROWEST / _MOST_SHRINKING
+        down, up = np.maximum(-self.scale, axes.low - point), np.minimum(self.scale, axes.high - point)
+        down = np.where(down > -least - level, np.maximum(_INNER_PROBE * up, level), down)
+        up = np.where(up < least + level, np.minimum(_INNER_PROBE * down, -level), up)
+        offsets = np.array([down, up])
+        return np.where(level > 0.0, axes.snap(point + offsets) - point, offsets).T
 
     def _measure(self, axes: Axes, news: News, row: int) -> None:
         """Note a probe's result. With both of an axis back, settle its scale or shrink it."""
@@ -142,24 +143,35 @@ class ScaleProbing(Solver):
         self.returned[axis] = False
         if curving > _STRAIGHT:
             self.scale[axis] /= min(max(curving / _STRAIGHT, _LEAST_SHRINKING), _MOST_SHRINKING)
-        self.sought[axis] = curving > _STRAIGHT and self.scale[axis] >= _NARROWEST
+        assert self.point is not None
+        self.sought[axis] = curving > _STRAIGHT and self.scale[axis] >= _finest(axes, self.point)[axis]
 
     def _settled_scale(self, axes: Axes) -> Floats:
         """An axis that never looked straight, as at its minimum, or always did, goes by the others."""
-        found = (self.scale >= _NARROWEST) & ~self.sought
-        others = self.scale[found & (axes.levels == 0)]
+        assert self.point is not None
+        found, fine = (self.scale >= _NARROWEST) & ~self.sought, _is_fine(axes, self.point)
+        others = np.maximum(self.scale, axes.bin_widths(self.point))[found & fine]
         scale = np.where(found, self.scale, np.median(others) if len(others) else _WIDEST / _MOST_SHRINKING)
         if not self.probes:
             return scale
         shrunk = others[others < _WIDEST]
         widest = _MOST_BEYOND_OTHERS * shrunk.max() if len(shrunk) else self._furthest_boundary()
-        return np.where(axes.levels == 0, np.minimum(scale, widest), scale)
+        return np.where(fine, np.minimum(scale, widest), scale)
 
     def _furthest_boundary(self) -> float:
         """Where all is straight, only the distances to the constraints' boundaries tell of a scale."""
         with np.errstate(all="ignore"):
             distances = np.abs(self.outcome[1:]) / np.linalg.norm(self.slopes[:, 0, 1:], axis=0)
         return max(float(distances[np.isfinite(distances)].max(initial=0.0)) or _WIDEST, _NEAREST_BOUNDARY)
+
+
+def _finest(axes: Axes, point: Floats) -> Floats:
+    return np.maximum(_FEWEST_LEVELS * axes.bin_widths(point), _NARROWEST)
+
+
+def _is_fine(axes: Axes, point: Floats) -> Bools:
+    """Mark the floats, and the integers with so many levels that they can have a scale of their own."""
+    return ~axes.categorical & (_LEAST_SHRINKING * _finest(axes, point) <= _WIDEST)
 
 
 def _outcome(news: News, row: int) -> Floats:

@@ -25,6 +25,7 @@ _MOST_LABELLED = 24  # With more bits and categories, local search is far quicke
 _OPENING_PER_AXIS, _LONGEST_OPENING = 5, 30  # Results. A longer opening delays the trust region.
 _MOST_OPENING_AXES, _SHORT_BUDGET = 14, 100
 _OPENING_TRUST, _FIRST_TRUST, _LAST_TRUST, _HALFWAY = 0.13, 0.97, 0.8, 130
+_UNRESOLVED = 0.05  # Of each axis. A model of the whole box cannot tell nearer results apart.
 
 
 @dataclass(eq=False)
@@ -47,7 +48,7 @@ class BayesianOptimization(Solver):
             config = context.config
             designed = config.init_share or config.population_size or config.start != "orthogonal"
             return Status(trust=1.0) if _may_be_short(context) and not designed else NOT_APPLICABLE
-        if not _is_tuning(context):
+        if not _is_tuning(context) or (self.started and _is_pinpointed(context)):
             return Status(trust=_OPENING_TRUST)
         age = (context.told - context.cut_short) / _HALFWAY
         return Status(trust=_LAST_TRUST + (_FIRST_TRUST - _LAST_TRUST) / (1.0 + age**4))
@@ -82,6 +83,13 @@ def is_serving(context: Context) -> bool:
 
 def _is_tuning(context: Context) -> bool:
     return len(context.axes.discrete) > 0 or context.cut_short > 0
+
+
+def _is_pinpointed(context: Context) -> bool:
+    """Whether the best results, one for each axis and two more, all lie very near the first of them."""
+    archive, count = context.archive, context.axes.dimension + 2
+    best = archive.points[archive.scores.argsort(kind="stable")[:count]]
+    return len(best) == count and bool(np.abs(best - best[0]).max() < _UNRESOLVED)
 
 
 def _is_opening(context: Context) -> bool:
