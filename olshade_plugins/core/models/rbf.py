@@ -108,7 +108,12 @@ def _kernel(left: Floats, right: Floats) -> tuple[Floats, Floats, Floats]:
     """Give the kernel between two sets of points, with the distances and the products that make it."""
     products = left @ right.T
     rows, columns = (left * left).sum(axis=1)[:, None], (right * right).sum(axis=1)
-    squares = np.abs(rows + columns - 2.0 * products)
-    distances = np.sqrt(squares)
-    kernel = squares * distances + products * (_LINEAR + _QUADRATIC * products) + _BOWL * rows * columns
+    kernel, term = rows + columns, 2.0 * products  # Fresh matrices would cost more than the arithmetic.
+    kernel -= term
+    distances = np.sqrt(np.abs(kernel, out=kernel))
+    kernel *= distances
+    np.multiply(_QUADRATIC, products, out=term)
+    term += _LINEAR
+    kernel += np.multiply(term, products, out=term)
+    kernel += np.multiply(_BOWL * rows, columns, out=term)
     return kernel, distances, products
