@@ -93,6 +93,7 @@ def _solvers(state: Plain, sources: Plain) -> Plain:
     if old := solvers["resampling"].get("race"):  # It kept no constraint's value, so their sum stands alone.
         constraints = np.empty((len(old["scores"]), 0))
         solvers["resampling"]["race"] = _renamed(old, holder="incumbent") | {"constraints": constraints}
+        solvers["resampling"]["epoch"] = 1
     return solvers
 
 

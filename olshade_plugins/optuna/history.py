@@ -14,6 +14,8 @@ from .search import Options, StudySearch
 from .storage import StoredStudy, inner_sampler
 from .trials import direction_signs
 
+_ROUNDING = 1e-15  # In the cube. Among trials this near the answer, the one with the most parameters has it.
+
 
 @stored_as("olshade_plugins.optuna")
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def recommendation(study: Study, options: Options) -> Recommendation:
     points = replay.transform.points_of(trials)
     unused = np.isnan(points)
     distances = np.abs(snap(np.where(unused, believed.point, points)) - snap(believed.point)).max(axis=1)
-    nearest = trials[np.lexsort([unused.sum(axis=1), distances])[0]]
+    nearest = trials[np.lexsort([unused.sum(axis=1), np.maximum(distances, _ROUNDING)])[0]]
     return Recommendation(dict(nearest.params), signs[0] * believed.value, believed.standard_error)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import optuna
 import pytest
 
-from olshade_plugins import OLSHADESampler
+from olshade_plugins import OLSHADESampler, Settings
 from olshade_plugins.core.batch import ABSENT, SCALE_FACTOR, join
 from olshade_plugins.optuna import replay, search
 from tests.optuna.studies import floats, journal, learned, mixed, new_study, record, sphere, valley
@@ -99,6 +99,27 @@ def test_long_quasi_newton_steps_that_format_2_wrote_but_did_not_read_are_learne
     copied.add_trials(study.trials)
     copied.optimize(lambda trial: valley(floats(trial, 15)), 400)
     assert copied.best_value < before / 1000
+
+
+def test_a_noisy_study_of_format_2_keeps_its_estimate(tmp_path):
+    (tmp_path / "log").write_bytes(gzip.decompress((FIXTURES / "study-2-noisy.journal.gz").read_bytes()))
+    sampler = OLSHADESampler(80, seed=1, settings=Settings(noisy=True))
+    study = optuna.load_study(study_name="noisy", storage=journal(tmp_path / "log"), sampler=sampler)
+    answer = sampler.recommend(study)
+    # This is what 61d5d78, which made the study, recommended. Its luckiest trial has -0.6.
+    assert answer.params == pytest.approx({"x": 0.99384097, "y": 1.01964633, "z": 0.98920017})
+    assert (answer.value, answer.standard_error) == pytest.approx((0.29919027, 0.16940687))
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_under_noise_draws_from_before_a_parameter_existed_are_no_part_of_the_estimate(seed):
+    rng, sampler = np.random.default_rng(seed), OLSHADESampler(100, seed=seed, settings=Settings(noisy=True))
+    study = optuna.create_study(sampler=sampler)
+    study.optimize(lambda trial: (floats(trial, 2) ** 2).sum() + rng.normal(0, 0.1), 60)
+    study.optimize(lambda trial: (floats(trial, 3) ** 2).sum() + 5 + rng.normal(0, 0.1), 40)
+    answer = sampler.recommend(study)
+    assert len(answer.params) == 3
+    assert answer.value == pytest.approx(5 + sum(x**2 for x in answer.params.values()), abs=0.3)
 
 
 @pytest.mark.parametrize("odd", [math.nan, math.inf, -math.inf, np.ma.masked_invalid([math.nan])], ids=str)

@@ -71,13 +71,21 @@ def record(
 ) -> None:
     """Add the results that are draws of race `number`, or of an earlier one at an entrant's point.
 
+    A stored study may hold races that this search has not run: another worker's, or an earlier release's,
+    which have the number 0. Their points enter, and their winner stands.
+
     NaN in `seen` marks a variable that went unused. No array of the race changes in place.
     """
     operators = tickets[:, batch.OPERATOR]
     for row in np.flatnonzero((operators == CHOOSING) | (operators == ESTIMATING)):
         distances = np.fmax.reduce(np.abs(seen[row] - race.points), axis=1, initial=0.0)
         asked, drawn = tickets[row, ENTRANT], scores[row]
-        if tickets[row, batch.EPOCH] == number and 0 <= asked < len(distances):
+        if not 0 < tickets[row, batch.EPOCH] <= number:
+            if distances[entrant := int(distances.argmin())] > _SAME:
+                entrant = _enter(race, np.where(np.isnan(seen[row]), race.points[entrant], seen[row]))
+            if operators[row] == ESTIMATING:
+                race.winner = entrant
+        elif tickets[row, batch.EPOCH] == number and 0 <= asked < len(distances):
             entrant = int(asked)
             if distances[entrant] > _SAME and not _relocated(race, entrant, seen[row]):
                 drawn = FAILED  # It says nothing of the entrant, but it must not be awaited for ever.
@@ -91,6 +99,11 @@ def record(
         )
     if race.winner >= 0 and _drawn(race, race.winner, estimating=True).sum() >= LEAST_DRAWS:
         race.incumbent = race.winner
+
+
+def _enter(race: Race, point: Floats) -> int:
+    race.points, race.favour = np.vstack([race.points, point]), np.append(race.favour, 0.0)
+    return len(race.points) - 1
 
 
 def _relocated(race: Race, entrant: int, point: Floats) -> bool:

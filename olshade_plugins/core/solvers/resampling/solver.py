@@ -5,7 +5,7 @@ the luckiest new results, another solver's estimate, and the minimum of a respon
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -66,6 +66,8 @@ class Resampling(Solver):
     newest: int = -1
     disorder: float = 0.0
     """The highest serial that is back, and by how many a result has usually been overtaken."""
+    used: Bools = field(default_factory=lambda: np.empty(0, bool))
+    """The variables that any result has had."""
 
     def status(self, context: Context) -> Status:
         if not context.config.noisy or context.objectives > 1:
@@ -104,6 +106,7 @@ class Resampling(Solver):
             return
         self._follow_order(news.tickets[news.operators != batch.FOREIGN, batch.SERIAL])
         self.batch_size = max(len(own), (1.0 - _DISORDER_RATE) * self.batch_size)
+        self._follow_variables(context, news)
         self.fresh = self.fresh or bool((~own & (news.scores != FAILED)).any())
         if (race := self.race) is not None and own.any():
             record(race, self.epoch, news.seen, news.scores, news.constraints, news.tickets)
@@ -134,6 +137,16 @@ class Resampling(Solver):
             overtaken = float(np.maximum(self.newest - serials, 0.0).mean())
             self.disorder += _DISORDER_RATE * (overtaken - self.disorder)
             self.newest = max(self.newest, int(serials.max()))
+
+    def _follow_variables(self, context: Context, news: News) -> None:
+        """Begin anew when the objective gains a variable, for earlier draws may be of another function."""
+        used = ~np.isnan(news.seen).all(axis=0)
+        if len(self.used):
+            if self.race is not None and (used & ~self.used).any():
+                self.race, self.last_for, self.sent = None, None, -1
+                self.began_at, self.next_at = context.told, context.told + _LEAST_PAUSE
+            used |= self.used
+        self.used = used
 
     def _luckiest(self, context: Context) -> Floats:
         """Give the lowest results since the last race, and the lowest that is feasible beyond doubt."""
