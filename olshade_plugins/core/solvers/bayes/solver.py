@@ -77,6 +77,7 @@ def is_serving(context: Context) -> bool:
         and context.axes.dimension <= _MOST_AXES
         and len(context.axes.labelled) <= _MOST_LABELLED
         and not context.axes.permutations
+        and not _is_design(context)
     )
     return affordable and (_is_tuning(context) or _is_opening(context))
 
@@ -105,3 +106,10 @@ def _is_opening(context: Context) -> bool:
 def _may_be_short(context: Context) -> bool:
     """Whether the study may end while it still serves."""
     return (context.budget or 0) <= _MOST_RESULTS
+
+
+def _is_design(context: Context) -> bool:
+    """Whether a longer study has floats, constraints and no categories. The trust region is then quicker."""
+    axes, long = context.axes, max(context.budget or 0, context.told) > _SHORT_BUDGET
+    numeric = len(axes.discrete) < axes.dimension and not (len(axes.unordered) or context.cut_short)
+    return context.constrained and numeric and long
