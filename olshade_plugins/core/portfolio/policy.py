@@ -166,7 +166,11 @@ def _shares(
     merits, weights = policy.credit.merits(names), _weights(context, FRONT_WEIGHTS, names)
     weights = {name: weight * (1.0 + CREDIT_BOOST * merits[name]) for name, weight in weights.items()}
     sums = weights.pop(SUMS, 0.0)
-    return _normalized(weights | {name: sums * share for name, share in within.items()})
+    shares = _normalized(weights | {name: sums * share for name, share in within.items()})
+    for name in [name for name in statuses if solvers[name].populates and statuses[name].trust]:
+        trust = statuses[name].trust
+        shares = {other: (1.0 - trust) * share for other, share in shares.items()} | {name: trust}
+    return _normalized(shares)
 
 
 def _by_trust(

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from olshade_plugins import Categorical, Integer, Settings, minimize
+from olshade_plugins import Categorical, Integer, Settings, minimize, pareto_search
 from olshade_plugins.core import Axes, Results, State, absorb, search
 from olshade_plugins.core.models import curves, gp, warping
 from olshade_plugins.core.solvers.bayes.candidates import ACQUIRED
+from olshade_plugins.core.solvers.bayes.improvement import FrontImprovement
 
 MIXED = [(0, 1), (0, 1), (0, 1), Integer(0, 20), Categorical(list("abc"))]
 
@@ -116,9 +117,32 @@ def test_each_kind_of_constraint_column_keeps_its_sign_and_loses_its_unit():
 )
 def test_it_comes_close_to_where_two_constraints_meet(constraints):
     # The optimum is 2 * 0.4 ** 2 = 0.32. About one uniform point in 2,000 is feasible and under 0.5.
-    alone = Settings(trust_region=False, cma=False, coordinate_search=False, repair=False)
+    alone = Settings(step=False, shape=False, axis_moves=False, repair=False)
     results = [
         minimize(bowl, MIXED, 50, seed=seed, constraints=constraints, settings=alone) for seed in range(3)
     ]
     assert all(max(result.x[:2]) <= 0.4 for result in results)
     assert np.median([result.fun for result in results]) < 0.5
+
+
+def trade_off(x):
+    """The front is where all but the first variable are at their best. There the values add up to 1."""
+    excess = bowl([0.8, *x[1:]])
+    return [x[0] + excess, 1 - x[0] + excess]
+
+
+def test_it_leads_a_short_study_of_two_objectives_to_the_front():
+    # About one uniform point in 140 has an excess under 0.03.
+    table = pareto_search(trade_off, MIXED, 50, seed=1).evaluations
+    assert (table["solver"] == "Bayesian optimization").sum() >= 40
+    values = np.array([trade_off([table[f"x{axis}"][row] for axis in range(5)]) for row in range(50)])
+    near = values[values.sum(axis=1) < 1 + 2 * 0.03, 0]
+    assert len(near) >= 8
+    assert np.ptp(near) > 0.7
+
+
+def test_a_sure_point_is_expected_to_add_its_own_area_to_a_front():
+    scale = np.array([[0.0, 0.0], [0.5, 0.5], [1.0, 1.0]])
+    improvement = FrontImprovement(np.array([[0.0, 1.0], [1.0, 0.0]]), scale, scale)
+    means = np.array([[0.5, 0.5], [0.2, 0.9], [1.0, 1.0]])
+    assert np.exp(improvement.logs(means, np.zeros((3, 2)))) == pytest.approx([0.25, 0.08, 0.0], abs=1e-9)

@@ -33,7 +33,7 @@ def acquire(
     acquisition = Acquisition(surrogate, axes, _MOST_CAUTION * rng.random() ** 2)
     if len(context.pending.points):
         acquisition.expect(context.pending.points)
-    varied = _variations(surrogate.leaders[:_VARIED_FROM], _VARIED, axes, rng)
+    varied = _variations(surrogate.best(_VARIED_FROM), _VARIED, axes, rng)
     points = np.concatenate([varied, rng.random((_UNIFORM, axes.dimension))])
     points, merits = _judged(points, acquisition, context, rng)
     for _ in range(_ROUNDS):

@@ -19,7 +19,7 @@ from .candidates import ACQUIRED, acquire
 from .surrogate import Surrogate, refit
 
 _FIRST_RESULTS = 5  # What its model needs, whatever the number of axes.
-_MOST_RESULTS = 400  # Not counting those that were cut short.
+_MOST_RESULTS, _MOST_FRONT_RESULTS = 400, 120  # Not counting those that were cut short.
 _MOST_AXES = 100
 _MOST_LABELLED = 24  # With more bits and categories, local search is far quicker.
 _OPENING_PER_AXIS, _LONGEST_OPENING = 5, 30  # Results. A longer opening delays the trust region.
@@ -71,9 +71,8 @@ class BayesianOptimization(Solver):
 def is_serving(context: Context) -> bool:
     """Whether the problem suits it, and the study is still short enough for its cost."""
     affordable = (
-        context.told - context.cut_short < _MOST_RESULTS
+        context.told - context.cut_short < (_MOST_RESULTS if context.objectives == 1 else _MOST_FRONT_RESULTS)
         and context.config.bayes
-        and context.objectives == 1
         and context.axes.dimension <= _MOST_AXES
         and len(context.axes.labelled) <= _MOST_LABELLED
         and not context.axes.permutations
@@ -97,6 +96,7 @@ def _is_opening(context: Context) -> bool:
     """Whether it serves free floats, at the start of a study that may be short."""
     return (
         context.told < min(_OPENING_PER_AXIS * context.axes.dimension, _LONGEST_OPENING)
+        and context.objectives == 1
         and context.axes.dimension <= _MOST_OPENING_AXES
         and (context.budget or 0) <= _SHORT_BUDGET
         and not (context.constrained or context.polytope or context.config.noisy)

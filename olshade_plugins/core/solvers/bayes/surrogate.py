@@ -8,12 +8,15 @@ from ...archive import Archive
 from ...batch import ABSENT
 from ...cube.axes import Axes
 from ...cube.conditions import find_rules
+from ...fronts.dominance import normalized
 from ...models import curves, warping
 from ...models.gp import GaussianProcess, fit
 from ...ordering import FAILED, value_of, violation_of
 from ...types import Floats, Ints
+from .improvement import dominators
 
 _MOST_POINTS, _LATEST_POINTS = 120, 40
+_POOR = 0.9  # A quantile of the values.
 _MOST_STEPS = 8  # A fit takes one step up the likelihood for each new result, up to these.
 
 
@@ -31,6 +34,14 @@ class Surrogate:
     """The points of the last fit, best first. There are none while nothing tells the results apart."""
     record: float | None = None
     """The target of the best of them, if it is feasible."""
+    objectives: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """With several objectives, the normalized values from which the targets were made."""
+    front: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """The feasible rows of those that no other dominates."""
+
+    def best(self, count: int) -> Floats:
+        """Give so many of the best points, or the whole front."""
+        return self.leaders[: max(count, len(self.front))]
 
 
 def refit(surrogate: Surrogate, archive: Archive, axes: Axes) -> None:
@@ -60,29 +71,50 @@ def _fit(surrogate: Surrogate, data: Archive, axes: Axes, steps: int) -> None:
     if data.curves is not None:  # A result with neither a value nor a report may have stopped while asking.
         reached = evaluated | ~np.isnan(data.curves[:, 0, 0])
     surrogate.rules = find_rules(points[reached], axes)
-    targets = warping.of_order(values) if data.cut_short.any() else warping.of_values(values)
+    if several := data.values.shape[1] > 1:
+        targets = np.column_stack([warping.of_values(column) for column in data.values.T])
+    else:
+        targets = (warping.of_order if data.cut_short.any() else warping.of_values)(values)[:, None]
     stated = evaluated | (data.constraints > ABSENT).any(axis=1)
     margins = warping.of_constraints(data.constraints[stated])
-    if not np.ptp(targets) and not (margins != margins[:1]).any():
+    if not (targets != targets[:1]).any() and not (margins != margins[:1]).any():
         surrogate.leaders = points[:0]  # The posterior deviation alone would send every trial to a corner.
         return
     order = _order(data, values)
     surrogate.leaders = points[order]
-    surrogate.record = None if _violations(data)[order[0]] else float(targets[order[0]])
-    fit(surrogate.value, points, targets[:, None], axes, steps)
+    surrogate.record = None if _violations(data)[order[0]] else float(targets[order[0], 0])
+    if several:
+        surrogate.objectives = _normalized(data.values)
+        surrogate.front = surrogate.objectives[values == 0.0]
+    fit(surrogate.value, points, targets, axes, steps)
     surrogate.limits = (surrogate.limits or GaussianProcess()) if margins.size else None
     if surrogate.limits:
         fit(surrogate.limits, points[stated], margins, axes, steps)
 
 
 def _values(data: Archive) -> Floats:
-    """Give numbers that order the results, feasible or not."""
+    """Give numbers that order the results, feasible or not. On a front it is how many dominate each."""
+    if data.values.shape[1] > 1:
+        feasible, counts = violation_of(data.scores) == 0.0, np.full(len(data), np.inf)
+        counts[feasible] = dominators(data.values[feasible])
+        return counts
     # No column explains the violation of a point that was out of range, and its value is not that place's.
     unexplained = (violation_of(data.scores) > 0.0) & ~(data.constraints > 0.0).any(axis=1)
     values = np.where(unexplained, np.inf, value_of(data.scores))
     if data.curves is None or not data.cut_short.any():
         return values
     return curves.standings(values, data.curves, data.cut_short)
+
+
+def _normalized(values: Floats) -> Floats:
+    """Put each objective's best at 0 and its typical poor result at 1. A failure counts as the worst."""
+    usable = values[np.isfinite(values).all(axis=1)]
+    if not len(usable):
+        return np.zeros(values.shape)
+    ideal, worst = usable.min(axis=0), usable.max(axis=0)
+    ranges = np.quantile(usable, _POOR, axis=0) - ideal
+    ranges = np.where(ranges > 0.0, ranges, np.where(worst > ideal, worst - ideal, 1.0))
+    return normalized(np.minimum(values, worst), (ideal, ranges))
 
 
 def _violations(data: Archive) -> Floats:
