@@ -8,12 +8,13 @@ from benchmarks.optimizers import hpo as studies
 from benchmarks.optimizers import ours, peers, searches
 from benchmarks.report.plots import trial_rank_plot
 from benchmarks.report.wins import Duel, duel_tables
-from benchmarks.suites import Suite, hpo, learners
+from benchmarks.suites import Suite, hpo, learners, learning_curves
 
 TRIALS = cells(0, 25, 50, 100, 300)
 BATCHED_TRIALS = cells(0, 40, 160)
 EPOCHS = cells(0, 390, 780, 1560)
 SEEDS = 5
+PRUNED = (studies.OURS_MEDIAN, studies.TPE_MEDIAN), (studies.OURS_HYPERBAND, studies.TPE_HYPERBAND)
 FRESH = "Where the training seed matters, the best parameters are judged by fresh seeds."
 SUBSET = "The tasks are the three tables, all of LCBench, and every 4th of XGBoost and rpart."
 GP_SUBSET = (
@@ -72,14 +73,24 @@ def batches(use: str) -> Experiment:
 
 
 def pruning(use: str) -> Experiment:
-    pairs = [(studies.OURS_MEDIAN, studies.TPE_MEDIAN), (studies.OURS_HYPERBAND, studies.TPE_HYPERBAND)]
-    duels = [Duel(*pair, {390: 70, 780: 75, 1560: 78}) for pair in pairs]
+    duels = [Duel(*pair, {390: 70, 780: 75, 1560: 78}) for pair in PRUNED]
     return Experiment(
         "pruning",
         "LCBench with the median and the Hyperband pruner; a budget counts the epochs of all trials",
         hpo.pruned(use),
-        {one: each(EPOCHS, 2) | {EPOCHS[0]: SEEDS} for pair in pairs for one in pair},
+        {one: each(EPOCHS, 2) | {EPOCHS[0]: SEEDS} for pair in PRUNED for one in pair},
         partial(duel_tables, duels, "Only complete trials count.", unit="Epochs"),
+    )
+
+
+def pruned_trainings(suite: Suite) -> Experiment:
+    duels = [Duel(*pair, {390: 70}) for pair in PRUNED]
+    return Experiment(
+        "learning-curves",
+        "real trainings of LightGBM and small networks, with the median and the Hyperband pruner",
+        suite,
+        alike([one for pair in PRUNED for one in pair], EPOCHS[:1], SEEDS),
+        partial(duel_tables, duels, f"Only complete trials count. {FRESH}", unit="Epochs"),
     )
 
 
@@ -119,5 +130,6 @@ SEARCH_CV = replace(search_estimators(learners.SKLEARN), tuning=search_estimator
 SKLEARN = replace(trainings(learners.SKLEARN, SEEDS), tuning=trainings(learners.SKLEARN_TUNING, 0))
 EXPERIMENTS = (
     *(replace(make("reporting"), tuning=make("tuning")) for make in (plain, tables, batches, pruning)),
+    replace(pruned_trainings(learning_curves.REPORTING), tuning=pruned_trainings(learning_curves.TUNING)),
     SEARCH_CV,
 )

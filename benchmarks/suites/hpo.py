@@ -56,10 +56,11 @@ def _table(function: str) -> Any:
 
 @dataclass(frozen=True)
 class Training:
-    """`curve(point)` gives the value after each epoch."""
+    """`curve(point)` gives the value after each epoch. Any `truth(point)` judges the best training."""
 
     variables: tuple[Variable, ...]
-    curve: Callable[[Any], np.ndarray]
+    curve: Callable[[Any], Iterable[float]]
+    truth: Callable[[Any], float] | None = None
 
 
 def training(function: str, dimension: int, instance: int) -> Training:
@@ -74,23 +75,25 @@ class EpochMeter:
         self.problem = problem
         self.budget = budget
         self.spent = 0
-        self._results: dict[int, float] = {}
+        self._results: dict[int, tuple[float, Any]] = {}
 
     def train(self, point: Any, stops: Callable[[int, float], bool]) -> float | None:
         """Give the last value, or None if `stops(epoch, value)` cut the training short."""
-        for epoch, value in enumerate(self.problem.curve(point).tolist(), start=1):
+        for epoch, value in enumerate(map(float, self.problem.curve(point)), start=1):
             if self.spent == self.budget:
                 raise Finished
             self.spent += 1
             if stops(epoch, value):
                 return None
-        self._results[self.spent] = value
+        self._results[self.spent] = value, point
         return value
 
     def outcome(self, checkpoint: int) -> Outcome:
-        return Outcome(
-            min((value for at, value in self._results.items() if at <= checkpoint), default=np.inf)
-        )
+        results = [result for at, result in self._results.items() if at <= checkpoint]
+        if not results:
+            return Outcome(np.inf)
+        value, point = min(results, key=lambda result: result[0])
+        return Outcome(value if self.problem.truth is None else self.problem.truth(point))
 
 
 def tasks(use: str, lcbench: int = 1, rbv2: int = 1) -> tuple[str, ...]:
