@@ -90,6 +90,7 @@ class Space:
                 categorical=unordered[self.free],
                 log_start=np.where(self._whole & self.logarithmic, self.low, 0.0)[self.free],
                 permutations=self.free.searchsorted(firsts),
+                logarithmic=bool(self.logarithmic[self.free].any()),
             )
             if len(self.free)
             else Axes.of(1, levels=1)

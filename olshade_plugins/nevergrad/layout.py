@@ -57,7 +57,13 @@ class Layout:
         with np.errstate(over="ignore"):
             low, high = (self._low - self._first) / self._span, (self._high - self._first) / self._span
         self.axes = Axes.of(
-            len(levels), levels=levels, categorical=categorical, log_start=log_start, low=low, high=high
+            len(levels),
+            levels=levels,
+            categorical=categorical,
+            log_start=log_start,
+            low=low,
+            high=high,
+            logarithmic=any(leaf.logarithmic for leaf in leaves),
         )
 
     def candidate_at(self, point: Floats) -> Any:

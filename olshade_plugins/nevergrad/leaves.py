@@ -28,6 +28,7 @@ class Numbers:
         first, last: The region to start in: the limits, or three sigmas each way where one is missing.
         levels: How many integers each entry can take, or 0 if it is searched as a float.
         log_start: The first of those integers if they are on a log scale, or 0.
+        logarithmic: Whether the entries are on a log scale.
         informative: Whether the initial value says more than the bounds do.
         scale: Sigma, as a share of the region to start in.
         scale_is_chosen: Whether sigma is the user's, and not one of Nevergrad's defaults.
@@ -55,6 +56,7 @@ class Numbers:
         self._limits = low, high
         self._integers_from: Floats | None = None
         self.levels = self.log_start = np.zeros(array.dimension)
+        self.logarithmic = any(isinstance(operation, layers.Exponent) for operation in self._operations)
         whole = array.integer and not layers.AngleOp.filter_from(array)
         if whole and bounded.all():
             self._cut_into_levels()
@@ -93,7 +95,7 @@ class Numbers:
         counts = greatest - least + 1
         if ((counts >= 1) & (counts <= _MOST_LEVELS)).all():
             self._integers_from, self.levels = least, counts.ravel()
-            if any(isinstance(operation, layers.Exponent) for operation in self._operations):
+            if self.logarithmic:
                 self.log_start = np.maximum(least, 0.0).ravel()
 
 
@@ -106,7 +108,7 @@ class Options:
         self.levels = np.full(repetitions, float(arity))
         self.low = self.first = self.log_start = np.zeros(repetitions)
         self.high = self.last = self.scale = np.ones(repetitions)
-        self.scale_is_chosen = self.rounds = False
+        self.scale_is_chosen = self.rounds = self.logarithmic = False
         self.informative = bool(np.ptp(host.raw_data(array), axis=1).any())
 
     def write(self, array: Any, numbers: Floats) -> None:

@@ -12,6 +12,7 @@ from ..variables import Categorical, Float, Integer, Variable
 
 # The share of a distribution left out at each end, where it may be infinite, or a 0 that no draw would give.
 _TAIL = 1e-3
+_STEP = 1e-5  # Between quantiles. On levels, Bayesian optimization leads, which suits rugged scores.
 _QUANTILES = 1000  # At which a discrete distribution's values are read.
 _NUMBERS_DRAWN, _OBJECTS_DRAWN = 1000, 32  # From a distribution that has no quantile function.
 
@@ -101,7 +102,7 @@ def _distribution(name: str, given: Any, rng: np.random.RandomState) -> Paramete
             "distribution of one number, with valid arguments."
         )
     if not hasattr(given, "pmf"):
-        return Parameter(Float(_TAIL, 1.0 - _TAIL), lambda quantile: float(given.ppf(quantile)))
+        return Parameter(Float(_TAIL, 1.0 - _TAIL, step=_STEP), lambda quantile: float(given.ppf(quantile)))
     if getattr(getattr(given, "dist", None), "name", None) == "randint":
         return Parameter(Integer(*map(int, given.support())), int)
     values = np.unique(given.ppf(np.linspace(_TAIL, 1.0 - _TAIL, _QUANTILES))).tolist()

@@ -30,6 +30,7 @@ class Axes:
         high: Where each axis ends: 1, or more if the search may leave the cube.
         permutations: The first axis of each permutation. One of n items takes n categorical axes of n levels,
             and their levels are their coordinates' ranks. So every point of the cube holds a permutation.
+        logarithmic: Whether the user's units are on a log scale along any axis, as is usual in tuning.
     """
 
     levels: Ints
@@ -38,6 +39,7 @@ class Axes:
     low: Floats
     high: Floats
     permutations: tuple[int, ...] = ()
+    logarithmic: bool = False
 
     @classmethod
     def of(
@@ -50,10 +52,11 @@ class Axes:
         low: ArrayLike = 0.0,
         high: ArrayLike = 1.0,
         permutations: Iterable[int] = (),
+        logarithmic: bool = False,
     ) -> "Axes":
         """Describe `dimension` axes, continuous and bounded unless told otherwise.
 
-        The other arguments set the attributes of the same names. All but `permutations` take one value for
+        The other arguments set the attributes of the same names. All but the last two take one value for
         all axes, or one for each.
 
         Raises:
@@ -69,6 +72,7 @@ class Axes:
             np.maximum(np.full(dimension, low, dtype=float), -_FARTHEST),
             np.minimum(np.full(dimension, high, dtype=float), _FARTHEST),
             tuple(sorted(map(int, permutations))),
+            logarithmic,
         )
         end = 0
         for first in axes.permutations:

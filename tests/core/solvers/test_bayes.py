@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from olshade_plugins import Categorical, Integer, Settings, minimize, pareto_search
+from olshade_plugins import Categorical, Float, Integer, Settings, minimize, pareto_search
 from olshade_plugins.core import Axes, Results, State, absorb, search
 from olshade_plugins.core.models import curves, gp, warping
 from olshade_plugins.core.solvers.bayes.candidates import ACQUIRED
@@ -30,6 +30,15 @@ def test_it_chooses_from_the_sixth_trial_whatever_the_number_of_axes(axes):
 
 def test_floats_with_a_large_budget_never_pay_for_it():
     assert ACQUIRED not in operators_of(10, 40, budget=1000)
+
+
+@pytest.mark.parametrize(
+    ("log", "budget", "leads"), [(True, 60, True), (False, 60, False), (True, 500, False)]
+)
+def test_it_leads_on_floats_alone_if_a_short_study_has_a_log_scale(log, budget, leads):
+    bounds = [Float(1e-3, 1, log=log), (0, 1), (0, 1)]
+    solvers = minimize(lambda x: ((x - 0.3) ** 2).sum(), bounds, budget, seed=1).evaluations["solver"]
+    assert ((solvers[:60] == "Bayesian optimization").mean() > 0.5) == leads
 
 
 def test_a_plateau_does_not_send_trials_to_the_bounds():

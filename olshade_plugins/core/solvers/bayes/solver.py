@@ -24,13 +24,15 @@ _MOST_AXES = 100
 _MOST_LABELLED = 24  # With more bits and categories, local search is far quicker.
 _OPENING_PER_AXIS, _LONGEST_OPENING = 5, 30  # Results. A longer opening delays the trust region.
 _MOST_OPENING_AXES, _SHORT_BUDGET = 14, 100
-_OPENING_TRUST, _FIRST_TRUST, _LAST_TRUST, _HALFWAY = 0.13, 0.97, 0.8, 130
+_OPENING_TRUST, _FIRST_TRUST = 0.13, 0.97
+_LAST_TRUST, _HALFWAY = 0.8, 130  # What the trust falls to, and the results by which it is halfway there.
+_LAST_FLOAT_TRUST, _FLOAT_HALFWAY = 0.5, 70  # Floats alone may be smooth, and then local solvers are quicker.
 _UNRESOLVED = 0.05  # Of each axis. A model of the whole box cannot tell nearer results apart.
 
 
 @dataclass(eq=False)
 class BayesianOptimization(Solver):
-    """It serves short studies whose levels or pruned trials would mislead a local model."""
+    """It serves short studies whose levels, pruned trials or log scales suggest a rugged objective."""
 
     name = "Bayesian optimization"
     operators = (ACQUIRED,)
@@ -42,16 +44,19 @@ class BayesianOptimization(Solver):
     """Whether the user has given a point to start from, which on free floats the trust region refines."""
 
     def status(self, context: Context) -> Status:
-        if not is_serving(context) or (self.started and not _is_tuning(context)):
+        if not is_serving(context) or (self.started and not _misleads_local_models(context)):
             return NOT_APPLICABLE
         if context.run.stage == ARRAY:  # A long study needs its first population spread evenly.
             config = context.config
             designed = config.init_share or config.population_size or config.start != "orthogonal"
             return Status(trust=1.0) if _may_be_short(context) and not designed else NOT_APPLICABLE
-        if not _is_tuning(context) or (self.started and _is_pinpointed(context)):
+        if self.started and _is_pinpointed(context):
             return Status(trust=_OPENING_TRUST)
-        age = (context.told - context.cut_short) / _HALFWAY
-        return Status(trust=_LAST_TRUST + (_FIRST_TRUST - _LAST_TRUST) / (1.0 + age**4))
+        if _misleads_local_models(context):
+            return Status(trust=_falling_trust(context, _LAST_TRUST, _HALFWAY))
+        if _has_log_floats(context):
+            return Status(trust=_falling_trust(context, _LAST_FLOAT_TRUST, _FLOAT_HALFWAY))
+        return Status(trust=_OPENING_TRUST)
 
     def learn(self, context: Context, news: News, own: Bools) -> None:
         self.started = self.started or batch.START in news.operators.tolist()
@@ -78,11 +83,23 @@ def is_serving(context: Context) -> bool:
         and not context.axes.permutations
         and not _is_design(context)
     )
-    return affordable and (_is_tuning(context) or _is_opening(context))
+    return affordable and (
+        _misleads_local_models(context) or _has_log_floats(context) or _is_opening(context)
+    )
 
 
-def _is_tuning(context: Context) -> bool:
+def _falling_trust(context: Context, last: float, halfway: int) -> float:
+    return last + (_FIRST_TRUST - last) / (1.0 + ((context.told - context.cut_short) / halfway) ** 4)
+
+
+def _misleads_local_models(context: Context) -> bool:
     return len(context.axes.discrete) > 0 or context.cut_short > 0
+
+
+def _has_log_floats(context: Context) -> bool:
+    """Whether a short study looks like the tuning of a model: log scales, and no residuals to fit."""
+    plain = _is_plain(context) and not context.residual_count
+    return context.axes.logarithmic and plain and _may_be_short(context)
 
 
 def _is_pinpointed(context: Context) -> bool:
@@ -99,8 +116,12 @@ def _is_opening(context: Context) -> bool:
         and context.objectives == 1
         and context.axes.dimension <= _MOST_OPENING_AXES
         and (context.budget or 0) <= _SHORT_BUDGET
-        and not (context.constrained or context.polytope or context.config.noisy)
+        and _is_plain(context)
     )
+
+
+def _is_plain(context: Context) -> bool:
+    return not (context.constrained or context.polytope or context.config.noisy)
 
 
 def _may_be_short(context: Context) -> bool:
