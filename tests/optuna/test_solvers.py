@@ -53,7 +53,7 @@ def trials():
     started, front = new_study(), new_study(directions=["minimize", "maximize"])
     started.enqueue_trial({"x": 1.001, "y": 0.998, "z": 1.002})
     started.optimize(sphere, 60)
-    front.optimize(mixed_pair, 80)
+    front.optimize(mixed_pair, 200)
     noisy = optuna.create_study(sampler=OLSHADESampler(80, seed=1, settings=Settings(noisy=True)))
     noisy.optimize(lambda trial: sphere(trial) + math.sin(trial.number**2), 80)
     bits, tuning = new_study(), new_study()
