@@ -78,6 +78,7 @@ class Space:
                 self._scaled(edge) for edge in (self.low - self.steps / 2, self.high + self.steps / 2)
             )
             self._span = self._end - self._start
+        self._divisors = np.maximum(self._span, 5e-324)
         if np.isinf(self._span).any():
             key = self.keys[owners[np.isinf(self._span).argmax()]]
             raise ValueError(f"bounds[{key!r}] is wider than the largest float.")
@@ -140,7 +141,8 @@ class Space:
         if not len(self.free):
             return np.full((len(numbers), 1), 0.5)
         scaled = self._scaled(np.minimum(np.maximum(numbers, self.low), self.high))
-        return (scaled - self._start)[:, self.free] / np.maximum(self._span[self.free], 5e-324)
+        points = (scaled - self._start) / self._divisors
+        return points if len(self.free) == len(self.low) else points[:, self.free]
 
     def lengths_in_cube(self, sigma0: Any, start: Floats) -> Floats:
         """Check a user's scale round the numbers `start`, and give its length on each axis."""

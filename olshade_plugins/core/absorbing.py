@@ -68,24 +68,26 @@ def _restart(state: State) -> None:
 
 
 def _learn(state: State, results: Results) -> None:
-    rng, axes = random_stream(state, ABSORBING, state.told), state.axes
-    several = state.objectives > 1
+    axes, several = state.axes, state.objectives > 1
     values = first_objective(results.values) if several else results.values
     scores, points = score(values, batch.violations_of(results)), axes.clip(results.points)
     tickets = batch.blank_tickets(len(scores)) if results.tickets is None else results.tickets
     operators = tickets[:, batch.OPERATOR].astype(np.intp)
-    unused = np.isnan(points)
-    if conditional := unused.any():
-        points = np.where(unused, _imputed(state, tickets, table.owners(operators), rng), points)
+    unused, owners, populating = np.isnan(points), table.owners(operators), table.populating(operators)
+    conditional, admitted = np.count_nonzero(unused), several or np.count_nonzero(populating)
+    if conditional or admitted:
+        rng = random_stream(state, ABSORBING, state.told)
+    if conditional:
+        points = np.where(unused, _imputed(state, tickets, owners, rng), points)
     seen = np.where(unused, np.nan, axes.snap(points)) if conditional else axes.snap(points)
 
-    best, populating = scores.argmin(), table.populating(operators)
+    best = scores.argmin()
     if improved := scores[best] < state.best_score or not state.told:
         state.best_point, state.best_score = points[best].copy(), scores[best]
     if several:
         values = np.where(scores[:, None] == FAILED, np.inf, bounded(results.values))
         _admit_to_front(state, points, values, violation_of(scores), tickets, operators, rng)
-    else:
+    elif admitted:
         admit(state.run, state.config, points, scores, tickets, populating, state.told, rng)
 
     state.told += len(scores)
@@ -102,8 +104,8 @@ def _learn(state: State, results: Results) -> None:
         news = News(
             points, seen, scores, tickets, operators, state.incumbent.score, constraints, results.residuals
         )
-        _record(state, news, results, values)
-        _teach_solvers(state, news)
+        _record(state, news, owners, results, values)
+        _teach_solvers(state, news, owners)
 
 
 def _admit_to_front(
@@ -134,13 +136,13 @@ def _imputed(state: State, tickets: Floats, owners: Ints, rng: np.random.Generat
     return points
 
 
-def _record(state: State, news: News, results: Results, values: Floats) -> None:
+def _record(state: State, news: News, owners: Ints, results: Results, values: Floats) -> None:
     """Bring the archive, the incumbent and the rest of the context up to date."""
     count, best = len(news.scores), news.scores.argmin()
     cut_short = np.zeros(count, bool) if results.cut_short is None else results.cut_short
     rows = Archive(
         numbers=np.arange(state.told - count, state.told),
-        owners=table.owners(news.operators),
+        owners=owners,
         points=state.axes.snap(news.points),
         unused=np.isnan(news.seen),
         values=_value_columns(values, news.scores),
@@ -154,17 +156,17 @@ def _record(state: State, news: News, results: Results, values: Floats) -> None:
         state.residuals = None
     if news.residuals is not None:
         _record_residuals(state, news)
-    kept = table.archived(news.operators) | (not len(state.archive))
-    if kept.any():
+    kept = table.archived(news.operators)
+    if kept_count := np.count_nonzero(kept) if len(state.archive) else count:
         archive = state.archive.trimmed(
             state.config.noisy, None if state.front is None else state.front.values
         )
-        state.archive = archive.extended(rows if kept.all() else rows.take(kept))
+        state.archive = archive.extended(rows if kept_count == count else rows.take(kept))
     if results.reports is not None:
         state.cut_short += int(cut_short[np.unique(results.reports[:, 0]).astype(np.intp)].sum())
     if len(state.pending.serials):
         state.pending.remove(news.tickets[:, batch.SERIAL])
-    if not state.constrained and violation_of(news.scores).any():
+    if not state.constrained and np.count_nonzero(violation_of(news.scores)):
         state.constrained = bool(violation_of(news.scores[news.scores != FAILED]).any())
 
 
@@ -184,21 +186,21 @@ def _value_columns(values: Floats, scores: Scores) -> Floats:
     return values if values.ndim > 1 else np.where(scores == FAILED, np.inf, values)[:, None]
 
 
-def _teach_solvers(state: State, news: News) -> None:
+def _teach_solvers(state: State, news: News, owners: Ints) -> None:
     """Show the results to every solver. A local one owns only those of its present run."""
-    owners, epochs, present = table.owners(news.operators), news.tickets[:, batch.EPOCH], 0
+    epochs, present = news.tickets[:, batch.EPOCH], 0
     proposers, nothing = set(owners.tolist()), np.zeros(len(owners), bool)
     for place, solver in enumerate(state.solvers.values()):
         own = owners == place if place in proposers else nothing
         if solver.local and place in proposers:
-            if (newest := int(epochs[own].max())) > solver.epoch:  # Another worker has moved on.
+            if (newest := int(max(epochs[own].tolist()))) > solver.epoch:  # Another worker has moved on.
                 solver.stop()
                 solver.epoch = newest - 1
-            present += int(own.sum())
+            present += int(np.count_nonzero(own))
             own &= epochs == solver.epoch
         solver.learn(state, news, own)
     # No solver pays for the user's own points, and none gains turns by them.
-    state.policy.settled += sum(code in (batch.FOREIGN, batch.START) for code in news.operators.tolist())
+    state.policy.settled += sum(map(news.operators.tolist().count, (batch.FOREIGN, batch.START)))
     if (weighted_sum := state.weighted_sum) is not None and present:
         weighted_sum.spent += present
         if state.incumbent.score < news.previous_best and (

@@ -64,9 +64,9 @@ class Archive:
         """Give these rows followed by the `new` ones."""
         if not len(self):
             return new
-        parts, curves = (self, new), None
-        width = max(part.constraints.shape[1] for part in parts)
-        if any(part.curves is not None for part in parts):
+        width, curves = max(self.constraints.shape[1], new.constraints.shape[1]), None
+        if self.curves is not None or new.curves is not None:
+            parts = self, new
             curves = np.concatenate([no_curves(len(p)) if p.curves is None else p.curves for p in parts])
         return Archive(
             np.concatenate([self.numbers, new.numbers]),
@@ -75,7 +75,7 @@ class Archive:
             np.concatenate([self.unused, new.unused]),
             np.concatenate([self.values, new.values]),
             np.concatenate([self.scores, new.scores]),
-            np.concatenate([widen(part.constraints, width) for part in parts]),
+            np.concatenate([widen(self.constraints, width), widen(new.constraints, width)]),
             np.concatenate([self.cut_short, new.cut_short]),
             curves,
         )

@@ -59,7 +59,8 @@ def blank_tickets(count: int, operator: int = FOREIGN, epoch: int = 0) -> Floats
     """Make tickets that name only an operator and its epoch. The default marks foreign points."""
     tickets = np.zeros((count, TICKET_SIZE))
     tickets[:, OPERATOR] = operator
-    tickets[:, EPOCH] = epoch
+    if epoch:
+        tickets[:, EPOCH] = epoch
     return tickets
 
 

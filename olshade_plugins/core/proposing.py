@@ -55,10 +55,12 @@ def _hand_out(state: State, points: Floats, tickets: Floats, rng: np.random.Gene
     if state.polytope is not None:
         points = confine(state.polytope, points, state.axes, rng)
     if state.config.avoid_repeats:
-        proposed, points = points, state.novelty.renew(points, state.axes, rng)
-        if state.polytope is not None and points is not proposed:
-            points = confine(state.polytope, points, state.axes, rng)
-        tickets[:, batch.FINGERPRINT] = fingerprints(points, state.axes)
+        proposed, keys = points, fingerprints(points, state.axes)
+        if (points := state.novelty.renew(points, keys, state.axes, rng)) is not proposed:
+            if state.polytope is not None:
+                points = confine(state.polytope, points, state.axes, rng)
+            keys = fingerprints(points, state.axes)
+        tickets[:, batch.FINGERPRINT] = keys
         if state.asked > state.told:
             points = set_apart(points, state.axes, rng)
     return _numbered(state, points, tickets)

@@ -19,7 +19,7 @@ from . import record
 from .distributions import Parameter
 from .gate import StudyGate
 from .history import Recommendation, recommendation
-from .search import Options, SearchCache
+from .search import Options, SearchCache, StudySearch
 from .storage import StoredStudy
 from .transform import Transform
 from .trials import CONSTRAINTS_KEY, constraints_to_json
@@ -84,25 +84,29 @@ class OLSHADESampler(BaseSampler):
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
         """Give the searched parameters that the objective has asked this sampler for. Optuna calls this."""
-        with self._searches.lend(study, trial) as (search, stored):
-            search.catch_up(stored, trial.number)
-            return search.relative_search_space()
+        return self._searches.use(
+            study, trial, lambda search, stored: search.relative_search_space(stored, trial.number)
+        )
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
         """Give a value for each name of `search_space`, and store the trial's record. Optuna calls this."""
-        with self._searches.lend(study, trial) as (search, stored):
+
+        def propose(search: StudySearch, stored: StoredStudy) -> dict[str, Any]:
             values, made = search.propose(stored, trial.number, search_space)
             stored.write(trial, record.KEY, record.to_json(made))
-        return values
+            return values
+
+        return self._searches.use(study, trial, propose)
 
     def sample_independent(
         self, study: Study, trial: FrozenTrial, param_name: str, param_distribution: BaseDistribution
     ) -> Any:
         """Give a value for a name that `sample_relative` did not serve. Optuna calls this."""
-        with self._searches.lend(study, trial) as (search, _):
-            return search.value_for(trial.number, param_name, param_distribution)
+        return self._searches.use(
+            study, trial, lambda search, _: search.value_for(trial.number, param_name, param_distribution)
+        )
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None

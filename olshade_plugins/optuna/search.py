@@ -3,11 +3,11 @@
 import hashlib
 import threading
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -114,8 +114,9 @@ class StudySearch:
         """Give the results that have been read."""
         return [trial for trial in self._cache.trials.values() if trial.finished]
 
-    def relative_search_space(self) -> dict[str, BaseDistribution]:
+    def relative_search_space(self, study: StoredStudy, number: int) -> dict[str, BaseDistribution]:
         """Give the searched distributions that the objective is known to accept, in a new dictionary."""
+        self.catch_up(study, number)
         return dict(self._offered)
 
     def propose(
@@ -238,6 +239,7 @@ class StudySearch:
 
 
 _Searches = dict[tuple[int, str], StudySearch]
+_T = TypeVar("_T")
 
 
 class SearchCache:
@@ -249,18 +251,19 @@ class SearchCache:
         self._kept: WeakKeyDictionary[BaseStorage, _Searches] = WeakKeyDictionary()
         self._until_sweep = 0
 
-    @contextmanager
-    def lend(self, study: Study, trial: FrozenTrial) -> Iterator[tuple[StudySearch, StoredStudy]]:
-        """Lend out the study's search. An exception may leave it half updated, so then it is not kept."""
+    def use(self, study: Study, trial: FrozenTrial, task: Callable[[StudySearch, StoredStudy], _T]) -> _T:
+        """Do a task with the study's search. An exception may leave that half updated, so it is not kept."""
         stored = StoredStudy(study)
         with self._lock:
-            kept, key = self._kept.setdefault(stored.storage, {}), (stored.id, study.study_name)
-            search = kept.pop(key, None)
+            if (kept := self._kept.get(stored.storage)) is None:
+                kept = self._kept[stored.storage] = {}
+            search = kept.pop(key := (stored.id, study.study_name), None)
             if search is None or not search.admit(stored, trial):
                 self._sweep(stored.storage, kept)
                 search = StudySearch(self._options, study, trial)
-            yield search, stored
+            result = task(search, stored)
             kept[key] = search
+        return result
 
     def _sweep(self, storage: BaseStorage, kept: _Searches) -> None:
         """Drop the searches of deleted studies, so rarely that each new study pays for two look-ups."""

@@ -121,7 +121,7 @@ class Transform:
         """Count being out of range as a violation, or a value out of reach would pass for the bound's."""
         low, high = self._box.low, self._box.high
         outside = (numbers < low) | (numbers > high)
-        if not outside.any():
+        if not np.count_nonzero(outside):
             return None
         with np.errstate(all="ignore"):
             distances = np.maximum(low - numbers, numbers - high)

@@ -53,29 +53,27 @@ class Novelty:
             known = [already or key in self.told for already, key in zip(known, keys, strict=True)]
         return known
 
-    def renew(self, points: Floats, axes: Axes, rng: np.random.Generator) -> Floats:
-        """Move known points to untried ones, as near as is quick to find, and await them all."""
+    def renew(self, points: Floats, keys: list[float], axes: Axes, rng: np.random.Generator) -> Floats:
+        """Move known points to untried ones nearby, and await them all. `keys` are their `fingerprints`."""
         if len(self.awaited) > limits.REMEMBERED_POINTS:
             self.awaited.clear()
-        rows = self._claim(points, list(range(len(points))), axes)
+        rows = self._claim(points, keys, list(range(len(points))), axes)
         if not rows:
             return points
         points = points.copy()
         if len(self.told) + len(self.awaited) < axes.cells:
             for attempt in range(_NUDGES):
-                points[rows] = _nudge(points[rows], attempt, axes, rng)
-                if not (rows := self._claim(points, rows, axes)):
+                points[rows] = moved = _nudge(points[rows], attempt, axes, rng)
+                if not (rows := self._claim(moved, fingerprints(moved, axes), rows, axes)):
                     return points
             if axes.cells < math.inf:
                 self._scan(points, rows, axes, rng)
         # The space has run out. Its last untried points go out before the repeats.
         return np.concatenate([np.delete(points, rows, axis=0), points[rows]])
 
-    def _claim(self, points: Floats, rows: list[int], axes: Axes) -> list[int]:
-        """Await the given rows that are new, and return the others."""
-        chosen = points if len(rows) == len(points) else points[rows]
-        keys = fingerprints(chosen, axes)
-        repeats = self.repeats(chosen, axes) if len(self.patterns) else [key in self.told for key in keys]
+    def _claim(self, points: Floats, keys: list[float], rows: list[int], axes: Axes) -> list[int]:
+        """Await the points that are new, and return the `rows` of the others."""
+        repeats = self.repeats(points, axes) if len(self.patterns) else [key in self.told for key in keys]
         known = []
         for row, key, repeat in zip(rows, keys, repeats, strict=True):
             if repeat or key in self.awaited:

@@ -125,7 +125,9 @@ def _progress(run: Run, axes: Axes) -> float:
     if run.budget is not None:
         return min(1.0, run.told / run.budget)
     # A uniform population has a variance of 1/12 on each axis.
-    spread = math.sqrt(12.0 * run.population.points.var(axis=0).mean())
+    points = run.population.points
+    offsets = points - points.sum(axis=0) / len(points)
+    spread = math.sqrt(12.0 * float(np.vdot(offsets, offsets)) / offsets.size)
     contraction = math.log(max(spread, _FULL_CONTRACTION)) / math.log(_FULL_CONTRACTION)
     # A population that never contracts must still come to be judged strictly, and to an end.
     age = run.told / (_LONGEST_RUN * run.initial_size * math.sqrt(axes.dimension))

@@ -42,7 +42,7 @@ class Regression:
         terms = np.empty((count, dimension + 2))
         terms[:, 0], terms[:, 1] = math.sqrt(self._linear), math.sqrt(_ROUND) * squares
         terms[:, 2:] = math.sqrt(self._separable) * self._along_axes
-        self.kernel += terms @ terms.T.copy()
+        self.kernel += np.matmul(terms, terms.T.copy(), out=products)
         self.kernel.flat[:: count + 1] += (
             _NOISE * (squares**3 + _NOISE_AT_CENTRE) + _JITTER * self.kernel.diagonal()
         )

@@ -53,7 +53,7 @@ def new_stencil(metric: Floats, length: float, down: Floats, up: Floats) -> Sten
 def is_coarse(stencil: Stencil) -> bool:
     """Whether the values are rounded so much that probes tie."""
     changes = stencil.changes[stencil.changes != 0.0]
-    return len(np.unique(changes)) <= _DISTINCT * len(changes)
+    return len(set(changes.tolist())) <= _DISTINCT * len(changes)
 
 
 def gradient_of(stencil: Stencil, curved: bool) -> Floats:
