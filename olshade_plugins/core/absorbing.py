@@ -117,14 +117,17 @@ def _admit_to_front(
     operators: Ints,
     rng: np.random.Generator,
 ) -> None:
-    """Offer results with several objectives to the front and to the population, whoever proposed them."""
+    """Offer results with several objectives to the front, and to the population unless it is isolated."""
     assert state.front is not None
     names = [policy.SUMS if solver.local else name for name, solver in state.solvers.items()]
     proposers = [names[place] for place in table.owners(operators).tolist()]
     state.policy.credit.add(proposers, values, violations, state.front.values, state.told)
     state.front.add(points, values, violations)
     own = table.populating(operators)
-    front_contest(state.run, _pace(state), points, values, violations, tickets, own, state.told, rng)
+    if (joining := own | (not policy.isolates_population(state))).any():
+        points, values, violations = points[joining], values[joining], violations[joining]
+        tickets, own = tickets[joining], own[joining]
+        front_contest(state.run, _pace(state), points, values, violations, tickets, own, state.told, rng)
 
 
 def _imputed(state: State, tickets: Floats, owners: Ints, rng: np.random.Generator) -> Floats:

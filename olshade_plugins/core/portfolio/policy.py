@@ -39,6 +39,8 @@ RETURN = {CMA: math.inf, BFGS: 2.0}  # The results grow by this factor before it
 NEIGHBOURS, NARROWEST, WIDEST = 2, 0.01, 0.16  # A start's scale: see `_spacing`.
 GUESS_REACH, GUESS_WIDENING = 10.0, 1000.0  # In the guess's scales.
 FRONT_WEIGHTS = {POPULATION: 1.5, "coordinate mutation": 1.5, "surrogate infill": 2.5, SUMS: 1.0}
+ISOLATED_UNTIL, ISOLATED_SHARE = 150, 0.7  # Evaluations per variable, or this share of a smaller budget.
+ISOLATED_WEIGHT, ISOLATED_WEIGHT_FROM = 12.0, 15  # The population's meanwhile, after so many per variable.
 CREDIT_BOOST = 6.0  # How many times its weight the solver gains that has lately added the most to a front.
 SUM_BUDGET, SUM_SHARE = 30, 0.15  # A weighted sum's evaluations: per variable, or a share of all so far.
 SUM_PATIENCE, SUM_GAIN = 2.5, 1e-3  # The first sums end after so many per variable that gain less than this.
@@ -139,6 +141,12 @@ def _statuses(policy: Policy, context: Context, solvers: dict[str, Solver]) -> d
     return {name: status for name, status in statuses.items() if status.applies and name not in held_back}
 
 
+def isolates_population(context: Context) -> bool:
+    """Whether other solvers' results stay out of a front's population, lest they draw it into their basin."""
+    end = min(ISOLATED_UNTIL * context.axes.dimension, ISOLATED_SHARE * (context.budget or math.inf))
+    return context.told < end and not context.constrained
+
+
 def _next_horizon(context: Context) -> int:
     """Plan to the end of the budget, or without one until the results have doubled."""
     doubling = max(context.told, FIRST_HORIZON * context.axes.dimension)
@@ -165,6 +173,8 @@ def _shares(
     names = [name for name in statuses if name not in local] + [SUMS] * bool(within)
     merits, weights = policy.credit.merits(names), _weights(context, FRONT_WEIGHTS, names)
     weights = {name: weight * (1.0 + CREDIT_BOOST * merits[name]) for name, weight in weights.items()}
+    if isolates_population(context) and context.told > ISOLATED_WEIGHT_FROM * context.axes.dimension:
+        weights[POPULATION] = ISOLATED_WEIGHT
     sums = weights.pop(SUMS, 0.0)
     shares = _normalized(weights | {name: sums * share for name, share in within.items()})
     for name in [name for name in statuses if solvers[name].populates and statuses[name].trust]:
