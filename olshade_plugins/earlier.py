@@ -73,7 +73,11 @@ def _results(cells: Cells, space: Space, several: bool) -> tuple[Floats, Floats,
     values = _numbered(cells, "value", space, 1) if several else cells.floats(own_heading("value", space))
     if several and values.shape[1] == 1 and np.isfinite(values).any():
         cells.column(own_heading("value1", space))
-    return values, _numbered(cells, "constraint", space), _numbered(cells, "equality", space)
+    constraints, equalities = _numbered(cells, "constraint", space), _numbered(cells, "equality", space)
+    if (heading := own_heading("failed", space)) in cells.columns:  # A user may mark a result as bad.
+        explained = np.column_stack([~np.isfinite(values), ~(constraints < np.inf), ~np.isfinite(equalities)])
+        values[cells.flags(heading) & ~explained.any(axis=1)] = np.nan
+    return values, constraints, equalities
 
 
 def _numbered(cells: Cells, kind: str, space: Space, least: int = 0) -> Floats:

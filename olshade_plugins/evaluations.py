@@ -179,7 +179,7 @@ def _table(
     )
     own = _numbered("value", values) if several else {"value": values[:, 0].copy()}
     own |= _numbered("constraint", constraints) | _numbered("equality", equalities)
-    if arranged.shape[1]:
+    if arranged.shape[1] or rows[:, _VIOLATION].any():  # A told point may break a known constraint.
         own["violation"] = np.where(failed, np.nan, rows[:, _VIOLATION])
     own["failed"], own["error"] = failed, np.full(len(rows), "", object)
     own["error"][failed] = [errors.get(place, "") for place in places[failed].tolist()]

@@ -11,7 +11,7 @@ from .core.answer import Answer
 from .core.batch import ABSENT, OPERATOR, START, Residuals, blank_tickets, check_objectives_unchanged
 from .core.fronts.front import Front
 from .core.numerics.losses import Loss
-from .core.ordering import FAILED, first_objective, score
+from .core.ordering import FAILED, first_objective, score, violation_of
 from .core.plain import from_plain, to_plain
 from .core.portfolio.table import need_residuals
 from .core.state import change_budget, set_objectives
@@ -145,6 +145,13 @@ class SpaceDriver:
     def allowed(self, numbers: Floats) -> Floats:
         """Pick the rows that meet the known constraints."""
         return numbers if self.known is None else numbers[self.known.judge(numbers)[1] <= 0.0]
+
+    def answer_is_forbidden(self) -> bool:
+        """Whether the known constraints forbid a point that is held as the feasible best, or on the front."""
+        if self.known is None or self.best is None or violation_of(self.best.score):
+            return False
+        numbers = self.best.numbers[None] if self.front is None else self.front.points[:, :-1]
+        return bool(self.known.judge(numbers, told=True)[1].any())
 
     def numbers_at(self, points: Floats) -> Floats:
         """Decode rows of the cube. Rounding may have put them outside the known constraints."""

@@ -5,6 +5,7 @@ A table is a DataFrame, a dictionary of columns, or a list of dictionaries. No l
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -19,6 +20,7 @@ from .space import Space
 from .variables import Categorical, Permutation
 
 _BLANKS = frozenset({"", "nan", "none", "null", "na", "n/a", "<na>", "#n/a"})  # Readers of CSV make them NaN.
+_TRUE = ("true", "1", "yes")
 _DIGITS = 12  # That a number is trusted to keep as text. By default, pandas loses the last few.
 _NOT_VARIABLES = re.compile(
     r"number|value\d*|(constraint|equality)\d+|violation|failed|error|solver|duration|Unnamed: \d+|"
@@ -34,7 +36,9 @@ def is_table(given: Any) -> bool:
 
 
 def is_named_point(given: Any, space: Space) -> bool:
-    """Whether this is a dictionary that holds one point. Its values may be lists, if the choices are."""
+    """Whether this is a dictionary or a Series that holds one point. A choice in it may be a list."""
+    if space.names and getattr(given, "ndim", 0) == 1 and hasattr(given, "keys"):
+        return set(space.names) <= set(given.keys())
     if not _has_headings(given):
         return False
     with suppress(TypeError, ValueError):
@@ -89,7 +93,9 @@ class Cells:
         if _trimmed(heading) not in self.columns:
             shown = ", ".join(map(repr, list(self.columns)[:_MOST_HEADINGS_SHOWN])) or "none"
             more = ", ..." * (len(self.columns) > _MOST_HEADINGS_SHOWN)
-            raise ValueError(f"{self.name} has no column {heading!r}. It has {shown}{more}.")
+            unsplit = any(re.search("[;\t]", str(each)) for each in self.columns)
+            advice = " Give the reader the file's separator, as in read_csv(path, sep=';')." * unsplit
+            raise ValueError(f"{self.name} has no column {heading!r}. It has {shown}{more}.{advice}")
         return self.columns[_trimmed(heading)]
 
     def floats(self, heading: Any) -> Floats:
@@ -103,6 +109,10 @@ class Cells:
             row = numbers.index(None)
             raise ValueError(f"{self._cell(heading, row)} is {column[row]!r:.200}: it must be a number.")
         return np.array(numbers, float)
+
+    def flags(self, heading: Any) -> Bools:
+        """Say which cells of a column mean true."""
+        return np.array([_as_text(cell).lower() in _TRUE for cell in self.column(heading)], bool)
 
     def points(self, space: Space, values: Floats) -> tuple[Floats, Bools]:
         """Give the numbers of the rows that have a point or one of `values`, and say which those are."""
@@ -178,7 +188,7 @@ def _has_headings(given: Any) -> bool:
 
 
 def _trimmed(heading: Any) -> Any:
-    return heading.strip() if isinstance(heading, str) else heading
+    return heading.removeprefix("\ufeff").strip() if isinstance(heading, str) else heading
 
 
 def _listed(column: Any) -> list[Any]:
@@ -204,5 +214,6 @@ def _as_text(cell: Any) -> str:
     """Give the same text for a value before and after its way through a CSV file. It is empty if that is."""
     number = None if isinstance(cell, bool) else _as_float(cell)
     if number is None:
-        return text.title() if (text := str(cell).strip()).lower() in ("true", "false") else text
+        text = unicodedata.normalize("NFC", str(cell).strip())
+        return text.title() if text.lower() in ("true", "false") else text
     return "" if math.isnan(number) else f"{number:.{_DIGITS}g}"

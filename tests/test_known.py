@@ -225,6 +225,27 @@ def test_a_checkpoint_goes_on_alike_and_notices_other_constraints(tmp_path):
         run(*problem[:2], [in_disc, Linear([1, 1, 1], 2, 2)], checkpoint=path)
 
 
+@pytest.mark.parametrize("search", [minimize, pareto_search])
+def test_a_checkpoint_whose_answer_a_changed_function_forbids_is_refused(search, tmp_path):
+    function, options = np.sum if search is minimize else list, {"checkpoint": tmp_path / "run.npz"}
+    run(function, [(0, 1)] * 2, lambda x: 0.2 - x[0], 20, search, **options)
+    with pytest.raises(ValueError, match="known_constraints forbids its best"):
+        run(function, [(0, 1)] * 2, lambda x: 0.9 - x[0], 25, search, **options)
+    assert run(function, [(0, 1)] * 2, lambda x: 0.1 - x[0], 25, search, **options)[0].nfev == 25
+
+
+def test_an_earlier_mixture_counts_with_the_digits_that_a_spreadsheet_keeps_but_not_with_fewer():
+    earlier = [[0.333333333] * 3, [0.333] * 3], [-1.0, -2.0]
+    result, seen = run(bowl, [(0, 1)] * 3, Linear([1, 1, 1], 1, 1), 20, evaluated=earlier)
+    assert result.fun == -1 and result.success and seen.sum(axis=1) == pytest.approx(1, abs=1e-14)
+    assert np.flatnonzero(result.evaluations["violation"]).tolist() == [1]
+
+
+def test_a_linear_among_the_other_constraints_is_sent_here():
+    with pytest.raises(TypeError, match="as known_constraints"):
+        minimize(bowl, [(0, 1)] * 10, constraints=MIXTURE)
+
+
 def test_a_pickled_optimizer_goes_on_alike_within_them():
     def points(copied):
         known, seen = [in_disc, Linear([0, 0, 1, 1], 5, 5)], []

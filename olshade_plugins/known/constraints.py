@@ -115,14 +115,14 @@ class KnownConstraints(Gate):
         return numbers
 
     @quietly
-    def judge(self, numbers: Floats) -> tuple[Floats, Floats]:
+    def judge(self, numbers: Floats, told: bool = False) -> tuple[Floats, Floats]:
         """Give the columns that the solvers are to model, and each row's violation, which is 0 inside.
 
-        A row with a NaN is not judged.
+        A row with a NaN is not judged. Rows that were `told` may have lost digits.
         """
         whole = ~np.isnan(numbers).any(axis=1)
         excess = np.where(
-            whole[:, None], self._rows.excess(numbers) if self._rows else numbers[:, :0], ABSENT
+            whole[:, None], self._rows.excess(numbers, told) if self._rows else numbers[:, :0], ABSENT
         )
         violations = np.maximum(excess, 0.0).sum(axis=1)
         values = self._values(numbers, whole & (violations <= 0.0))
@@ -133,7 +133,7 @@ class KnownConstraints(Gate):
         self, numbers: Floats, constraints: Floats | None, violations: Floats | None
     ) -> tuple[Floats | None, Floats | None]:
         """Add our verdict to some results' own. Our columns come first, since theirs may grow in number."""
-        columns, broken = self.judge(numbers)
+        columns, broken = self.judge(numbers, told=True)
         if self.width:
             constraints = columns if constraints is None else np.hstack([columns, constraints])
         elif not broken.any():

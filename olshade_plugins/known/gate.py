@@ -65,7 +65,8 @@ class Gate:
                 break
         if not found:
             raise NotFound(
-                "No point was found that meets the known constraints. If there is one, give it as a start."
+                "No point was found that meets the known constraints. If there is one, give it as a start. "
+                "An equality must be a Linear, or have a tolerance."
             )
         for spot in spots[len(found) : _ANCHORS]:  # Add some that are spread out, and well inside.
             anchor = found[rng.integers(len(found))]

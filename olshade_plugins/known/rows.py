@@ -15,6 +15,7 @@ MOST_ROWS = 2000
 
 _EPSILON = float(np.finfo(float).eps)
 _MARGIN, _TOLERANCE = 2.0, 4.0  # In bounds on a sum's rounding error.
+_TEXT_ERROR = 1e-8  # Of a sum's size. A spreadsheet writes nine digits or more.
 _PASSES = 4
 _ON_BOUND = 1e-9  # A variable that ends this share of its move from a bound was meant to reach it.
 _LEAST_SCALE = 1e-4  # Of a log variable's range, for how freely it moves.
@@ -85,9 +86,15 @@ class Rows:
         room = np.abs(matrix) @ (self._steps * self._whole) / 2 * matrix[:, self._floats].any(axis=1)
         return self._analysed(slopes, offsets, room, space.axes, kept)[0]
 
-    def excess(self, numbers: Floats) -> Floats:
-        """Give how far each of the points is past each row, beyond rounding. At most 0 is met."""
-        return self._excess(numbers[:, self._used], -_TOLERANCE)
+    def excess(self, numbers: Floats, told: bool = False) -> Floats:
+        """Give how far each of the points is past each row, beyond rounding. At most 0 is met.
+
+        Points that were `told` may have lost digits in a file, after which none meets an equality exactly.
+        """
+        lenient = ~self._has_room & ~self._of_integers & told
+        return self._excess(
+            numbers[:, self._used], np.where(lenient, -_TEXT_ERROR / self._errors, -_TOLERANCE)
+        )
 
     def met(self, numbers: Floats) -> Floats:
         """Give rows of numbers that meet the constraints, as near to the given ones as is quick to find."""

@@ -12,7 +12,6 @@ from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
 from ..outcomes import EQUALITY_TOLERANCE
 from ..result import Result
 from ..solve import minimize
-from ..variables import Integer
 from . import lmfit
 from .arguments import CAPS, capped, check_solvable, limited, optimize, seed_of, space_of, uncached, warn
 
@@ -91,7 +90,6 @@ def scipy_method(
     check_solvable(constraints, space)
     watcher = None if callback is None else _Watcher(callback)
     budget = check_budget(capped(budget, options), preset) or DEFAULT_BUDGET_PER_VARIABLE * len(space)
-    whole = [isinstance(variable, Integer) for variable in space.variables]
     workers = options.get("workers", 1)
     result = minimize(
         uncached(fun, args),
@@ -99,7 +97,7 @@ def scipy_method(
         budget,
         seed=seed_of(options.get("seed"), options.get("rng")),
         preset=preset,
-        x0=np.clip(np.where(whole, start.round(), start), space.low, space.high),
+        x0=space.on_grid(start[None])[0],
         constraints=constraints,
         callback=watcher,
         workers=1 if workers is map else workers,

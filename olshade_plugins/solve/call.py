@@ -24,7 +24,7 @@ from ..reporting import report
 from ..space import Bounds, Space
 from ..space_driver import SpaceDriver
 from .checkpoint import Checkpoint
-from .errors import Catch, add_note
+from .errors import Catch, add_note, show_notes
 from .evaluation import Function, Functions, Objective
 from .fingerprint import fingerprint
 from .linear import known_among
@@ -90,6 +90,11 @@ class Call:
             )
         elif gate := known_among(objective.limited.values(), space, self.preset):
             driver.restrict(gate)
+        if driver.answer_is_forbidden():  # The file cannot show that a function has changed.
+            raise ValueError(
+                f"The checkpoint {self.checkpoint} is from another problem: known_constraints forbids its "
+                "best point. It was left as it is: move it away, or give another path."
+            )
         if earlier and not driver.told:
             _check_columns(earlier[1], objective)
             driver.tell_earlier(*earlier)
@@ -205,3 +210,4 @@ def _attach(error: Any, result: Any) -> None:
         error.olshade_result = result
         if result:
             add_note(error, f"The best of {result.nfev:,} evaluations is in this exception's olshade_result.")
+        show_notes(error)

@@ -1,5 +1,6 @@
 """The exceptions of users' functions: which of them are failures, and what is said of them."""
 
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
@@ -7,6 +8,11 @@ from typing import Any
 Catch = type[Exception] | Iterable[type[Exception]] | None
 
 _MOST_CHARACTERS = 200
+_PRINTS_NOTES = sys.version_info >= (3, 11)
+
+
+class Note(Exception):
+    """It is never raised. Python 3.10 prints no exception's notes, but it does print those chained to it."""
 
 
 def as_classes(catch: Catch) -> tuple[type[Exception], ...]:
@@ -26,6 +32,20 @@ def describe(error: Exception) -> str:
 
 
 def add_note(error: Any, note: str) -> None:
-    """Add a line to what is printed of an exception. Python 3.10 only keeps it in `__notes__`."""
+    """Add a line to what is printed of an exception."""
     with suppress(AttributeError):  # A frozen exception takes none.
         error.__notes__ = [*getattr(error, "__notes__", ()), note]
+
+
+def show_notes(error: BaseException) -> None:
+    """Have Python 3.10 print an exception's notes too, above the first of its tracebacks."""
+    if _PRINTS_NOTES or not (notes := getattr(error, "__notes__", None)):
+        return
+    chain = [error]
+    while True:
+        last = chain[-1]
+        earlier = last.__cause__ if last.__suppress_context__ else last.__context__
+        if earlier is None or isinstance(earlier, Note) or any(earlier is each for each in chain):
+            break
+        chain.append(earlier)
+    setattr(last, "__cause__" if last.__suppress_context__ else "__context__", Note("\n".join(notes)))

@@ -133,5 +133,7 @@ class Objective:
 def _listed(name: str, given: Functions) -> tuple[Function, ...]:
     listed = () if given is None else tuple(given) if isinstance(given, Iterable) else (given,)
     if not all(map(callable, listed)):
-        raise TypeError(f"{name} is {given!r}: it must be a function or a list of functions.")
+        linear = any(type(each).__name__ in ("Linear", "LinearConstraint") for each in listed)
+        advice = " Pass a linear constraint as known_constraints." * linear
+        raise TypeError(f"{name} is {given!r:.200}: it must be a function or a list of functions.{advice}")
     return listed

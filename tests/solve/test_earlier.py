@@ -141,3 +141,23 @@ def test_a_rerun_takes_earlier_results_once_and_refuses_others(tmp_path):
         )
     with pytest.raises(ValueError, match="differs in evaluated"):
         minimize(never, BOX, 9, evaluated=TABLE[:1], **options)
+
+
+@pytest.mark.parametrize("flags", [[True, False], ["TRUE", "FALSE"], [1, None]])
+def test_a_row_that_is_marked_as_failed_is_a_failure_whatever_its_value(flags):
+    table = {"x0": [0, 1], "x1": [0, 1], "value": [-999, -1], "failed": flags}
+    assert OLSHADE(BOX, evaluated=table).best.fun == -1
+
+
+def test_a_byte_order_mark_and_decomposed_accents_are_read_and_a_wrong_separator_is_named():
+    space = {"drink": Categorical(["tea", "caf\u00e9"])}
+    rows = list(csv.DictReader(["\ufeffdrink,value", "cafe\u0301,1"]))
+    assert OLSHADE(space, evaluated=rows).best.x == {"drink": "caf\u00e9"}
+    with pytest.raises(ValueError, match="separator"):
+        OLSHADE(space, evaluated=list(csv.DictReader(["drink;value", "tea;1"])))
+
+
+def test_one_row_of_a_dataframe_can_be_told():
+    optimizer = OLSHADE({"a": (0, 1), "b": (0, 1)})
+    optimizer.tell(pd.DataFrame({"b": [0.1], "a": [0.9]}).iloc[0], 2.0)
+    assert optimizer.best.x == {"a": 0.9, "b": 0.1}

@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+import traceback
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -164,6 +165,19 @@ def test_an_exception_says_how_to_get_past_its_point_and_that_works(tmp_path):
         minimize(brittle, BOX, 20, **options)
     assert "1.5" in caught.value.__notes__[0] and "catch=(RuntimeError,)" in caught.value.__notes__[0]
     assert minimize(brittle, BOX, 20, catch=(RuntimeError,), **options).nfev == 20
+
+
+@pytest.mark.parametrize("cause", [None, KeyError()])
+def test_python_3_10_prints_that_advice_too(cause, monkeypatch):
+    def crash(x):
+        raise RuntimeError("no convergence") from cause
+
+    monkeypatch.setattr("olshade_plugins.solve.errors._PRINTS_NOTES", False)
+    with pytest.raises(RuntimeError) as caught:
+        minimize(crash, BOX, 5)
+    del caught.value.__notes__
+    assert "catch=(RuntimeError,)" in "".join(traceback.format_exception(caught.value))
+    assert caught.value.args == ("no convergence",) and cause in (None, caught.value.__cause__)
 
 
 @pytest.mark.parametrize("search", [minimize, pareto_search])
