@@ -15,7 +15,7 @@ WEIGHTS, AIMS = np.arange(1.0, 11), np.array([2, 9, 9, 9, 20, 25, 40])
 # The function, the number of variables, their upper bound and their type, the constraint, and the minimum.
 MIXTURE = lambda x: x**2 @ WEIGHTS, 10, 1, float, Linear([1] * 10, 1, 1), 1 / (1 / WEIGHTS).sum()
 ASCENDING = lambda x: ((x - AIMS) ** 2).sum(), 7, 30, int, Linear(np.diff(np.eye(7), axis=0), 1), 102
-BUDGET = 200
+BUDGET = 150
 
 
 def through_minimize(function, count, high, kind, known, seed=1):

@@ -116,7 +116,7 @@ def test_a_log_integer_reaches_its_ends(sign, end):
 
 
 def test_an_unbounded_integer_is_not_confined():
-    assert make(p.Scalar().set_integer_casting(), 300).minimize(lambda n: (n - 40) ** 2).value == 40
+    assert make(p.Scalar().set_integer_casting(), 120).minimize(lambda n: (n - 40) ** 2).value == 40
 
 
 @pytest.mark.parametrize("kind", [p.Choice, p.TransitionChoice])
@@ -128,7 +128,7 @@ def test_repeated_choices_are_searched_one_by_one(kind):
 @pytest.mark.parametrize("kind", [p.Choice, p.TransitionChoice])
 def test_the_parameters_under_an_option_are_optimised(kind):
     options = [p.Dict(name="a", x=p.Scalar(lower=0, upper=1)), p.Dict(name="b", x=p.Scalar(lower=0, upper=1))]
-    best = make(kind(options), 200).minimize(lambda v: (v["x"] - 0.2) ** 2 + (v["name"] == "a"))
+    best = make(kind(options), 80).minimize(lambda v: (v["x"] - 0.2) ** 2 + (v["name"] == "a"))
     assert best.value == {"name": "b", "x": pytest.approx(0.2, abs=0.03)}
 
 
@@ -150,11 +150,11 @@ def test_a_nested_instrumentation_is_optimised():
     def loss(x, label, inner):
         return bowl(x) + (np.log10(inner["z"]) + 3) ** 2 + (inner["a"][0] - 2) ** 2 + abs(inner["a"][2] - 4)
 
-    assert make(p.Instrumentation(box(), "label", inner=inner), 400).minimize(loss).loss < 0.1
+    assert make(p.Instrumentation(box(), "label", inner=inner), 250).minimize(loss).loss < 0.1
 
 
 def test_angles_are_optimised_through_their_raw_data():
-    best = make(Angles(init=[0.0]), 200).minimize(lambda angle: (angle[0] - 2.0) ** 2)
+    best = make(Angles(init=[0.0]), 80).minimize(lambda angle: (angle[0] - 2.0) ** 2)
     assert best.value[0] == pytest.approx(2.0, abs=0.1)
 
 

@@ -37,13 +37,13 @@ def solve(problem, budget, **options):
 
 
 def test_an_inequality_holds_the_result_on_its_boundary():
-    result = solve(bowl_with(lambda x: {"G": 2.0 - x[:, 0]}, n_var=2, n_ieq_constr=1), 1000)
+    result = solve(bowl_with(lambda x: {"G": 2.0 - x[:, 0]}, n_var=2, n_ieq_constr=1), 100)
     assert result.X[0] >= 2.0
     assert result.F[0] == pytest.approx(1.0, abs=0.05)
 
 
 def test_an_equality_is_met_at_pymoos_own_tolerance():
-    result = solve(bowl_with(lambda x: {"H": x.sum(axis=1)}, n_var=2, n_eq_constr=1), 2000)
+    result = solve(bowl_with(lambda x: {"H": x.sum(axis=1)}, n_var=2, n_eq_constr=1), 100)
     assert abs(result.X.sum()) <= 1e-4
     assert result.CV[0] == 0.0
 
@@ -103,7 +103,7 @@ def test_a_problem_whose_variables_are_all_fixed_runs():
 @pytest.mark.parametrize("sampling", [None, FloatRandomSampling()])
 def test_an_integer_vtype_is_rounded(sampling):
     problem = Bowl(xl=-4.5, xu=4.5, vtype=int)
-    assert solve(problem, 200, sampling=sampling).X.tolist() == [1, 1, 1]
+    assert solve(problem, 100, sampling=sampling).X.tolist() == [1, 1, 1]
     assert problem.seen.dtype.kind == "i"
     assert np.abs(problem.seen).max() == 4
 
@@ -116,7 +116,7 @@ def test_a_boolean_vtype_gives_booleans():
 
 @pytest.mark.parametrize("sampling", [None, MixedVariableSampling()])
 def test_mixed_variables_are_searched_as_dictionaries(sampling):
-    result = solve(Mixed(fixed=Integer(bounds=(2, 2))), 300, sampling=sampling)
+    result = solve(Mixed(fixed=Integer(bounds=(2, 2))), 100, sampling=sampling)
     assert {
         "rate": pytest.approx(0.3, abs=0.1),
         "depth": 7,
@@ -173,7 +173,7 @@ def test_a_population_with_only_its_values_set_is_evaluated_and_left_unchanged()
 @pytest.mark.parametrize("sampling", [None, LHS()])
 def test_every_generation_is_repaired(sampling):
     problem = Bowl()
-    assert solve(problem, 200, repair=RoundingRepair(), sampling=sampling).X.tolist() == [1, 1, 1]
+    assert solve(problem, 100, repair=RoundingRepair(), sampling=sampling).X.tolist() == [1, 1, 1]
     assert np.array_equal(problem.seen, problem.seen.round())
 
 

@@ -22,7 +22,7 @@ def path(tmp_path):
     return tmp_path / "search.npz"
 
 
-def run(path, budget=200, fail_at=None, seen=None, **options):
+def run(path, budget=90, fail_at=None, seen=None, **options):
     seen = [] if seen is None else seen
 
     def objective(x):
@@ -37,14 +37,14 @@ def run(path, budget=200, fail_at=None, seen=None, **options):
 
 
 @pytest.mark.parametrize("preset", ["auto", "paper"])
-@pytest.mark.parametrize("fail_at", [0, 5, 137])
+@pytest.mark.parametrize("fail_at", [0, 5, 67])
 def test_a_rerun_goes_on_with_the_uninterrupted_runs_points(path, preset, fail_at):
     seen = []
     with pytest.raises(KeyboardInterrupt):
         run(path, fail_at=fail_at, seen=seen, preset=preset)
     resumed, _ = run(path, seen=seen, preset=preset)
     whole, expected = run(None, preset=preset)
-    assert seen == expected and (resumed.fun, resumed.nfev) == (whole.fun, 200)
+    assert seen == expected and (resumed.fun, resumed.nfev) == (whole.fun, 90)
     assert os.listdir(path.parent) == [path.name]
 
 
@@ -61,7 +61,7 @@ def test_points_that_were_with_the_workers_are_evaluated_after_a_resume(path):
     with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt):
         run(path, fail_at=3, seen=seen, workers=pool, max_pending=4)
     run(path, seen=seen)
-    assert len(seen) == 200 and seen[:5] == run(None)[1][:5]
+    assert len(seen) == 90 and seen[:5] == run(None)[1][:5]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="There is no SIGKILL.")

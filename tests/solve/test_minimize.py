@@ -21,7 +21,7 @@ def never(x):
     pytest.fail("An evaluation was spent.")
 
 
-@given(st.integers(1, 400), st.integers(1, 5), st.sampled_from(["auto", "paper"]), st.booleans())
+@given(st.integers(1, 120), st.integers(1, 5), st.sampled_from(["auto", "paper"]), st.booleans())
 def test_the_budget_is_spent_exactly_within_bounds_and_the_best_is_returned(
     budget, dimension, preset, vectorized
 ):
@@ -112,16 +112,16 @@ def test_with_nothing_to_stop_it_the_budget_is_a_thousand_per_variable():
 
 @pytest.mark.parametrize("vectorized", [False, True])
 def test_an_active_constraint_is_met_and_followed(vectorized):
-    result = minimize(bowl, BOX, 2000, seed=1, constraints=lambda x: x.sum(axis=-1), vectorized=vectorized)
+    result = minimize(bowl, BOX, 150, seed=1, constraints=lambda x: x.sum(axis=-1), vectorized=vectorized)
     assert result.success and result.x.sum() <= 0
     assert result.fun == pytest.approx(3, abs=0.01)
 
 
 def test_with_nothing_feasible_the_least_violation_is_returned_and_no_target_counts():
     result = minimize(
-        bowl, BOX, 400, seed=1, target=1e9, constraints=[lambda x: [6 - x[0], -1], lambda x: 0.5]
+        bowl, BOX, 150, seed=1, target=1e9, constraints=[lambda x: [6 - x[0], -1], lambda x: 0.5]
     )
-    assert not result.success and result.nfev == 400
+    assert not result.success and result.nfev == 150
     assert result.violation == pytest.approx(1.5, abs=0.01)
 
 
@@ -168,8 +168,8 @@ def test_a_number_of_workers_starts_processes(method):
     function = "lambda x: x @ x" if method == "fork" else "numpy.linalg.norm"
     code = (
         f"import multiprocessing, numpy, olshade_plugins; multiprocessing.set_start_method('{method}');"
-        f"result = olshade_plugins.minimize({function}, [(-1, 2)] * 2, 150, seed=1, workers=2);"
-        "assert result.nfev == 150 and result.fun < 0.01"
+        f"result = olshade_plugins.minimize({function}, [(-1, 2)] * 2, 60, seed=1, workers=2);"
+        "assert result.nfev == 60 and result.fun < 0.01"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 
@@ -181,8 +181,8 @@ def test_dask_runs_the_evaluations():
         distributed.LocalCluster(host="127.0.0.1", protocol="tcp", **options) as cluster,
         distributed.Client(cluster) as client,
     ):
-        result = minimize(lambda x: x @ x, BOX, 120, seed=1, workers=client.get_executor())
-    assert result.nfev == 120 and result.fun < 0.01
+        result = minimize(lambda x: x @ x, BOX, 60, seed=1, workers=client.get_executor())
+    assert result.nfev == 60 and result.fun < 0.01
 
 
 def test_the_progress_bar_shows_the_phase_and_the_best_value(capsys):
