@@ -1,4 +1,4 @@
-"""Handing out the engine's batches in any portions. Every door but Optuna's stands on this."""
+"""Handing out the engine's batches in any portions. Every adapter but Optuna's uses this."""
 
 from collections.abc import Generator
 from typing import Any

@@ -36,7 +36,7 @@ class Candidate:
     """A point to evaluate. `OLSHADE.ask` makes these, and they can be pickled and sent to workers.
 
     Attributes:
-        phase: The phase that proposed it: "init", "conservative" or "greedy".
+        phase: Differential evolution's phase when it was proposed: "init", "conservative" or "greedy".
     """
 
     def __init__(self, x: Any, phase: str, origin: str, rows: tuple[Floats, Floats, Floats]) -> None:
@@ -56,7 +56,7 @@ class Candidate:
 
 @stored_as("olshade_plugins")
 class OLSHADE:
-    """OLSHADE-CS as an ask/tell minimiser. Asking never waits, and results may come in any order or never.
+    """The search as an ask/tell optimizer. Asking never waits, and results may come in any order or never.
 
     It can be pickled or copied at any moment. It is not thread-safe: call it from one thread.
 
@@ -68,8 +68,8 @@ class OLSHADE:
     [1.0, 1.0]
 
     Args:
-        bounds: For each variable a (low, high) pair, `Float`, `Integer` or `Categorical`, in a list or by
-            name in a dictionary.
+        bounds: For each variable a (low, high) pair, `Float`, `Integer`, `Categorical` or `Permutation`, in
+            a list or by name in a dictionary.
         budget: How many results you expect to tell, if known. It paces the search and never stops it.
         seed: A whole number from 0 that makes the search repeatable.
         preset: "auto", or "paper", which needs a budget.
@@ -170,7 +170,7 @@ class OLSHADE:
 
         Args:
             candidates: A list of `Candidate`s or of plain points within the bounds, a DataFrame of points, or
-                one `Candidate`. A plain point that equals a candidate which is out counts as that candidate.
+                one `Candidate`. A plain point that equals a pending candidate counts as that candidate.
             values: One number or `Outcome` for each, or one row if there are several objectives. NaN,
                 infinities and masked values mark failures, which rank last.
             constraints: One number, or one row of numbers, for each. At most 0 is feasible.

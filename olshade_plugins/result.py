@@ -46,7 +46,7 @@ class Result(_Report):
         violation: The sum of its positive constraint values, and of how far its equalities are past
             their tolerance: 0 if it is feasible.
         nfev: How many results have been told, apart from those of `evaluated`.
-        phase: The search's present phase: "init", "conservative" or "greedy".
+        phase: Differential evolution's present phase: "init", "conservative" or "greedy".
         message: Why the search stopped, or that it has not; and whether evaluations failed, or none was
             feasible.
         standard_error: Of `fun`, with `Settings(noisy=True)`: `x` is then the point believed best, and `fun`

@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import pytest
 
-from olshade_plugins import OLSHADE, minimize
+from olshade_plugins import OLSHADE, Settings, minimize
 
 from .make_fixtures import BOUNDS, CALLS, FOLDER, OPTIONS, SPENT, driven, objective, pair
 
@@ -58,3 +58,16 @@ def test_a_stored_front_and_a_stored_noisy_answer_are_whole_and_go_on(version):
 def test_an_optimizer_of_a_newer_format_is_refused():
     with pytest.raises(ValueError, match=r"format 4.*Upgrade"):
         OLSHADE.__new__(OLSHADE).__setstate__(OLSHADE(BOUNDS).__getstate__() | {"format": 4})
+
+
+@pytest.mark.parametrize(
+    ("variant", "released"),  # What commits b3e31a6 and 61d5d78 both give.
+    [
+        ("OLSHADE-CS", [0.30997648, 0.31952044, 0.31916133, 0.30461201, 0.30728945]),
+        ("L-SHADE", [0.31047399, 0.31049642, 0.31041779, 0.31026834, 0.3098337]),
+    ],
+)
+def test_the_paper_preset_ends_at_the_same_point_as_in_earlier_releases(variant, released):
+    options = {"seed": 1, "preset": "paper", "settings": Settings.variant(variant), "vectorized": True}
+    result = minimize(lambda x: (x**2 - 3 * np.cos(3 * x - 1)).sum(axis=1), [(-5, 7)] * 5, 3000, **options)
+    assert result.x == pytest.approx(released, abs=1e-8)

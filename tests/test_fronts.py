@@ -1,4 +1,4 @@
-"""Several objectives, through every door."""
+"""Several objectives, through every adapter."""
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
@@ -159,7 +159,7 @@ def test_a_vectorized_function_runs_on_workers_under_a_progress_bar(capsys):
     assert f"front={len(front.fun)}" in capsys.readouterr().err
 
 
-def test_each_door_points_to_the_one_for_the_other_number_of_objectives():
+def test_each_adapter_points_to_the_one_for_the_other_number_of_objectives():
     with pytest.raises(ValueError, match="use minimize"):
         pareto_search(lambda x: 1.0, BOX)
     with pytest.raises(ValueError, match="use pareto_search"):

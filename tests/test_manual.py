@@ -8,6 +8,7 @@ import runpy
 import shlex
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -18,7 +19,8 @@ from olshade_plugins import Settings
 
 ROOT = Path(__file__).parent.parent
 CODE = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
-PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+HUB = ROOT / "optunahub" / "package"
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md")), *HUB.rglob("*.md")]
 RELEASED = sorted((ROOT / "tests" / "released").glob("*.md"))
 
 
@@ -30,45 +32,25 @@ def code_in(text):
     return "\n".join(CODE.findall(text))
 
 
-def run(script, folder):
-    done = subprocess.run(
-        [sys.executable, script],
-        cwd=folder,
-        env=os.environ | {"MPLBACKEND": "Agg"},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
-def released_programs():
-    """Give each released page's code, unless another page that is run begins with the same."""
-    programs = {
+def programs():
+    """Give each page's code, and each released page's unless another that is run begins with the same."""
+    today = {code_in(text_of(page)): page.relative_to(ROOT).as_posix() for page in PAGES}
+    released = {
         code_in(text): f"{release.stem}-{text.split()[0]}"
         for release in RELEASED
         for text in text_of(release).split("\n## ")[1:]
     }
-    today = {code_in(text_of(page)) for page in PAGES}
-    for code, name in programs.items():
-        if not any(other.startswith(code) for other in today | (programs.keys() - {code})):
+    for code, name in (every := released | today).items():
+        if not any(other.startswith(code) for other in every.keys() - {code}):
             yield pytest.param(code, id=name)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if code_in(text_of(page))], ids=lambda p: p.name)
-def test_a_pages_code_runs(page, tmp_path):
-    script = tmp_path / "page.py"
-    script.write_text(code_in(text_of(page)), encoding="utf-8")
-    run(script, tmp_path)
-
-
-@pytest.mark.parametrize("code", list(released_programs()))
-def test_a_released_pages_code_runs_unchanged(code, tmp_path, monkeypatch):
+@pytest.mark.parametrize("code", list(programs()))
+def test_a_pages_code_runs(code, tmp_path, monkeypatch):
     if "optunahub" in code:  # The hub's entry is loaded from this checkout.
         from optunahub import load_local_module
 
-        hub = str(ROOT / "optunahub" / "package")
-        monkeypatch.setattr("optunahub.load_module", lambda name: load_local_module(name, registry_root=hub))
+        monkeypatch.setattr("optunahub.load_module", partial(load_local_module, registry_root=str(HUB)))
     monkeypatch.chdir(tmp_path)
     pyplot.switch_backend("Agg")
     Path("page.py").write_text(code, encoding="utf-8")
@@ -76,11 +58,23 @@ def test_a_released_pages_code_runs_unchanged(code, tmp_path, monkeypatch):
     pyplot.close("all")
 
 
+def test_no_code_block_escapes_by_its_indentation_or_its_language():
+    for page in PAGES:
+        fences = re.findall(r"^.*(?:```|~~~).*", text_of(page), re.MULTILINE)
+        assert set(fences[::2]) <= {"```python", "```sh", "```shell", "```json", "```text"}, page
+        assert fences[1::2] == ["```"] * len(fences[::2]), page
+
+
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
 def test_an_example_runs_and_reports(example, tmp_path):
     if "dask" in example.name and not importlib.util.find_spec("distributed"):
         pytest.skip("Dask is not installed.")
-    assert re.search(r"\d", run(example, tmp_path))
+    environment = os.environ | {"MPLBACKEND": "Agg"}
+    done = subprocess.run(
+        [sys.executable, example], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert re.search(r"\d", done.stdout)
 
 
 def test_each_benchmark_command_names_experiments_and_flags_that_exist():
@@ -97,10 +91,19 @@ def test_each_benchmark_command_names_experiments_and_flags_that_exist():
     assert checked > 10
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", CODE.sub("", text_of(page)))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.+)", CODE.sub("", text_of(page)), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    broken = []
+    for page in PAGES:
+        for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", CODE.sub("", text_of(page))):
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors_of(target)):
+                broken.append(f"{page.name}: {name}#{anchor}")
+    assert broken == []
 
 
 def test_the_manual_lists_every_setting():

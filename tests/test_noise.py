@@ -1,4 +1,4 @@
-"""Under noise, every door answers with an estimate and not with its luckiest result."""
+"""Under noise, every adapter answers with an estimate and not with its luckiest result."""
 
 import pickle
 
@@ -69,9 +69,9 @@ def by_pymoo(f):
     return result.X, result.F[0], result.opt[0].get("standard_error")
 
 
-@pytest.mark.parametrize("door", [by_call, by_scipy, by_ask_and_tell, by_optuna, by_nevergrad, by_pymoo])
-def test_the_answer_was_evaluated_again_and_its_value_is_honest(door):
-    x, value, error = door(f := Noisy())
+@pytest.mark.parametrize("adapter", [by_call, by_scipy, by_ask_and_tell, by_optuna, by_nevergrad, by_pymoo])
+def test_the_answer_was_evaluated_again_and_its_value_is_honest(adapter):
+    x, value, error = adapter(f := Noisy())
     repeats = np.count_nonzero(np.abs(np.array(f.points) - x).max(axis=1) < 1e-9)
     true = ((np.array(x) - 1) ** 2).sum()
     assert len(f.values) == BUDGET and repeats >= 5

@@ -1,7 +1,7 @@
-"""Results that are no plain float, through every door, as a value and as a constraint.
+"""Results that are no plain float, through every adapter, as a value and as a constraint.
 
-Each door makes two evaluations. The first gives the odd result, and the second an ordinary one. It then says
-which it holds to be the best.
+Each adapter makes two evaluations. The first gives the odd result, and the second an ordinary one. It then
+says which it holds to be the best.
 """
 
 import numpy as np
@@ -99,7 +99,7 @@ def through_pymoo(results):
     return algorithm.opt[0] is individuals[0]
 
 
-DOORS = [
+ADAPTERS = [
     *(through_minimize, through_vectorized, through_olshade, through_scipy),
     *(through_optuna, through_nevergrad, through_pymoo),
 ]
@@ -108,8 +108,8 @@ DOORS = [
 @pytest.mark.filterwarnings("ignore")  # The hosts warn of some of these.
 @pytest.mark.parametrize("role", ["value", "constraint"])
 @pytest.mark.parametrize("name", ODD)
-@pytest.mark.parametrize("door", DOORS)
-def test_an_odd_result_wins_only_if_its_number_would(door, name, role):
+@pytest.mark.parametrize("adapter", ADAPTERS)
+def test_an_odd_result_wins_only_if_its_number_would(adapter, name, role):
     odd, wins, is_met = ODD[name]
     first, expected = ((odd, -1.0), wins) if role == "value" else ((0.0, odd), is_met)
-    assert door([first, ORDINARY]) == expected
+    assert adapter([first, ORDINARY]) == expected

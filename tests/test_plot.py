@@ -143,7 +143,7 @@ def test_a_tuning_study_credits_bayesian_optimization_and_does_not_show_f_and_cr
     )
     axes = plot.overview(study).axes
     assert [ax.get_ylabel() for ax in axes[:3]] == ["best value", "proposed by", "improved by"]
-    assert "memory mean" not in [ax.get_ylabel() for ax in axes]
+    assert "mean of F and CR" not in [ax.get_ylabel() for ax in axes]
     if trials == 30:
         shares = {name: int(share.strip("<%")) for name, share in (n.rsplit(" ", 1) for n in legend(axes[1]))}
         assert max(shares, key=shares.get) == "Bayesian optimization"
@@ -151,7 +151,7 @@ def test_a_tuning_study_credits_bayesian_optimization_and_does_not_show_f_and_cr
 
 def test_the_overview_shows_the_solvers_unless_the_population_did_all(paper):
     assert plot.overview(minimize(bowl, BOX, 50, seed=1)).axes[1].get_ylabel() == "proposed by"
-    assert plot.overview(paper).axes[2].get_ylabel() == "operator odds"
+    assert plot.overview(paper).axes[2].get_ylabel() == "mutation probability"
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""A user's start is refined at its own scale, through every door."""
+"""A user's start is refined at its own scale, through every adapter."""
 
 import nevergrad as ng
 import numpy as np
@@ -49,7 +49,7 @@ def in_scipy(**options):
     return scipy.optimize.minimize(pit, START, method=scipy_method, bounds=BOX, options=options).fun
 
 
-DOORS = {
+ADAPTERS = {
     "x0": lambda: minimize(pit, BOX, BUDGET, seed=1, x0=START).fun,
     "sigma0": lambda: minimize(pit, BOX, BUDGET, seed=1, x0=START, sigma0=0.1).fun,
     "scipy": in_scipy,
@@ -62,9 +62,9 @@ DOORS = {
 }
 
 
-@pytest.mark.parametrize("door", DOORS)
-def test_a_good_start_is_refined_in_bounds_that_are_far_too_wide(door):
-    assert DOORS[door]() < 1e-3 * pit(START)
+@pytest.mark.parametrize("adapter", ADAPTERS)
+def test_a_good_start_is_refined_in_bounds_that_are_far_too_wide(adapter):
+    assert ADAPTERS[adapter]() < 1e-3 * pit(START)
 
 
 def test_sigma0_is_in_the_variables_own_units():

@@ -131,7 +131,7 @@ def operator_odds(source: Any, *, ax: Axes | None = None) -> Axes:
 
     >>> from olshade_plugins import minimize
     >>> operator_odds(minimize(lambda x: x[0] ** 2, [(-1, 2)], budget=50)).get_ylabel()
-    'operator odds'
+    'mutation probability'
 
     Args:
         source: As for `overview`.
@@ -148,7 +148,7 @@ def memory(source: Any, *, ax: Axes | None = None) -> Axes:
 
     >>> from olshade_plugins import minimize
     >>> memory(minimize(lambda x: x[0] ** 2, [(-1, 2)], budget=50)).get_ylabel()
-    'memory mean'
+    'mean of F and CR'
 
     Args:
         source: As for `overview`.
@@ -177,7 +177,7 @@ def _remark(source: Any, history: History) -> str:
     if has_front(source):
         return "This is the first objective alone: plot.front shows the trade-offs."
     if Resampling.name in proposers(history):
-        return "Under noise the best value is the luckiest: more budget makes the answer surer."
+        return "Under noise this best value is a lucky one. More budget makes the answer more certain."
     return outlook(history)
 
 

@@ -113,7 +113,7 @@ class Call:
         if all(each is None for each in (budget, self.target, self.max_time, self.patience, self.callback)):
             budget = DEFAULT_BUDGET_PER_VARIABLE * len(space.low)
         if self.tol is not None and self.patience is None:
-            raise ValueError("tol says what counts as a gain for patience: give patience too.")
+            raise ValueError("tol says what counts as an improvement for patience: give patience too.")
         tol = (_HYPERVOLUME_TOL if self.several else _VALUE_TOL) if self.tol is None else self.tol
         return {
             "budget": budget,

@@ -64,7 +64,8 @@ def pareto_search(
         fun: Takes a point and returns one number for each objective, or an `Outcome` of them. A NaN or an
             infinity among them, or in their place, is a failure. If it is vectorized, it returns n rows.
         maximize: Whether larger values are better: a flag, or one for each objective.
-        tol: For `patience`, the share of the front's hypervolume that a gain must exceed. By default, 1e-3.
+        tol: For `patience`, the least relative growth of the front's hypervolume that counts. By default,
+            1e-3.
         callback: Called with the `ParetoResult` so far whenever results come in. It stops the search by
             returning True or raising `StopIteration`.
         preset: Only "auto" takes several objectives.

@@ -51,7 +51,7 @@ def minimize(
     preset: str = "auto",
     settings: Settings | None = None,
 ) -> Result:
-    """Minimise a function with OLSHADE-CS.
+    """Minimise a black-box function within bounds.
 
     >>> result = minimize(lambda x: (x[0] - 1) ** 2 + x[1] ** 2, [(-5, 5), (2, 3)], budget=200, seed=1)
     >>> result.x.round(3).tolist(), result.nfev
@@ -60,8 +60,8 @@ def minimize(
     Args:
         fun: Takes a point and returns a number, or an `Outcome` that holds its constraints too. NaN,
             infinities and masked values are failures, which rank last.
-        bounds: For each variable a (low, high) pair, `Float`, `Integer` or `Categorical`. With a list, a
-            point is an array. With a dictionary of names, it is a dictionary.
+        bounds: For each variable a (low, high) pair, `Float`, `Integer`, `Categorical` or `Permutation`.
+            With a list, a point is an array. With a dictionary of names, it is a dictionary.
         budget: How many evaluations to spend. Without one, the search runs until `target`, `max_time`,
             `patience` or `callback` stops it; with none of those, the budget is 1,000 per variable. It then
             also stops when it has tried every point of a finite space.
@@ -80,8 +80,8 @@ def minimize(
             `evaluations`, or (points, values).
         target: Stop at a feasible value this good. Under noise, it must be better by two standard errors.
         max_time: Start no evaluation once this call has run for so many seconds.
-        patience: Stop after this many evaluations without a gain.
-        tol: For `patience`, the share of the best value that a gain must exceed. By default, 1e-6.
+        patience: Stop after this many evaluations without an improvement.
+        tol: For `patience`, the least improvement that counts, relative to the best value. By default, 1e-6.
         callback: Called with the `Result` so far whenever results come in. It stops the search by
             returning True or raising `StopIteration`.
         catch: Classes of exception that count as a failure when one of these functions raises them.

@@ -28,7 +28,7 @@ def drive(state, evaluations, function=bowl):
 
 def plain_run(**settings):
     """A search just past its start, whose 40 members have the values 0 to 39."""
-    options = {"population_size": 40, "final_population_size": 40, "model": False, "axis_moves": False}
+    options = {"population_size": 40, "final_population_size": 40, "model": False, "coordinate_search": False}
     state = State.start(3, budget=10_000, seed=0, settings=Settings(**options, **settings))
     engine = search(state)
     start = next(engine)
@@ -149,7 +149,7 @@ def test_a_budget_past_the_limit_is_refused(budget):
 
 
 def test_without_a_budget_a_run_turns_greedy_and_the_next_is_twice_as_large():
-    state = State.start(2, seed=1, settings=Settings(model=False, axis_moves=False))
+    state = State.start(2, seed=1, settings=Settings(model=False, coordinate_search=False))
     log = drive(state, 6000, lambda points: 1.0 + bowl(points))
     assert {proposed.phase for proposed, _ in log} == {"init", "conservative", "greedy"}
     assert [len(proposed.points) for proposed, _ in log if proposed.phase == "init"][:2] == [8, 16]

@@ -50,7 +50,7 @@ class Settings:
         population_size: Members at the start of a run, at least 4.
         population_per_variable: The same, as a multiple of the number of variables.
         final_population_size: Members at the end of a run, at least 4.
-        archive_rate: The archive's capacity, as a multiple of the population.
+        archive_rate: The capacity of the archive of replaced parents, as a multiple of the population.
         memory_size: Cells in the memory of F and CR.
         initial_scale_factor: The F that the memory starts with.
         initial_crossover_rate: The CR that the memory starts with.
@@ -59,7 +59,7 @@ class Settings:
         best2_share: The top share of the population that best2 comes from.
         mutations: Which of the mutations 1 to 4 to use.
         centre_pull: Whether mutation 4 pulls towards the centre of the box, as published.
-        relative_gains: Whether the mutations' odds follow gains relative to the parent's value, as
+        relative_gains: Whether the mutations' probabilities follow gains relative to the parent's value, as
             published. Otherwise they follow ranks, and no offset of the values changes them.
         binomial_share: The probability of binomial crossover. Other trials use exponential crossover.
         crossover: "text", as in the paper's equations, or "release", as in its authors' code: a generation
@@ -74,7 +74,8 @@ class Settings:
         beaten_share: The share of that sample that a trial must beat.
         restarts: Whether a new run starts when the population collapses or stalls.
         avoid_repeats: Whether to move a candidate that has been proposed or told before.
-        relax_constraints: Whether small violations are tolerated early in a run.
+        relax_constraints: Whether to use the ε-constrained comparison, which tolerates small violations
+            early in a run.
         model: Whether to use models at all. False switches off `bayes`, `trust_region`, `cma`, `repair` and
             `quasi_newton`.
         bayes: Whether a surrogate model chooses points: by Bayesian optimization early in a study with
@@ -82,8 +83,7 @@ class Settings:
         trust_region: Whether to take trust-region steps on a local quadratic model. `step` is the same.
         cma: Whether to run CMA-ES. `shape` is the same.
         coordinate_search: Whether to try changing one variable of a good point. `axis_moves` is the same.
-        deep_run: Whether a very long study is left to one large population after an opening. It is a
-            restart, so it needs `restarts`.
+        deep_run: Whether most of a very long study is left to one large population. It needs `restarts`.
         repair: Whether trials that models of the constraints take for infeasible are moved to the boundary.
         noisy: Whether evaluating a point twice gives different values. Points are then evaluated again, and
             the answer is the one believed best, with an unbiased estimate of its value.

@@ -54,13 +54,13 @@ def test_a_search_spans_the_front_whatever_its_objectives_are_like(values):
 
 
 def test_the_population_alone_spans_the_front():
-    state = State.start(4, seed=1, objectives=2, settings=Settings(model=False, axis_moves=False))
+    state = State.start(4, seed=1, objectives=2, settings=Settings(model=False, coordinate_search=False))
     run(state, 1500)
     assert spans_the_line(state.run.population, detour=0.05)
 
 
 def test_the_model_finds_a_better_front_in_few_evaluations():
-    states = [State.start(4, seed=1, objectives=2, settings=Settings(screen=on)) for on in (True, False)]
+    states = [State.start(4, seed=1, objectives=2, settings=Settings(bayes=on)) for on in (True, False)]
     for state in states:
         run(state, 80)
     assert np.median(detours(states[0].front.points)) < np.median(detours(states[1].front.points)) / 3
@@ -151,7 +151,7 @@ def test_what_several_objectives_cannot_do_is_refused(options, message):
         State.start(4, **options)
 
 
-@pytest.mark.parametrize("shape", [(1,), (1, 3)])
+@pytest.mark.parametrize("cma", [(1,), (1, 3)])
 def test_a_changed_number_of_objectives_is_refused_and_changes_nothing(shape):
     state = State.start(4, seed=1, objectives=2)
     run(state, 20)

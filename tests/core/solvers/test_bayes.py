@@ -126,7 +126,7 @@ def test_each_kind_of_constraint_column_keeps_its_sign_and_loses_its_unit():
 )
 def test_it_comes_close_to_where_two_constraints_meet(constraints):
     # The optimum is 2 * 0.4 ** 2 = 0.32. About one uniform point in 2,000 is feasible and under 0.5.
-    alone = Settings(step=False, shape=False, axis_moves=False, repair=False)
+    alone = Settings(trust_region=False, cma=False, coordinate_search=False, repair=False)
     results = [
         minimize(bowl, MIXED, 50, seed=seed, constraints=constraints, settings=alone) for seed in range(3)
     ]

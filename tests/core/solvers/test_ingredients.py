@@ -6,7 +6,7 @@ from olshade_plugins.core import Axes
 from olshade_plugins.core.cube import conditions
 from olshade_plugins.core.models.polynomial import Regression
 
-OFF = {"screen": False, "step": False, "shape": False, "axis_moves": False}
+OFF = {"bayes": False, "trust_region": False, "cma": False, "coordinate_search": False}
 ROTATION = np.linalg.qr(np.random.default_rng(0).standard_normal((6, 6)))[0]
 
 
@@ -30,10 +30,10 @@ def median_best(function, bounds, budget, **settings):
 @pytest.mark.parametrize(
     ("ingredient", "function", "bounds", "budget"),
     [
-        ("step", valley, [(-5, 5)] * 6, 300),
-        ("shape", valley, [(-5, 5)] * 6, 4000),
-        ("axis_moves", rastrigin, [(-5, 5)] * 6, 700),
-        ("screen", mixed, [(-5, 5), Integer(0, 40), Categorical(range(4))], 60),
+        ("trust_region", valley, [(-5, 5)] * 6, 300),
+        ("cma", valley, [(-5, 5)] * 6, 4000),
+        ("coordinate_search", rastrigin, [(-5, 5)] * 6, 700),
+        ("bayes", mixed, [(-5, 5), Integer(0, 40), Categorical(range(4))], 60),
     ],
 )
 def test_each_ingredient_beats_plain_evolution_on_its_kind_of_problem(ingredient, function, bounds, budget):

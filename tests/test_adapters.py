@@ -1,6 +1,6 @@
-"""What holds through every door: our own ask/tell, Optuna, Nevergrad and pymoo.
+"""What holds through every adapter: our own ask/tell, Optuna, Nevergrad and pymoo.
 
-Each door is wrapped to ask for one point and to be told one value. A door whose host is absent is skipped.
+Each is wrapped to ask for one point and to be told one value. One whose host is absent is skipped.
 """
 
 import copy
@@ -17,7 +17,7 @@ from olshade_plugins import Settings
 BOX = [(-5.0, 5.0), (0.0, 3.0), (-1.0, 20.0)]
 
 
-class OwnDoor:
+class OwnAdapter:
     def __init__(self, bounds, budget, seed, **options):
         self.optimizer = olshade_plugins.OLSHADE(bounds, budget, seed=seed, **options)
 
@@ -35,7 +35,7 @@ class OwnDoor:
         return self.optimizer.best.fun
 
 
-class OptunaDoor:
+class OptunaAdapter:
     def __init__(self, bounds, budget, seed, **options):
         import optuna
 
@@ -61,7 +61,7 @@ class OptunaDoor:
         return self.study.best_value
 
 
-class NevergradDoor:
+class NevergradAdapter:
     def __init__(self, bounds, budget, seed, **options):
         import nevergrad as ng
 
@@ -87,7 +87,7 @@ class NevergradDoor:
         return self.optimizer.recommend().loss
 
 
-class PymooDoor:
+class PymooAdapter:
     def __init__(self, bounds, budget, seed, **options):
         from pymoo.core.problem import Problem
 
@@ -113,10 +113,15 @@ class PymooDoor:
         return self.algorithm.opt[0].f
 
 
-DOORS = {"olshade_plugins": OwnDoor, "optuna": OptunaDoor, "nevergrad": NevergradDoor, "pymoo": PymooDoor}
+ADAPTERS = {
+    "olshade_plugins": OwnAdapter,
+    "optuna": OptunaAdapter,
+    "nevergrad": NevergradAdapter,
+    "pymoo": PymooAdapter,
+}
 
 
-@pytest.fixture(params=DOORS)
+@pytest.fixture(params=ADAPTERS)
 def host(request):
     module = pytest.importorskip(request.param)
     if request.param != "optuna":
@@ -129,11 +134,11 @@ def host(request):
 
 
 @pytest.fixture
-def door(host):
-    def open_door(bounds=BOX, budget=100, seed=1, **options):
-        return DOORS[host](bounds, budget, seed, **options)
+def adapter(host):
+    def open_adapter(bounds=BOX, budget=100, seed=1, **options):
+        return ADAPTERS[host](bounds, budget, seed, **options)
 
-    return open_door
+    return open_adapter
 
 
 def bowl(x):
@@ -154,59 +159,59 @@ def distinct(points):
 
 
 @pytest.mark.parametrize("preset", ["auto", "paper"])
-def test_a_seed_repeats_a_run_exactly_and_another_seed_does_not(door, preset):
-    first, second, other = (run(door(seed=seed, preset=preset), 50) for seed in (1, 1, 2))
+def test_a_seed_repeats_a_run_exactly_and_another_seed_does_not(adapter, preset):
+    first, second, other = (run(adapter(seed=seed, preset=preset), 50) for seed in (1, 1, 2))
     assert np.array_equal(first, second)
     assert not np.array_equal(first, other)
 
 
 @pytest.mark.parametrize("duplicate", [lambda x: pickle.loads(pickle.dumps(x)), copy.deepcopy])
 @pytest.mark.parametrize("preset", ["auto", "paper"])
-def test_a_copy_made_in_mid_run_goes_on_with_the_uninterrupted_points(door, duplicate, preset):
-    opened, points = door(preset=preset), []
+def test_a_copy_made_in_mid_run_goes_on_with_the_uninterrupted_points(adapter, duplicate, preset):
+    opened, points = adapter(preset=preset), []
     for count in (1, 2, 13, 20, 10):
         opened = duplicate(opened)
         handle, x = opened.ask()
         opened, handle = duplicate((opened, handle))
         opened.tell(handle, bowl(x))
         points += [x, *run(opened, count)]
-    assert np.array_equal(points, run(door(preset=preset), len(points)))
+    assert np.array_equal(points, run(adapter(preset=preset), len(points)))
 
 
 @pytest.mark.parametrize("preset", ["auto", "paper"])
-def test_points_stay_within_the_bounds_when_the_optimum_lies_outside(door, preset):
+def test_points_stay_within_the_bounds_when_the_optimum_lies_outside(adapter, preset):
     bounds = [(0.1, 0.3), (-1e-7, 7e-7), (-1e9, 1 / 3)]
     lower, upper = np.transpose(bounds)
-    points = run(door(bounds, preset=preset), 120, lambda x: float(x / (upper - lower) @ [1, -1, -1]))
+    points = run(adapter(bounds, preset=preset), 120, lambda x: float(x / (upper - lower) @ [1, -1, -1]))
     assert (lower <= points).all() and (points <= upper).all()
 
 
-def test_equal_bounds_fix_a_variable(door, host):
+def test_equal_bounds_fix_a_variable(adapter, host):
     if host == "nevergrad":
         pytest.skip("Nevergrad itself refuses equal bounds.")
-    points = run(door([(-5, 5), (2, 2)]), 40)
+    points = run(adapter([(-5, 5), (2, 2)]), 40)
     assert set(points[:, 1]) == {2.0}
     assert distinct(points) > 20
 
 
 @pytest.mark.parametrize("preset", ["auto", "paper"])
-def test_one_variable_is_optimised(door, preset):
-    opened = door([(-5, 5)], 150, preset=preset)
+def test_one_variable_is_optimised(adapter, preset):
+    opened = adapter([(-5, 5)], 150, preset=preset)
     run(opened, 150)
     assert opened.best() < 1e-2
 
 
 @pytest.mark.parametrize("preset", ["auto", "paper"])
-def test_a_budget_of_one_gives_its_one_result(door, preset):
-    opened = door(budget=1, preset=preset)
+def test_a_budget_of_one_gives_its_one_result(adapter, preset):
+    opened = adapter(budget=1, preset=preset)
     (x,) = run(opened, 1)
     assert opened.best() == bowl(x)
 
 
 @pytest.mark.filterwarnings("ignore:Clipping very high value", "ignore:The value nan")
 @pytest.mark.parametrize("failure", [np.nan, np.inf, -np.inf])
-def test_failures_rank_last_and_do_not_poison_the_search(door, host, failure):
-    opened = door(budget=200)
+def test_failures_rank_last_and_do_not_poison_the_search(adapter, host, failure):
+    opened = adapter(budget=200)
     points = run(opened, 200, lambda x: failure if x[0] < -1.0 else bowl(x))
     best = min(bowl(x) for x in points if x[0] >= -1.0)
     assert np.isfinite(points).all()
@@ -216,24 +221,24 @@ def test_failures_rank_last_and_do_not_poison_the_search(door, host, failure):
         assert opened.best() == best
 
 
-def test_a_search_without_a_budget_converges(door):
-    opened = door(budget=None)
+def test_a_search_without_a_budget_converges(adapter):
+    opened = adapter(budget=None)
     run(opened, 200)
     assert opened.best() < 0.05
 
 
-def test_presets_and_variants_each_search_in_their_own_way_and_improve(door):
+def test_presets_and_variants_each_search_in_their_own_way_and_improve(adapter):
     runs = []
     for options in ({}, {"preset": "paper"}, {"preset": "paper", "settings": Settings.variant("L-SHADE")}):
-        points = run(door(BOX[:2], 300, **options), 300)
+        points = run(adapter(BOX[:2], 300, **options), 300)
         values = [bowl(x) for x in points]
         assert np.median(values[-30:]) < np.median(values[:10]) / 3
         runs.append(points.ravel())
     assert distinct(runs) == 3
 
 
-def test_settings_reach_the_engine(door):
-    points = run(door(settings=Settings(start="opposition", population_size=6)), 13)
+def test_settings_reach_the_engine(adapter):
+    points = run(adapter(settings=Settings(start="opposition", population_size=6)), 13)
     mirrored = np.sum(BOX, axis=1) - points
     assert np.isclose(points[:, None], mirrored).all(axis=2).any(axis=1).sum() >= 10
 
@@ -247,15 +252,15 @@ def test_settings_reach_the_engine(door):
         ({"budget": None, "preset": "paper"}, ValueError, "by the budget"),
     ],
 )
-def test_a_bad_option_is_refused_before_any_evaluation(door, options, error, message):
+def test_a_bad_option_is_refused_before_any_evaluation(adapter, options, error, message):
     with pytest.raises(error, match=message):
-        door(**options)
+        adapter(**options)
 
 
 @pytest.mark.parametrize("preset", ["auto", "paper"])
 @pytest.mark.parametrize("told_first", [0, 40])
-def test_ten_populations_can_be_asked_for_with_none_told(door, preset, told_first):
-    opened = door(budget=400, preset=preset, settings=Settings(population_size=10))
+def test_ten_populations_can_be_asked_for_with_none_told(adapter, preset, told_first):
+    opened = adapter(budget=400, preset=preset, settings=Settings(population_size=10))
     run(opened, told_first)
     handles, points = zip(*(opened.ask() for _ in range(100)), strict=True)
     assert distinct(points) >= (100 if preset == "auto" else 70)  # The paper does not avoid repeats.
@@ -265,27 +270,27 @@ def test_ten_populations_can_be_asked_for_with_none_told(door, preset, told_firs
     assert np.isfinite(run(opened, 20)).all()
 
 
-def test_a_fresh_optimizer_builds_on_an_earlier_run_and_does_not_repeat_it(door):
+def test_a_fresh_optimizer_builds_on_an_earlier_run_and_does_not_repeat_it(adapter):
     def valley(x):
         return float((100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2).sum())
 
     bounds = [(-5.0, 5.0)] * 6
-    earlier = run(door(bounds, 150), 150, valley)
+    earlier = run(adapter(bounds, 150), 150, valley)
     values = [valley(x) for x in earlier]
-    fresh = door(bounds, 250)
+    fresh = adapter(bounds, 250)
     fresh.add(earlier, values)
     points = run(fresh, 100, valley)
     assert distinct([*earlier, *points]) == distinct(earlier) + 100
     assert fresh.best() == min(map(valley, points)) < min(values)
 
 
-def test_a_run_prints_nothing_and_leaves_the_global_random_states_alone(door, host, capfd):
+def test_a_run_prints_nothing_and_leaves_the_global_random_states_alone(adapter, host, capfd):
     def states():
         return random.getstate(), pickle.dumps(np.random.get_state())  # noqa: NPY002
 
     # Nevergrad's own parameters draw their seeds from NumPy's global state when they are made.
     before = states()
-    opened = door()
+    opened = adapter()
     before = states() if host == "nevergrad" else before
     with warnings.catch_warnings():
         warnings.simplefilter("error")
