@@ -130,7 +130,7 @@ def _may_be_short(context: Context) -> bool:
 
 
 def _is_design(context: Context) -> bool:
-    """Whether a longer study has floats, constraints and no categories. The trust region is then quicker."""
+    """Whether a longer study has constraints and linear floats. The trust region is then quicker."""
     axes, long = context.axes, max(context.budget or 0, context.told) > _SHORT_BUDGET
     numeric = len(axes.discrete) < axes.dimension and not (len(axes.unordered) or context.cut_short)
-    return context.constrained and numeric and long
+    return context.constrained and numeric and long and not axes.logarithmic
