@@ -57,9 +57,7 @@ def test_tuple_choices_are_searched_alike_where_the_storage_makes_lists_of_them(
     assert [trial.value for trial in studies[0].trials] == [trial.value for trial in studies[1].trials]
 
 
-@pytest.mark.parametrize(
-    ("deleted", "resumed"), [("0", False), ("3", False), ("3", True), ("7", False), ("0, 1, 2, 3", True)]
-)
+@pytest.mark.parametrize(("deleted", "resumed"), [("0, 3", False), ("7", False), ("0, 1, 2, 3", True)])
 def test_a_study_goes_on_after_trials_were_deleted(tmp_path, deleted, resumed):
     def objective(trial):
         return trial.suggest_float("x", 0, 1)

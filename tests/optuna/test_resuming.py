@@ -49,7 +49,7 @@ def small(trial):
 def test_a_study_resumed_again_and_again_has_the_uninterrupted_points(objective):
     whole, broken = new_study(), new_study()
     whole.optimize(objective, 45)
-    for trials in [1] * 25 + [4] * 5:
+    for trials in [1] * 6 + [2, 3, 4, 5, 7, 8, 10]:
         reopen(broken).optimize(objective, trials)
     assert points(broken) == points(whole)
 

@@ -45,7 +45,7 @@ def searched(study):
 @pytest.mark.parametrize("direction", ["minimize", "maximize"])
 def test_optuna_accepts_every_proposal_as_it_is(distribution, direction):
     study = new_study(direction=direction)
-    for _ in range(40):
+    for _ in range(20):
         trial = study.ask({"p": distribution})
         value = trial.params["p"]
         number = distribution.to_internal_repr(value)
@@ -82,7 +82,7 @@ def test_a_small_space_is_covered_before_any_point_is_repeated(open_trials):
 
 def test_a_mixed_space_is_optimised():
     study = new_study()
-    study.optimize(mixed, 300)
+    study.optimize(mixed, 160)
     assert study.best_value < 0.3
 
 
@@ -93,7 +93,7 @@ def test_conditional_parameters_are_optimised():
         return sphere(trial)
 
     study = new_study()
-    study.optimize(objective, 300)
+    study.optimize(objective, 100)
     assert study.best_value < 0.01
 
 

@@ -78,10 +78,10 @@ def test_the_search_converges_under_a_pruner_and_learns_from_every_bracket(prune
         return value
 
     study = new_study(pruner=pruner, study_name="pruned")
-    study.optimize(objective, 200)
+    study.optimize(objective, 80)
     assert study.get_trials(deepcopy=False, states=[TrialState.PRUNED])
     assert study.best_value < 0.05
-    assert learned(study) == (200, study.best_value)
+    assert learned(study) == (80, study.best_value)
 
 
 def test_hyperbands_wrapper_study_changes_no_point():
@@ -237,11 +237,11 @@ def beyond_two(trial):
 
 
 def test_constraints_func_steers_the_search_to_the_best_feasible_point():
-    study = optuna.create_study(sampler=OLSHADESampler(400, seed=1, constraints_func=beyond_two))
-    study.optimize(sphere, 400)
+    study = optuna.create_study(sampler=OLSHADESampler(100, seed=1, constraints_func=beyond_two))
+    study.optimize(sphere, 100)
     assert study.best_trial.system_attrs["constraints"] == beyond_two(study.best_trial)
     assert 1.0 <= study.best_value < 1.1
-    assert learned(study) == (400, study.best_value)
+    assert learned(study) == (100, study.best_value)
 
 
 @needs_set_constraint

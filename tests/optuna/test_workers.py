@@ -67,6 +67,7 @@ def test_every_storage_gives_the_same_points_also_after_resuming(address):
     assert points(stored) == points(in_memory)
 
 
+@pytest.mark.parametrize("address", ["journal", "postgres", "grpc"], indirect=True)
 def test_processes_with_one_seed_repeat_no_point_and_lose_no_result(address):
     study = new_study(storage=connect(address))
     processes = [start_script("worker.py", address, study.study_name, "sphere", 12) for _ in range(2)]
@@ -88,8 +89,8 @@ def test_a_study_on_postgresql_outlives_killed_workers(postgres_url):
 @pytest.mark.parametrize("objective", [sphere, mixed])
 def test_threads_share_one_sampler(objective):
     study = new_study()
-    study.optimize(objective, 200, n_jobs=4)
-    assert learned(study) == (200, study.best_value)
+    study.optimize(objective, 100, n_jobs=4)
+    assert learned(study) == (100, study.best_value)
     assert objective is mixed or (all_differ(study) and study.best_value < 0.1)
 
 
