@@ -16,6 +16,7 @@ The names in `__all__` are public. The modules of this package are not.
     distributions one distribution's values as numbers
     transform     a search space to and from the unit cube
     repeats       proposals that differ in the cube and would still repeat a trial
+    gate          known constraints, in the parameters' own units
 """
 
 from ..extras import require
