@@ -1,6 +1,5 @@
 """CPU time of a run, split between the objective and everything else."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from statistics import median
 from time import process_time
@@ -16,23 +15,19 @@ from benchmarks.runner import solve
 
 
 class TimedObjective(Objective):
-    """Also adds up the time spent inside it, and notes the clock as each of `marks` is reached."""
+    """Also adds up the time spent inside it."""
 
-    def __init__(self, problem: Problem, budget: int, marks: Iterable[int] = ()) -> None:
+    def __init__(self, problem: Problem, budget: int) -> None:
         super().__init__(problem, budget)
         self.inside = 0.0
         self.total = 0.0
-        self.clock_at = dict.fromkeys(marks, np.nan)
 
     def batch(self, points: Any) -> np.ndarray:
         start = process_time()
         try:
             return super().batch(points)
         finally:
-            end = process_time()
-            self.inside += end - start
-            if self.spent in self.clock_at:
-                self.clock_at[self.spent] = end
+            self.inside += process_time() - start
 
     @property
     def overhead(self) -> float:

@@ -24,8 +24,6 @@ from benchmarks.timing.clock import TimedObjective, scaled, timed
 
 MILLION = 1_000_000
 WARM_UP = 30
-LONG_STUDY = 20_000
-WINDOW = 1000
 LARGE_DIMENSION = 1000
 LARGE_BUDGET = 100_000
 
@@ -44,7 +42,6 @@ RATIOS = (
     (ours.PAPER, peers.SCIPY_DE_VECTORIZED, 20, MILLION, 0.3),
     (ours.ONE_BY_ONE, peers.LQ_CMA_ES, 10, 1000, 0.1),
     (ours.ONE_BY_ONE, peers.SCIPY_DE, 10, MILLION, 1.0),
-    (ours.OPTUNA_DOOR, peers.RANDOM, 10, 2000, 2.0),
     (ours.NEVERGRAD_DOOR, peers.NEVERGRAD_DE, 10, 5000, 2.0),
     (ours.PYMOO_DOOR, peers.PYMOO_DE, 10, 100_000, 2.0),
 )
@@ -56,7 +53,6 @@ GROWTH = (
     (ours.PAPER, 100_000),
 )
 GROWTH_GOAL = 12
-LONG_STUDY_GOAL = 1.3
 MEMORY_GOAL = 1000
 
 
@@ -66,7 +62,6 @@ def tables(repeats: int, scale: float) -> Iterator[str]:
     overheads = measure_overheads(repeats, scale)
     yield ratio_table(overheads, scale)
     yield growth_table(overheads, scale)
-    yield long_study_table(repeats, scale)
     yield large
 
 
@@ -95,7 +90,7 @@ def ratio_table(overheads: dict[Timing, float], scale: float) -> str:
         row |= {"Ours": mine.name, "Our µs": f"{1e6 * my_time:.2f}"}
         row |= {"Peer": peer.name, "Its µs": f"{1e6 * peer_time:.2f}"}
         rows.append(row | _judged(my_time / peer_time, goal))
-    note = "Through a host, the time is the whole of its trial, or of its ask and tell."
+    note = "Through a host, the time is the whole of its ask and tell. For Optuna, run optuna-cost."
     return table("Time outside the objective, for each evaluation", rows, note)
 
 
@@ -108,23 +103,6 @@ def growth_table(overheads: dict[Timing, float], scale: float) -> str:
         row = {"Optimizer": optimizer.name, "Budget": scaled(budget, scale), "Seconds": f"{short:.3f}"}
         rows.append(row | {"At ten times the budget": f"{long:.3f}"} | _judged(long / short, GROWTH_GOAL))
     return table("Growth with the budget, D = 10", rows)
-
-
-def long_study_table(repeats: int, scale: float) -> str:
-    window = scaled(WINDOW, scale)
-    trials = max(scaled(LONG_STUDY, scale), 3 * window)
-    marks = (window, 2 * window, trials - window, trials)
-    samples = defaultdict(list)
-    for seed in tqdm(range(repeats), desc="long study"):
-        for optimizer in (ours.OPTUNA_DOOR, peers.RANDOM):
-            clock = timed(optimizer, TimedObjective(rastrigin(10), trials, marks), seed).clock_at
-            samples[optimizer].append(np.diff([clock[mark] for mark in marks])[::2] / window)
-    rows = []
-    for optimizer, pairs in samples.items():
-        early, late = np.median(pairs, axis=0)
-        row = {"Sampler": optimizer.name, f"Second {window:,}, µs": 1e6 * early}
-        rows.append(row | {f"Last {window:,}, µs": 1e6 * late} | _judged(late / early, LONG_STUDY_GOAL))
-    return table(f"A whole trial, early and late in an Optuna study of {trials:,}", rows)
 
 
 def large_problem_table(scale: float) -> str:

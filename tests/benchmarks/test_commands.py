@@ -51,7 +51,7 @@ def test_an_experiment_stores_every_optimizer_and_reports(name, run, tmp_path):
     assert any(tmp_path.glob("plots/*.png")) == (experiment.plots is not None)
 
 
-@pytest.mark.parametrize(("name", "tables"), [("speed", 4), ("cost", 1), ("constraint-speed", 1)])
+@pytest.mark.parametrize(("name", "tables"), [("speed", 3), ("cost", 1), ("constraint-speed", 1)])
 def test_a_timing_command_prints_its_tables(name, tables, run):
     printed = run(f"{name} --repeats 1 --scale 0.0003").out
     assert printed.count("\n| --- ") == tables
@@ -147,3 +147,9 @@ def test_a_study_runs_under_both_its_names(command, monkeypatch, capsys):
     with suppress(SystemExit):
         runpy.run_module(command[0], run_name="__main__")
     assert "| 30% fail |" in capsys.readouterr().out
+
+
+def test_the_earlier_release_is_timed_if_the_history_has_it_and_then_unloaded(run):
+    printed = run("release-speed --repeats 1 --scale 0.0001").out
+    assert "Not run" in printed or printed.count("\n| D = ") == 5
+    assert not [name for name in sys.modules if name.startswith("olshade_released")]
