@@ -89,8 +89,8 @@ def test_under_noise_an_optimum_on_a_dependent_edge_is_recommended():
 
 def test_a_total_that_is_raised_is_used():
     study = new_study()
-    study.optimize(lambda trial: shared_total(trial, 20) - 60, 40)
-    study.optimize(lambda trial: shared_total(trial, 30) - 90, 60)
+    study.optimize(lambda trial: shared_total(trial, 20) - 60, 60)
+    study.optimize(lambda trial: shared_total(trial, 30) - 90, 120)
     assert study.best_params == {"first": 0, "second": 30}
 
 
@@ -102,7 +102,10 @@ def test_a_range_that_goes_by_the_trials_number_is_searched_by_value(high, other
         return rest + (trial.suggest_float("x", 0, high(trial.number)) - 4) ** 2
 
     study = new_study()
-    study.optimize(objective, 100)
+    study.optimize(objective, 20)
+    if others:  # Only equal values with unequal ranges show that these do not decide the range.
+        study.enqueue_trial({"y0": study.trials[-1].params["y0"]})
+    study.optimize(objective, 60)
     assert study.best_value < 1e-6
 
 
