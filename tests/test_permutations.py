@@ -61,6 +61,18 @@ def test_two_opposed_orders_give_a_whole_front():
     assert sorted(inversions(x)[0] for x in front.x) == list(range(16))
 
 
+def test_a_front_under_a_constraint_is_resumed_by_workers(tmp_path):
+    def opposed(x):
+        return disorder(x[0]), disorder(x[0][::-1])
+
+    options = {"constraints": lambda x: [1 - x[0][0]], "checkpoint": tmp_path / "run.npz", "workers": 2}
+    pareto_search(opposed, [Permutation(5)], 40, seed=1, **options)
+    front = pareto_search(opposed, [Permutation(5)], 120, seed=1, **options)
+    feasible = {opposed([np.array(order)]) for order in itertools.permutations(range(5)) if order[0]}
+    best = {a for a in feasible if not any(b != a and b[0] <= a[0] and b[1] <= a[1] for b in feasible)}
+    assert {opposed(x) for x in front.x} == best
+
+
 def test_a_vectorized_function_of_a_named_space_gets_a_matrix():
     result = minimize(
         lambda x: x["order"] @ np.arange(5), {"order": Permutation(5)}, 60, seed=1, vectorized=True

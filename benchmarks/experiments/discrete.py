@@ -16,13 +16,14 @@ from benchmarks.suites import Suite, catalogue, discrete
 
 BUDGETS = cells(0, 20, 100)
 SEEDS, SLOW_SEEDS = 5, 3
+UNIT = "Evaluations per variable"
 
 
 def _tables(goals: Mapping[Optimizer, int], frame: pd.DataFrame) -> Iterator[str]:
     duels = [
         Duel(solvers.AUTO, peer, {cell.budget: goal for cell in BUDGETS}) for peer, goal in goals.items()
     ]
-    return duel_tables(duels, "", frame, "Evaluations per variable")
+    return duel_tables(duels, "", frame, UNIT)
 
 
 def _against(goals: Mapping[Optimizer, int], summary: str, suite: Suite, tuning: Suite) -> Experiment:
@@ -45,6 +46,16 @@ PERMUTATIONS = _against(
     discrete.TUNING_PERMUTATIONS,
 )
 
+_KEYS = (solvers.FLOAT_KEYS, solvers.LABEL_KEYS)
+_SORT_KEYS = Experiment(
+    "sort-keys",
+    "permutations encoded as sorted floats or labels, for hosts that have none; budgets are per item",
+    discrete.PERMUTATIONS,
+    alike(_KEYS, BUDGETS[:1], 2) | alike([solvers.CLIMBER], BUDGETS[:1], SEEDS),
+    partial(duel_tables, [Duel(keys, solvers.CLIMBER, {}) for keys in _KEYS], "", unit=UNIT),
+)
+SORT_KEYS = replace(_SORT_KEYS, tuning=replace(_SORT_KEYS, suite=discrete.TUNING_PERMUTATIONS))
+
 _SMALL = ("g4", "g5", "g6", "g8", "g9", "g11", "g12", "g13", "g15", "g16", "g17", "g21", "g24")
 _CATALOGUE = Experiment(
     "catalogue",
@@ -60,4 +71,4 @@ _CATALOGUE = Experiment(
 )
 CATALOGUE = replace(_CATALOGUE, tuning=replace(_CATALOGUE, suite=catalogue.TUNING_CATALOGUE))
 
-EXPERIMENTS = (LABELS, PERMUTATIONS, CATALOGUE)
+EXPERIMENTS = (LABELS, PERMUTATIONS, SORT_KEYS, CATALOGUE)

@@ -32,6 +32,21 @@ def direct(objective: Objective, seed: int) -> None:
         ours.direct(objective, seed)
 
 
+def by_keys(key: Callable[[int], Any], objective: Objective, seed: int) -> None:
+    """Sort the items by a variable each, as one must in a host that has no permutations."""
+    size = objective.problem.levels
+    bounds = [key(size)] * size
+    olshade.minimize(lambda x: objective(np.argsort(x, kind="stable")), bounds, objective.budget, seed=seed)
+
+
+def _float_key(size: int) -> Any:
+    return olshade.Float(0, 1)
+
+
+def _label_key(size: int) -> Any:
+    return olshade.Categorical(range(size))
+
+
 def under_constraints(recorder: Recorder, seed: int) -> None:
     problem, evaluate = recorder.problem, once_per_point(recorder)
     options: dict[str, Any] = {}
@@ -198,6 +213,8 @@ def _needing(module: str, package: str) -> Callable[[], None]:
 
 
 AUTO = Optimizer("auto", direct, ours=True)
+FLOAT_KEYS = Optimizer("auto-float-keys", partial(by_keys, _float_key), ours=True)
+LABEL_KEYS = Optimizer("auto-label-keys", partial(by_keys, _label_key), ours=True)
 CONSTRAINED_AUTO = Optimizer("auto", under_constraints, ours=True)
 ONE_PLUS_ONE = Optimizer("one-plus-one", one_plus_one, anytime=True)
 CLIMBER = Optimizer("hill-climber", one_plus_one, anytime=True)

@@ -72,9 +72,8 @@ def begin(region: Region, axes: Axes) -> IntegerSearch | None:
 
 def applies(axes: Axes) -> bool:
     """Whether there is a float, or an integer with too many levels to be a label."""
-    return np.count_nonzero(axes.levels[axes.ordered] != 1) > np.count_nonzero(
-        ~axes.categorical[axes.labelled]
-    )
+    short = np.count_nonzero(~axes.categorical[axes.labelled])
+    return bool(np.count_nonzero(axes.levels[axes.ordered] != 1) > short)
 
 
 def is_stuck(region: Region, context: Context) -> bool:
