@@ -12,7 +12,7 @@ from .core.numerics.losses import Loss
 from .core.types import Floats
 from .evaluations import own_heading
 from .outcomes import Outcomes, unpack, unpack_residuals
-from .result import ParetoResult, Result
+from .result import FitResult, ParetoResult, Result
 from .space import Space
 from .tables import Cells, is_table
 
@@ -32,6 +32,8 @@ def read_earlier(
     """
     if evaluated is None:
         return None
+    if loss is not None and isinstance(evaluated, FitResult):
+        _check_loss(evaluated, loss)
     if isinstance(evaluated, Result | ParetoResult) and not (evaluated := evaluated.evaluations):
         raise ValueError("evaluated is a result from a release that kept no table. Give (points, values).")
     listed = isinstance(evaluated, list | tuple)
@@ -67,6 +69,18 @@ def read_earlier(
             errors = np.fromiter(cells.column(own_heading("error", space)), object)[kept]
             outcomes.errors = {row: text for row, text in enumerate(errors) if isinstance(text, str) and text}
     return numbers, outcomes
+
+
+def _check_loss(fit: FitResult, loss: Loss) -> None:
+    if (
+        len(fit.residuals)
+        and not fit.standard_error
+        and abs(loss.total(fit.residuals) - fit.fun) > 1e-9 * fit.fun
+    ):
+        raise ValueError(
+            "evaluated is a fit with another loss or f_scale, so its values cannot be compared with this "
+            "one's. To start from its answer, give its x as x0."
+        )
 
 
 def _results(cells: Cells, space: Space, several: bool) -> tuple[Floats, Floats, Floats]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .core.numerics.covariance import estimate
 from .core.numerics.quiet import quietly
+from .core.ordering import FAILED
 from .core.solvers.jacobian import ON_BOUND, FiniteDifferences, Measurement
 from .core.types import Bools, Floats
 from .space_driver import SpaceDriver
@@ -61,6 +62,8 @@ def statistics(driver: SpaceDriver, numbers: Floats, residuals: Floats | None) -
 def _measurement(driver: SpaceDriver, point: Floats, residuals: Floats | None) -> Measurement:
     state, solver = driver.state, driver.state.solvers[FiniteDifferences.name]
     assert isinstance(solver, FiniteDifferences)
+    if driver.best is None or driver.best.score == FAILED:
+        raise _Unavailable("one residual that is NaN fails a whole evaluation, so leave out any missing data")
     if state.config.noisy and (state.noisy or residuals is None):
         raise _Unavailable("differences cannot measure the Jacobian of a noisy model")
     if not state.config.shares_turns:
@@ -86,7 +89,8 @@ def _covariance(driver: SpaceDriver, measurement: Measurement, residuals: Floats
     if found is None and measurement.trying.any():
         raise _Unavailable("measuring the Jacobian needs more evaluations")
     if found is None:
-        raise _Unavailable("near the answer, the residuals fail or are too rough to measure their Jacobian")
+        cause = "near the answer, the residuals fail or are too rough to measure their Jacobian"
+        raise _Unavailable(cause + (", or a known constraint is in the way" if driver.known else ""))
     if np.isnan(found.variance) and not found.undetermined.all():
         few = "lie within f_scale" if driver.state.loss.is_robust else "are left over"
         raise _Unavailable(f"too few residuals {few} to estimate their variance")

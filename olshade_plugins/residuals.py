@@ -85,8 +85,14 @@ class KeptResiduals:
         return count
 
     def sift(self, residuals: Residuals, wanted: Bools, best: int | None) -> Residuals:
-        """Keep those of a new `best` row. Give these and the `wanted` ones, with None for the others."""
-        self.count = self.count or next((len(row) for row in residuals if row is not None), 0)
+        """Keep those of a new `best` row. Give these and the `wanted` ones, with None for the others.
+
+        The very first are given too, since they show the search that it is a fit.
+        """
+        first = (
+            None if self.count else next((at for at, row in enumerate(residuals) if row is not None), None)
+        )
+        self.count = self.count or max((len(row) for row in residuals if row is not None), default=0)
         if best is not None:
             self.best = residuals[best]
-        return [row if wanted[index] or index == best else None for index, row in enumerate(residuals)]
+        return [row if wanted[at] or at in (best, first) else None for at, row in enumerate(residuals)]

@@ -67,6 +67,8 @@ class Context:
     """The incumbent's, if they are known."""
     loss: Loss = field(default_factory=Loss)
     """What makes a value of a result's residuals."""
+    patience: int | None = None
+    """The user stops after so many results without a gain. A fit must be finished before that."""
 
     @cached_property
     def _generators(self) -> list[np.random.Generator]:
@@ -96,6 +98,12 @@ def opening(context: Context) -> int | None:
     if not context.deep_config:
         return None
     return deep.opening(context.axes.dimension, context.budget, context.told)
+
+
+def evaluations_left(context: Context, since_gain: int = 0) -> float:
+    """Count the candidates that may still be asked for, if none of them gains anything."""
+    by_budget = np.inf if context.budget is None else context.budget - context.asked
+    return by_budget if context.patience is None else min(by_budget, context.patience - since_gain)
 
 
 def remaining_budget(context: Context) -> int | None:

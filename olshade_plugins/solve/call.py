@@ -99,6 +99,7 @@ class Call:
             _check_columns(earlier[1], objective)
             driver.tell_earlier(*earlier)
         driver.pace(rules["budget"])
+        driver.state.patience = rules["patience"]
         return self._search(Loop(driver, objective, Stopping(driver, progress, **rules), self.callback, file))
 
     def _objective(self) -> Objective:

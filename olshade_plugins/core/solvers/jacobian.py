@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .. import batch
-from ..context import Context
+from ..context import Context, evaluations_left
 from ..numerics.covariance import estimate
 from ..ordering import gains, value_of, violation_of
 from ..portfolio.solver import NOT_APPLICABLE, News, Solver, Status
@@ -91,9 +91,9 @@ class FiniteDifferences(Solver):
         if self.current and self.measurement is not None:
             due = self.measurement.trying.any() and not self._is_under_way(context)
         else:
-            left = np.inf if context.budget is None else context.budget - context.asked
+            left = evaluations_left(context, context.told - self.settled_at)
             wait = min(max(left / 2 - dimension, _LEAST_WAIT * dimension), _LONGEST_WAIT * dimension)
-            wait = _WAIT_WITHOUT_BUDGET * dimension if context.budget is None else wait
+            wait = min(wait, _WAIT_WITHOUT_BUDGET * dimension) if context.budget is None else wait
             due = left >= 2 * dimension and context.told - self.settled_at > wait + 1
         due = due and 0 < dimension <= _MOST_AXES and not violation_of(context.incumbent.score)
         return Status(trust=1.0) if due and len(free_axes(context)) else NOT_APPLICABLE

@@ -13,6 +13,7 @@ from ...context import Context
 from ...ordering import FAILED, value_of, violation_of
 from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
 from ...types import Bools, Floats
+from .hops import HOP, draw_hops
 from .planning import Plan, plan_next
 from .run import STEP_COLUMNS, Run
 from .starts import WORTHWHILE, Starts
@@ -21,7 +22,7 @@ STEP, PROBE = 24, 25
 
 _MOST_AXES = 500  # With more, the model is not worth its cost.
 _TRUST, _HALFWAY = 0.98, 8  # Between runs, its trust has halved after so many fruitless ones.
-_FIRST_SCALE = 0.1  # Of the cube, if nothing is known of the start.
+_FIRST_SCALE = 0.04  # Of the cube, if nothing is known of the start.
 _LEAST_INSIDE = 0.7  # A probe turns round if the bounds leave it less than this share of the other way.
 _SPARE_REACH, _SPARE_SCATTER = (0.3, 2.5), 0.3  # Of a probe for a spare worker, in steps and their lengths.
 
@@ -31,7 +32,7 @@ class GaussNewton(Solver):
     """One run after another. It applies once results have come with their residuals."""
 
     name = "Gauss-Newton"
-    operators = (STEP, PROBE)
+    operators = (STEP, PROBE, HOP)
     reads_residuals = True
 
     run: Run | None = None
@@ -47,7 +48,8 @@ class GaussNewton(Solver):
             return Status(trust=_TRUST)
         if context.noisy or len(context.axes.discrete):  # Other solvers know more of these.
             return NOT_APPLICABLE
-        return Status(trust=_TRUST / (1.0 + (self.starts.fruitless / _HALFWAY) ** 2), waits=True)
+        trust = _TRUST / (1.0 + (self.starts.fruitless / _HALFWAY) ** 2)
+        return Status(trust=trust, waits=not self.starts.is_hopping(context))
 
     def start(self, context: Context, start: Start) -> None:
         axes, best = context.axes, context.incumbent
@@ -66,7 +68,7 @@ class GaussNewton(Solver):
         self.run = self.plan = None
 
     def learn(self, context: Context, news: News, own: Bools) -> None:
-        self.starts.note(news)
+        self.starts.note(context, news)
         if (run := self.run) is None or not (own := own & (news.tickets[:, batch.EPOCH] == self.epoch)).any():
             return
         rows = np.flatnonzero(own).tolist()
@@ -84,6 +86,8 @@ class GaussNewton(Solver):
         self._replan(context, run)
 
     def prepare(self, context: Context) -> None:
+        if self.run is None and not self.starts.is_due(context):
+            return
         while self.run is None:
             self.epoch += 1
             self.start(context, self.starts.next(context))
@@ -114,7 +118,9 @@ class GaussNewton(Solver):
 
     def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
         run, plan, axes = self.run, self.plan, context.axes
-        assert run is not None and plan is not None
+        if run is None or plan is None:
+            points = draw_hops(context, rng)
+            return points, batch.blank_tickets(len(points), HOP)
         if plan.move is not None and self.fresh:
             tickets = batch.blank_tickets(1, STEP, self.epoch)
             tickets[:, STEP_COLUMNS] = plan.payload

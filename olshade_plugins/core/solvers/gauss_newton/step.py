@@ -70,6 +70,8 @@ def free_step(problem: Problem) -> Step:
 def _minimum(problem: Problem, gradient: Floats, hessian: Floats, radius: float) -> Floats:
     """Minimise a quadratic in a ball. Axes are held as they meet their bounds, then integers as rounded."""
     move, free = np.zeros(len(gradient)), np.ones(len(gradient), bool)
+    unit = _size(gradient, hessian)  # In the residuals' own units, the squares of these may overflow.
+    gradient, hessian = gradient / unit, hessian / unit
     slopes, part, room = gradient, hessian, radius
     while True:
         curvatures, directions = np.linalg.eigh(part)
@@ -85,6 +87,10 @@ def _minimum(problem: Problem, gradient: Floats, hessian: Floats, radius: float)
         move = np.where(held, allowed, move) * ~free
         slopes, part = (gradient + hessian @ move)[free], hessian[free][:, free]
         room = math.sqrt(max(radius**2 - float(move @ move), _LEAST_ROOM * radius**2))
+
+
+def _size(gradient: Floats, hessian: Floats) -> float:
+    return float(np.abs(gradient).max() + np.abs(hessian).max()) or 1.0
 
 
 def constrained_step(
@@ -103,7 +109,7 @@ def constrained_step(
     normals = np.vstack([sides, -sides, known.normals])
     levels = np.concatenate([problem.up, -problem.down, known.levels])
     gradient, hessian = problem.quadratic(problem.residuals, problem.jacobian)
-    unit = float(np.abs(gradient).max() + np.abs(hessian).max()) or 1.0
+    unit = _size(gradient, hessian)
     limits = Rows(normals[levels < _REACH], levels[levels < _REACH])
     plan = composite_step(Subproblem(gradient / unit, hessian / unit, model, limits), 1.0)
     penalties, sloped = np.zeros(constraints.shape[1]), model.slopes > 0.0
