@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 
-from olshade_plugins import OLSHADE, Settings, minimize, pareto_search, plot
+from olshade_plugins import OLSHADE, Settings, least_squares, minimize, pareto_search, plot
 
 matplotlib.use("Agg")
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -280,3 +280,14 @@ def test_drawing_a_result_imports_no_host():
 def test_without_matplotlib_the_error_names_the_extra():
     run = python("import sys; sys.modules['matplotlib'] = None; import olshade_plugins.plot")
     assert "needs matplotlib. Install this package with its [plot] extra." in run.stderr
+
+
+def test_a_fits_residuals_are_drawn_where_they_were_measured():
+    times, heights = np.array([1.0, 2.0, 4.0]), np.array([1.2, 1.9, 4.1])
+    fit = least_squares(lambda p: p[0] * times - heights, [(0, 5)], 10, seed=1)
+    dots = plot.residuals(fit, times).lines[-1]
+    assert np.array_equal(dots.get_xydata(), np.column_stack([times, fit.x[0] * times - heights]))
+    with pytest.raises(ValueError, match="each of 3 residuals"):
+        plot.residuals(fit, times[:2])
+    with pytest.raises(TypeError, match="least_squares"):
+        plot.residuals(minimize(bowl, BOX, 5))
