@@ -5,6 +5,7 @@ from importlib import import_module
 
 STUDIES = {
     "busy-workers": "how busy the workers of minimize stay when evaluation times vary tenfold",
+    "certified": "the digits of NIST's certified parameters and standard errors that least_squares gives",
     "integer-starts": "the evaluations that an integer start takes to refine, in narrow and wide ranges",
     "optuna-cost": "the sampler's time per trial, and to rebuild from a storage",
     "optuna-losses": "what failed, pruned and parallel trials cost the sampler",

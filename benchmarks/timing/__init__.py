@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from benchmarks.timing import constraints, cost, discrete, evaluations, fronts, release, sampler, speed
+from benchmarks.timing import constraints, cost, discrete, evaluations, fits, fronts, release, sampler, speed
 
 
 class Command(NamedTuple):
@@ -19,6 +19,7 @@ COMMANDS = {
     "constraint-speed": Command("time with 10 and 500 constraints, beside COBYQA's", constraints.tables),
     "sampler-speed": Command("time beside the GP sampler's, and in a long study", sampler.tables),
     "table-speed": Command("what the table of evaluations adds to a vectorized run", evaluations.tables),
+    "fit-speed": Command("time of least_squares beside DFO-LS's, by the number of residuals", fits.tables),
     "front-speed": Command("time with two objectives, beside NSGA-II's and TPE's", fronts.tables),
     "discrete-speed": Command("time on bits and permutations, and its growth with the size", discrete.tables),
     "release-speed": Command("the time of minimize beside that of an earlier commit", release.tables),
