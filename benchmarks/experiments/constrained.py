@@ -7,7 +7,7 @@ from benchmarks.experiment import Cell, Experiment, alike, cells, each, only_on
 from benchmarks.optimizers import constrained as solvers
 from benchmarks.optimizers import ours
 from benchmarks.report import constrained as report
-from benchmarks.report.paired import AHEAD, LEVEL, Goal, share_of_ours, within
+from benchmarks.report.paired import AHEAD, LEVEL, Goal, share_of_ours
 from benchmarks.report.wins import Duel, duel_tables
 from benchmarks.suites import bbob, constrained, fits, yahpo
 
@@ -27,27 +27,22 @@ def classic_goals(budget: int) -> dict[str, Goal]:
     return {
         **against_peers,
         **{door.name: share_of_ours(90) for door in DOORS},
-        solvers.WORKERS_8.name: share_of_ours(80),
         solvers.AUTO_ROUNDED.name: share_of_ours(95),
-        solvers.AUTO_RESCALED.name: within(5),
     }
 
 
 CONSTRAINED = Experiment(
     "constrained",
-    "G1 to G24 and two designs, also rounded, rescaled and through each host; budgets are per variable",
+    "G1 to G24 and two designs, also with coarser outputs and through each host; budgets are per variable",
     constrained.CONSTRAINED,
     {
         solvers.AUTO: {SHORT: 3, LONG: 1},
-        **alike([solvers.AUTO_ROUNDED, solvers.AUTO_RESCALED, solvers.WORKERS_8, *DOORS], [SHORT], 1),
-        **alike([solvers.AUTO_CLIPPED, solvers.AUTO_UNSIGNED], [SHORT], 1),
+        **alike([solvers.AUTO_ROUNDED, solvers.AUTO_CLIPPED, solvers.AUTO_UNSIGNED, *DOORS], [SHORT], 1),
         solvers.SLSQP: {SHORT: 5, LONG: 1},
         solvers.SLSQP_ROUNDED: {SHORT: 1},
         solvers.DE: {SHORT: 1, LONG: 1},
         solvers.ISRES: {SHORT: 1, LONG: 1},
-        solvers.GA: {SHORT: 0, LONG: 0},
         **{peer: {SHORT: 1, LONG: 1} for peer in SLOW},
-        solvers.COBYQA_ROUNDED: {SHORT: 0},
     },
     partial(
         report.score_tables,
@@ -91,8 +86,7 @@ FITS = Experiment(
     "fits",
     "fits of 6 to 9 parameters from a start 1% off, in very wide bounds; budgets are per variable",
     fits.FITS,
-    alike([solvers.AUTO, solvers.SLSQP], [SHORT], 5)
-    | alike([solvers.WITH_SIGMA, solvers.OPTUNA_DOOR, *SLOW], [SHORT], 1),
+    alike([solvers.AUTO, solvers.SLSQP], [SHORT], 5) | alike(SLOW, [SHORT], 1),
     report.fit_tables,
 )
 

@@ -1,4 +1,4 @@
-"""Ours through each door, and the peers, under constraints or from a start."""
+"""Ours through each host, and the peers, under constraints or from a start."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,7 +15,6 @@ from benchmarks.optimizers.vector_hosts import run_nevergrad, run_optuna, run_py
 from benchmarks.outputs import Outputs, Recorder, once_per_point
 
 DIGITS = 5
-LARGEST_FACTOR = 1e3
 
 
 def direct(recorder: Recorder, seed: int, **options: Any) -> None:
@@ -33,22 +32,6 @@ def direct(recorder: Recorder, seed: int, **options: Any) -> None:
         x0=problem.start,
         **options,
     )
-
-
-def with_sigma(recorder: Recorder, seed: int) -> None:
-    """A user who knows how good the start is."""
-    direct(recorder, seed, sigma0=0.01 * np.abs(recorder.problem.start))
-
-
-def with_workers(workers: int, recorder: Recorder, seed: int) -> None:
-    problem = recorder.problem
-    options = {"equality_tolerance": recorder.equality_tolerance} if problem.equalities else {}
-    optimizer = olshade.OLSHADE(problem.bounds, recorder.budget, seed=seed, **options)
-    for candidate in ours.finishing(optimizer, recorder.budget, workers, seed):
-        given = recorder.batch([candidate.x])
-        rest = {"equalities": given.equalities} if problem.equalities else {}
-        inequalities = given.inequalities if problem.inequalities else None
-        optimizer.tell([candidate], given.objectives[:, 0], inequalities, **rest)
 
 
 def through_optuna(sampler: Callable[[int], Any], recorder: Recorder, seed: int) -> None:
@@ -81,18 +64,6 @@ def rounded(solve: Callable[[Recorder, int], None], recorder: Recorder, seed: in
     solve(recorder, seed)
 
 
-def rescaled(solve: Callable[[Recorder, int], None], recorder: Recorder, seed: int) -> None:
-    """Every constraint has a unit of its own, and an equality's tolerance is in that unit."""
-    rng = np.random.default_rng([seed, 1])
-    counts = recorder.problem.inequalities, recorder.problem.equalities
-    first, second = (LARGEST_FACTOR ** rng.uniform(-1, 1, count) for count in counts)
-    recorder.distort = lambda given: Outputs(
-        given.objectives, first * given.inequalities, second * given.equalities
-    )
-    recorder.equality_tolerance = second * recorder.equality_tolerance
-    solve(recorder, seed)
-
-
 def clipped(solve: Callable[[Recorder, int], None], recorder: Recorder, seed: int) -> None:
     """An inequality that is met gives 0."""
     recorder.distort = lambda given: given._replace(inequalities=np.maximum(given.inequalities, 0.0))
@@ -111,12 +82,10 @@ def under(distortion: Callable[..., None], optimizer: Optimizer) -> Optimizer:
 
 
 AUTO = Optimizer("auto", direct, ours=True)
-AUTO_ROUNDED, AUTO_RESCALED = under(rounded, AUTO), under(rescaled, AUTO)
+AUTO_ROUNDED = under(rounded, AUTO)
 AUTO_CLIPPED, AUTO_UNSIGNED = under(clipped, AUTO), under(unsigned, AUTO)
 NO_REPAIR = Optimizer("no-repair", partial(direct, settings=olshade.Settings(repair=False)), ours=True)
-WITH_SIGMA = Optimizer("auto-sigma0", with_sigma, ours=True)
 RANDOM_START = Optimizer("auto-random-x0", from_random_start, ours=True)
-WORKERS_8 = Optimizer("auto-8-workers", partial(with_workers, 8), ours=True)
 OPTUNA_DOOR = Optimizer("auto-optuna", partial(through_optuna, hpo.our_sampler), anytime=True, ours=True)
 NEVERGRAD_DOOR = Optimizer("auto-nevergrad", through_nevergrad, ours=True)
 PYMOO_DOOR = Optimizer("auto-pymoo", through_pymoo, ours=True)
@@ -126,7 +95,5 @@ SLSQP, COBYQA, COBYLA = (
     Optimizer(method, partial(local.restarted_under_constraints, method), anytime=True)
     for method in ("SLSQP", "COBYQA", "COBYLA")
 )
-SLSQP_ROUNDED, COBYQA_ROUNDED = under(rounded, SLSQP), under(rounded, COBYQA)
-ISRES, DE, GA = (
-    Optimizer(f"pymoo-{name}", partial(pymoo_peer, name), anytime=True) for name in ("ISRES", "DE", "GA")
-)
+SLSQP_ROUNDED = under(rounded, SLSQP)
+ISRES, DE = (Optimizer(f"pymoo-{name}", partial(pymoo_peer, name), anytime=True) for name in ("ISRES", "DE"))

@@ -20,10 +20,10 @@ def meter_for(function, budget=10):
 @pytest.mark.parametrize(
     ("line", "files"),
     [
-        ("constrained --functions g6 --budgets 10", 17),
+        ("constrained --functions g6 --budgets 10", 13),
         ("bbob-constrained --functions 2 --dimensions 2 --budgets 10", 6),
         ("repair --functions 43 --budgets 8", 2),
-        ("fits --functions decays --budgets 4 --optimizers auto auto-optuna peers", 5),
+        ("fits --functions decays --budgets 4", 4),
         ("bad-start --functions 3 --budgets 30", 2),
     ],
 )
@@ -66,10 +66,9 @@ def test_the_score_counts_targets_that_feasible_points_reach():
     assert list(scored(frame).score) == pytest.approx([0, 200 / 3, 100, 0])
 
 
-@pytest.mark.parametrize("distortion", [solvers.rounded, solvers.rescaled])
-def test_a_distortion_changes_what_is_seen_and_not_what_is_judged(distortion):
+def test_rounding_changes_what_is_seen_and_not_what_is_judged():
     meter, point, seen = meter_for("g5"), [600.123456, 900.654321, 0.1, -0.3], []
-    distortion(lambda recorder, seed: seen.append(recorder(point)), meter, 1)
+    solvers.rounded(lambda recorder, seed: seen.append(recorder(point)), meter, 1)
     true = np.hstack(meter.problem.evaluate([point]))
     assert (np.hstack(meter.record(1)) == true).all()
     assert (np.hstack(seen[0]) != true).any() and (np.sign(np.hstack(seen[0])) == np.sign(true)).all()
