@@ -43,6 +43,7 @@ nav:
   - Problems:
       - tuning.md
       - constraints.md
+      - discrete.md
       - objectives.md
       - noise.md
   - Interfaces:

@@ -162,7 +162,7 @@ def test_a_vectorized_function_runs_on_workers_under_a_progress_bar(capsys):
 def test_each_adapter_points_to_the_one_for_the_other_number_of_objectives():
     with pytest.raises(ValueError, match="use minimize"):
         pareto_search(lambda x: 1.0, BOX)
-    with pytest.raises(ValueError, match="use pareto_search"):
+    with pytest.raises(ValueError, match="several objectives pareto_search"):
         minimize(distances, BOX)
     with pytest.raises(ValueError, match="read front"):
         _ = OLSHADE(BOX, objectives=2).best

@@ -60,7 +60,8 @@ def test_the_paper_preset_uses_no_model():
 
 
 def test_the_archive_never_exceeds_its_rate():
-    state = State.start(3, budget=3000, seed=1, settings=Settings(model=False, archive_rate=0.5))
+    settings = Settings(model=False, coordinate_search=False, archive_rate=0.5)
+    state = State.start(3, budget=3000, seed=1, settings=settings)
     drive(state, 600)
     assert 0 < len(state.run.population.archive) <= round(0.5 * (len(state.run.population) + 1))
 

@@ -176,7 +176,12 @@ def test_a_number_of_workers_starts_processes(method):
 
 def test_dask_runs_the_evaluations():
     distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 2, "threads_per_worker": 2, "processes": False, "dashboard_address": None}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 2,
+        "processes": False,
+        "dashboard_address": "127.0.0.1:0",
+    }
     with (
         distributed.LocalCluster(host="127.0.0.1", protocol="tcp", **options) as cluster,
         distributed.Client(cluster) as client,

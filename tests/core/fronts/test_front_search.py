@@ -151,7 +151,7 @@ def test_what_several_objectives_cannot_do_is_refused(options, message):
         State.start(4, **options)
 
 
-@pytest.mark.parametrize("cma", [(1,), (1, 3)])
+@pytest.mark.parametrize("shape", [(1,), (1, 3)])
 def test_a_changed_number_of_objectives_is_refused_and_changes_nothing(shape):
     state = State.start(4, seed=1, objectives=2)
     run(state, 20)
