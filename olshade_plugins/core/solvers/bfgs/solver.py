@@ -19,6 +19,7 @@ from .descent import DIFFERENCE, SLOT, TRIAL, Descent, lay_out, learn, new_desce
 _LEAST_AXES, _MOST_AXES = 4, 1000
 _CROWDED_AXES = 30  # With fewer, workers that wait for a gradient are better used by the trust region.
 _FIRST_POINT = -1  # The slot that marks a start whose value is not known yet.
+_SAMPLED_STARTS = 20
 _LEAST_FIT = 0.5
 _RECENT, _OPTIMISM = 2, 4.0  # The forecast is this many times the recent iterations' gains.
 _BRISK_ITERATIONS, _BRISK_ITERATIONS_PER_AXIS = 100, 10
@@ -37,6 +38,8 @@ class BFGS(Solver):
     descent: Descent | None = None
     found: Score = FAILED
     """The best score of its latest run."""
+    anywhere: bool = False
+    """Whether its start is a random point, so that the best of a small sample may take its place."""
 
     def status(self, context: Context) -> Status:
         axes, descent = context.axes, self.descent
@@ -55,6 +58,7 @@ class BFGS(Solver):
     def start(self, context: Context, start: Start) -> None:
         self.descent = new_descent(start.point, start.score, start.scale, context.axes)
         self.found = context.incumbent.score if start.leads else start.score
+        self.anywhere = start.scale is None
 
     def stop(self) -> None:
         self.descent = None
@@ -99,9 +103,10 @@ class BFGS(Solver):
         assert self.descent is not None
         if self.descent.score != FAILED:
             return propose(self.descent, self._is_hurried(context), context.axes, rng)
-        tickets = batch.blank_tickets(1, TRIAL)
+        points = rng.random((_SAMPLED_STARTS if self.anywhere else 1, context.axes.dimension))
+        points[0], tickets = self.descent.centre, batch.blank_tickets(len(points), TRIAL)
         tickets[:, SLOT] = _FIRST_POINT
-        return self.descent.centre[None].copy(), tickets
+        return points, tickets
 
     def impute(self, context: Context, tickets: Floats, uniform: Floats, rng: np.random.Generator) -> Floats:
         """Give the centre's."""

@@ -13,7 +13,7 @@ from ... import batch
 from ...context import Context, remaining_budget
 from ...ordering import FAILED
 from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
-from ...types import Bools, Floats
+from ...types import Bools, Floats, Score
 from .averaging import Course
 from .distribution import (
     FIRST_STEP_SIZE,
@@ -29,6 +29,7 @@ SAMPLE = 7
 _MEAN_OF = batch.PAYLOAD  # 1 more than the generation whose mean a candidate is, or 0 for a sample.
 _NOISY_TRUST, _NOISY_TRUST_WITH_CATEGORIES = 0.9, 0.5  # It alone averages over many results.
 _SHORT_STUDY_PER_AXIS, _LEAST_QUICK_AXES = 30, 10  # Evaluations and axes for which there is a quick start.
+_SETTLED, _FRUITLESS_SHRINKING = 3e-3, 10.0  # A step size, and by what factor it may fall with no gain.
 _FIRST_SIZE_FACTOR = 0.2
 _LEAST_GENERATIONS = 40
 _MOST_PER_AXIS, _MOST_NUMBERS, _MOST_DOUBLINGS = 200, 1e6, 20
@@ -49,6 +50,9 @@ class CMAES(Solver):
     forecast: float = -math.inf
     estimate: Floats | None = None
     """Under noise, where it takes the minimum to be."""
+    rival: Score = FAILED
+    rival_step_size: float = 0.0
+    """With `rival`: the incumbent's score, and the step size when that last improved."""
 
     def status(self, context: Context) -> Status:
         if not (context.config.cma and len(context.axes.ordered)):
@@ -65,6 +69,7 @@ class CMAES(Solver):
         self.restarts = 0 if start.leads else self.restarts + 1
         self.distribution = new_distribution(_size(context, self.restarts), start.point, axes)
         self.course, self.forecast = Course(), -math.inf
+        self.rival = FAILED
         if start.scale is not None:
             self.distribution.step_sizes = np.where(axes.levels, FIRST_STEP_SIZE, start.scale)[axes.ordered]
 
@@ -83,7 +88,7 @@ class CMAES(Solver):
             if context.noisy:
                 self._average(context, distribution)
             self.forecast = forecast(distribution)
-            if has_converged(distribution, drifting=bool(tolerance)):
+            if has_converged(distribution, drifting=bool(tolerance)) or self._is_redundant(context, distribution):
                 self.stop()
 
     def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -101,6 +106,14 @@ class CMAES(Solver):
         if self.distribution is None:
             return uniform
         return sample(self.distribution, len(tickets), context.axes, rng)
+
+    def _is_redundant(self, context: Context, distribution: Distribution) -> bool:
+        """Whether it is only closing in on an incumbent that another solver has refined."""
+        best, step_size = context.incumbent.score, float(distribution.step_sizes.max())
+        if best < self.rival:
+            self.rival, self.rival_step_size = best, step_size
+        settled = step_size < min(_SETTLED, self.rival_step_size / _FRUITLESS_SHRINKING)
+        return bool(settled and not context.noisy and best < distribution.bests.min())
 
     def _average(self, context: Context, distribution: Distribution) -> None:
         """Average the means in the later half of the generations that show no trend."""
