@@ -85,6 +85,23 @@ def predict(model: RBF, points: Floats) -> tuple[Floats, Floats]:
     return model.lowest + model.typical * np.expm1(logs) / model.bends, spacings[:, None] * model.errors
 
 
+def interpolate(points: Floats, values: Floats, at: Floats) -> Floats:
+    """Predict one output by its exact fit. With no fits to choose among, that needs no inversion.
+
+    Raises:
+        LinAlgError: The points allow no fit.
+    """
+    count, centre = len(points), points.mean(axis=0)
+    points = points - centre
+    radius = np.sqrt((points * points).sum() / count) or 1.0
+    points /= radius
+    system = np.ones((count + 1, count + 1))
+    system[:-1, :-1], system[-1, -1] = _kernel(points, points)[0], 0.0
+    system.flat[: -1 : count + 2] += _SMOOTHINGS[0]
+    weights = np.linalg.solve(system, np.append(values, 0.0))
+    return _kernel((at - centre) / radius, points)[0] @ weights[:-1] + weights[-1]
+
+
 def slopes(model: RBF, points: Floats, outputs: int) -> Floats:
     """Give the directions in which the first `outputs` rise, as an array of (output, point, axis)."""
     points, weights = (points - model.centre) * model.stretch, model.weights[:-1, :outputs]

@@ -4,7 +4,7 @@ It is the only reader of the solvers' statuses. docs/algorithm.md states it in w
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -28,11 +28,15 @@ REFINING_SCALE = 0.03  # Of the box, at which the local solvers begin after that
 DISTINCT = 0.1  # Of the box: how far a multistart's point lies from the earlier ones.
 MULTISTART = 0.7  # What a run away from the incumbent claims, times its trust,
 EARLY_MULTISTART = 0.1  # and what it claims while a run that began at an incumbent goes on.
-CMA_WEIGHT, COORDINATE_WEIGHT = 3.0, 0.2  # In what no solver claims, beside the population's 1.
+CMA_WEIGHT, COORDINATE_WEIGHT = 15.0, 0.2  # In what no solver claims, beside the population's 1.
 HALF_LIFE = 2000  # Evaluations per variable after which the fading weights have halved.
 
 # These were set on the experiments that they bear on.
 CONSTRAINED_MULTISTART = 0.95
+UNTESTED_CMA_WEIGHT = (
+    3.0  # Without a convexity test the population has no stage of its own, so it needs more.
+)
+COLLAPSED = 0.003  # Of the box: a population with less deviation has nothing left to explore.
 FIRST_HORIZON = 40  # Evaluations per variable, without a budget.
 BFGS_LEADS_FROM = 15  # Continuous variables. With fewer, the trust region is quicker.
 RETURN = {CMA: math.inf, BFGS: 2.0}  # The results grow by this factor before it goes to a new incumbent.
@@ -72,6 +76,10 @@ class Policy:
     accounts: dict[str, Account] = field(default_factory=dict)
     guess: Start | None = None
     """Where the local solvers first begin: the user's start, or the best point that exploring found."""
+    rugged: bool | None = None
+    """What the convexity test has found, if it has been made."""
+    explored: bool = False
+    """Whether the guess comes from exploring."""
     horizon: int = 0
     """The number of results up to which exploring and refining have been planned."""
     exploring_until: int = 0
@@ -118,22 +126,24 @@ def _statuses(policy: Policy, context: Context, solvers: dict[str, Solver]) -> d
     for name, status in statuses.items():
         if name not in policy.accounts:
             policy.accounts[name] = Account()
+        if status.rugged is not None:
+            policy.rugged = status.rugged
         if solvers[name].local:
             if status.best is not None and status.best <= context.incumbent.score:
                 _note_lead(policy, context, name)
         elif status.converged and status.offer is not None:  # The scale of the user's start is known.
             solvers[name].stop()
             _start_all(policy, context, solvers, status.offer)
-            policy.exploring_until, policy.horizon = 0, _next_horizon(context)
+            policy.exploring_until, policy.explored, policy.horizon = 0, False, _next_horizon(context)
             return _statuses(policy, context, solvers)
         elif status.converged:  # Resampling is due, and is given another solver's estimate.
             offers = [other.offer for other in statuses.values() if other.offer and not other.converged]
             _start(policy, context, solvers[name], offers[0] if offers else _at_incumbent(policy, context))
             statuses[name] = solvers[name].status(context)
-    if context.told >= policy.horizon and any(status.rugged for status in statuses.values()):
+    if policy.rugged and context.told >= policy.horizon:
         _begin_exploring(policy, context)
-    if context.told >= policy.exploring_until > 0:
-        policy.exploring_until, best = 0, context.incumbent
+    if policy.exploring_until and (context.told >= policy.exploring_until or _has_collapsed(context)):
+        policy.exploring_until, policy.explored, best = 0, True, context.incumbent
         scale = np.full(context.axes.dimension, REFINING_SCALE)
         _start_all(policy, context, solvers, Start(best.point, best.score, best.constraints, scale))
         return _statuses(policy, context, solvers)
@@ -145,6 +155,15 @@ def isolates_population(context: Context) -> bool:
     """Whether other solvers' results stay out of a front's population, lest they draw it into their basin."""
     end = min(ISOLATED_UNTIL * context.axes.dimension, ISOLATED_SHARE * (context.budget or math.inf))
     return context.told < end and not context.constrained
+
+
+def needs_new_population(policy: Policy, context: Context) -> bool:
+    """Whether it is time to explore again, and the population has collapsed."""
+    return policy.explored and context.told >= policy.horizon and _has_collapsed(context)
+
+
+def _has_collapsed(context: Context) -> bool:
+    return context.run.stage != ARRAY and context.run.population.points.var(axis=0).mean() < COLLAPSED**2
 
 
 def _next_horizon(context: Context) -> int:
@@ -200,7 +219,8 @@ def _by_trust(
         multistart = CONSTRAINED_MULTISTART if context.constrained else multistart
         shares[elsewhere] = left * statuses[elsewhere].trust * multistart * _fading(context)
         left -= shares[elsewhere]
-    weights = {POPULATION: 1.0, CMA: CMA_WEIGHT, "coordinate search": COORDINATE_WEIGHT}
+    cma_weight = UNTESTED_CMA_WEIGHT if policy.rugged is None else CMA_WEIGHT
+    weights = {POPULATION: 1.0, CMA: cma_weight, "coordinate search": COORDINATE_WEIGHT}
     weights |= {name: 1.0 for name in statuses if solvers[name].populates}
     for name, share in _normalized(_weights(context, weights, list(statuses))).items():
         shares[name] += left * share
@@ -268,13 +288,15 @@ def _next_start(
 ) -> Start:
     """Go to the incumbent if that is due. Else take turns to go round the guess, and to a new place."""
     if _is_due(policy, context, solver, status):
-        return _at_incumbent(policy, context, first=policy.accounts[solver.name].held == FAILED)
+        start = _at_incumbent(policy, context, first=policy.accounts[solver.name].held == FAILED)
+        return replace(start, scale=None) if solver.name == CMA and policy.explored else start
     rng = random_stream(context, RESTARTING, solver.epoch * 100 + solver.operators[0])
     point, guess = rng.random(context.axes.dimension), policy.guess
     if guess is not None and guess.scale is not None and not solver.epoch % 2:
         scale = np.minimum(guess.scale * GUESS_WIDENING ** rng.random(), WIDEST)
         near = context.axes.clip(guess.point + 2.0 * scale * rng.standard_normal(len(point)))
-        return Start(np.where(scale < WIDEST, near, point), scale=scale)
+        narrow = scale < WIDEST
+        return Start(np.where(narrow, near, point), scale=scale if narrow.any() else None)
     # CMA-ES begins as wide as the box, and under constraints the good members crowd round one corner.
     anywhere = solver.name == CMA or context.constrained
     return (None if anywhere else _at_distinct_member(policy, context, solvers)) or Start(point)

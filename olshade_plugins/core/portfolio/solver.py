@@ -65,8 +65,8 @@ class Status:
     """Whether it waits for the population to find it a start, so that its share goes there."""
     offer: Start | None = None
     """A point for other solvers: one to start from once it has converged, and before that its estimate."""
-    rugged: bool = False
-    """Whether it has shown that the objective is not one convex basin."""
+    rugged: bool | None = None
+    """Whether the objective is other than one convex basin, if it has tested that."""
     noise_free: bool = False
     """Whether it has shown that the results have no noise."""
 

@@ -38,7 +38,9 @@ class ConvexityTest(Solver):
         axes, budget = context.axes, context.budget
         if len(axes.discrete) or context.constrained or context.polytope or context.config.noisy:
             return NOT_APPLICABLE
-        if self.sent or context.objectives > 1:
+        if context.objectives > 1:
+            return NOT_APPLICABLE
+        if self.sent:
             return Status(applies=False, rugged=self.rugged)
         if budget is None:
             timely = context.told >= max(_EARLIEST, _EARLIEST_PER_AXIS * axes.dimension)

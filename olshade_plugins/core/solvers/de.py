@@ -21,7 +21,7 @@ from ..types import Floats, Ints
 
 _LEAST_TRIALS, _RESULTS_PER_TRIAL = 8, 20  # A whole generation would keep the other solvers waiting.
 _TRIALS_PER_PARENT, _MODELLED_RESULTS = 6, 150
-_MOST_MODELLED_AXES, _PRESELECTED_PER_AXIS = 100, 2000  # Beyond these the model is not worth its cost.
+_MOST_MODELLED_AXES, _PRESELECTED_PER_AXIS = 100, 200  # Beyond these the model is not worth its cost.
 _NEAR_SHARE, _MATES = 0.3, 8
 
 
@@ -75,12 +75,13 @@ def _preselects(context: Context) -> bool:
 
 def _predicted_ranks(context: Context, trials: Floats) -> Floats:
     """Judge trials by radial basis functions, fitted to the ranks of the latest results."""
-    latest = slice(-_MODELLED_RESULTS, None)
+    archive, latest = context.archive, slice(-_MODELLED_RESULTS, None)
     try:
-        model = rbf.fit(context.archive.points[latest], ranks(context.archive.scores[latest])[:, None])
+        return rbf.interpolate(
+            archive.points[latest], ranks(archive.scores[latest]), context.axes.snap(trials)
+        )
     except np.linalg.LinAlgError:
         return np.zeros(len(trials))
-    return rbf.predict(model, context.axes.snap(trials))[0][:, 0]
 
 
 def _mates(points: Floats, parents: Ints) -> Ints:

@@ -88,7 +88,9 @@ class CMAES(Solver):
             if context.noisy:
                 self._average(context, distribution)
             self.forecast = forecast(distribution)
-            if has_converged(distribution, drifting=bool(tolerance)) or self._is_redundant(context, distribution):
+            if has_converged(distribution, drifting=bool(tolerance)) or self._is_redundant(
+                context, distribution
+            ):
                 self.stop()
 
     def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
