@@ -12,6 +12,7 @@ from benchmarks.experiments import (
     noise,
     paper,
     peers,
+    policy,
     real,
     residuals,
     shares,
@@ -30,6 +31,7 @@ FROM_THE_PAPER = (
 ABLATIONS = (ablation.ABLATION, ablation.SCREEN, ablation.DEEP, shares.SHARES)
 TOPICS = (
     *real.EXPERIMENTS,
+    policy.TUNE_POLICY,
     *hpo.EXPERIMENTS,
     *constrained.EXPERIMENTS,
     *discrete.EXPERIMENTS,

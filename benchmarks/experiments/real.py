@@ -38,11 +38,11 @@ _REAL = Experiment(
     alike([ours.AUTO, *OTHER_WAYS, *PEERS], BOTH, 5),
     partial(tables, DUELS, KINDS, PER_VARIABLE),
 )
-_TUNING_PLAN = {
+TUNING_PLAN = {
     **{one: {SHORT: 5, LONG: 3} for one in (ours.AUTO, *OTHER_WAYS, *PEERS)},
     peers.DUAL_ANNEALING: {SHORT: 5, LONG: 0},
 }
-REAL = replace(_REAL, tuning=replace(_REAL, suite=real.TUNING, plan=_TUNING_PLAN))
+REAL = replace(_REAL, tuning=replace(_REAL, suite=real.TUNING, plan=TUNING_PLAN))
 
 _THOUSAND = cells(10, 1000)
 _MANY_AFFINE = Experiment(

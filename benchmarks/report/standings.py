@@ -57,18 +57,19 @@ def problem_tables(duels: Sequence[Duel], frame: pd.DataFrame, unit: str) -> Ite
         yield table(f"Each problem, {budget:,} {unit.lower()}", rows, note)
 
 
+def against_all(cell: pd.DataFrame, one: Optimizer, peers: Sequence[Optimizer]) -> pd.Series:
+    """The percentage won on each problem, as a mean over the peers."""
+    return pd.DataFrame({peer.name: shares(cell, Duel(one, peer, {})) for peer in peers}).mean(axis=1)
+
+
 def ablation_tables(
     variants: Sequence[Optimizer], peers: Sequence[Optimizer], frame: pd.DataFrame
 ) -> Iterator[str]:
-    """Each variant's share won, as a mean over the peers, and how far that is from the share of `auto`."""
-
-    def against_all(cell: pd.DataFrame, one: Optimizer) -> pd.Series:
-        return pd.DataFrame({peer.name: shares(cell, Duel(one, peer, {})) for peer in peers}).mean(axis=1)
-
+    """Each variant's share won, and how far that is from the share of `auto`."""
     for budget, cell in frame.groupby("budget"):
-        whole, rows = against_all(cell, ours.AUTO), []
+        whole, rows = against_all(cell, ours.AUTO, peers), []
         for variant in (ours.AUTO, *variants):
-            if not (won := against_all(cell, variant)).empty:
+            if not (won := against_all(cell, variant, peers)).empty:
                 change = won - whole
                 row = {"Variant": variant.name, "Won, %": won.mean()}
                 rows.append(row | {"Change": change.mean(), "Its standard error": change.sem()})

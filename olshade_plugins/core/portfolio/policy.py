@@ -22,14 +22,14 @@ POPULATION, SUMS, CMA, BFGS = "differential evolution", "weighted sums", "CMA-ES
 HELD_BACK = ("trust region", BFGS, CMA)  # While the population explores.
 FADING = ("coordinate search", "surrogate infill", SUMS)  # With multistart, they are dear in a long study.
 
-# `python -m benchmarks tune-policy` chose these.
+# `python -m benchmarks tune-policy --tuning` tunes these.
 EXPLORING = 0.5  # Of the horizon, on a rugged objective.
 REFINING_SCALE = 0.03  # Of the box, at which the local solvers begin after that.
 DISTINCT = 0.1  # Of the box: how far a multistart's point lies from the earlier ones.
 MULTISTART = 0.7  # What a run away from the incumbent claims, times its trust,
 EARLY_MULTISTART = 0.1  # and what it claims while a run that began at an incumbent goes on.
 CMA_WEIGHT, COORDINATE_WEIGHT = 15.0, 0.2  # In what no solver claims, beside the population's 1.
-HALF_LIFE = 2000  # Evaluations per variable after which the fading weights have halved.
+HALF_LIFE = 1000  # Evaluations per variable after which the fading weights have halved.
 
 # These were set on the experiments that they bear on.
 CONSTRAINED_MULTISTART = 0.95
