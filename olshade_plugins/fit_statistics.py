@@ -7,7 +7,7 @@ import numpy as np
 from .core.numerics.covariance import estimate
 from .core.numerics.quiet import quietly
 from .core.ordering import FAILED
-from .core.solvers.jacobian import ON_BOUND, FiniteDifferences, Measurement
+from .core.solvers.jacobian import MOST_AXES, ON_BOUND, FiniteDifferences, Measurement
 from .core.types import Bools, Floats
 from .space_driver import SpaceDriver
 
@@ -70,6 +70,8 @@ def _measurement(driver: SpaceDriver, point: Floats, residuals: Floats | None) -
         raise _Unavailable("the population alone measures no Jacobian")
     if any(driver.columns.paired) or (state.polytope is not None and len(state.polytope.planes)):
         raise _Unavailable("equalities tie the parameters together")
+    if state.axes.dimension - len(state.axes.discrete) > MOST_AXES:
+        raise _Unavailable(f"the Jacobian is measured for at most {MOST_AXES} variables")
     measurement = solver.measurement
     if (
         residuals is None

@@ -116,11 +116,12 @@ def test_what_the_data_do_not_determine_is_named(function, named):
         ({"constraints": lambda p: p[0] + p[2] - 3.3, "budget": 100}, "constraint"),
         ({"equalities": lambda p: p[0] + p[2] - 3.3, "budget": 20}, "equalities"),
         ({"settings": Settings(noisy=True), "budget": 8}, "noisy"),
+        ({"bounds": BOUNDS * 167, "x0": None, "budget": 2}, "at most 500 variables"),
         ({"preset": "paper"}, "population alone"),
     ],
 )
 def test_missing_errors_are_nan_and_explained(options, reason):
-    fit = fitted(x0=START, **options)
+    fit = fitted(**{"x0": START} | options)
     assert np.isnan(fit.covariance).all()
     assert reason in fit.message.partition("There are no standard errors")[2]
 

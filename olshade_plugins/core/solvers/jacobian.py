@@ -19,7 +19,7 @@ DIFFERENCE = 26
 
 ON_BOUND = 1e-12  # In the cube.
 _SLOT, _ROUND = batch.PAYLOAD, batch.PAYLOAD + 1
-_MOST_AXES = 500
+MOST_AXES = 500
 _SETTLED_GAIN = 1e-6  # A smaller share of the value is no progress.
 # Evaluations per variable without progress. The more of the budget is left, the likelier a better fit is.
 _LEAST_WAIT, _LONGEST_WAIT, _WAIT_WITHOUT_BUDGET = 1, 30, 5
@@ -95,7 +95,7 @@ class FiniteDifferences(Solver):
             wait = min(max(left / 2 - dimension, _LEAST_WAIT * dimension), _LONGEST_WAIT * dimension)
             wait = min(wait, _WAIT_WITHOUT_BUDGET * dimension) if context.budget is None else wait
             due = left >= 2 * dimension and context.told - self.settled_at > wait + 1
-        due = due and 0 < dimension <= _MOST_AXES and not violation_of(context.incumbent.score)
+        due = due and 0 < dimension <= MOST_AXES and not violation_of(context.incumbent.score)
         return Status(trust=1.0) if due and len(free_axes(context)) else NOT_APPLICABLE
 
     def learn(self, context: Context, news: News, own: Bools) -> None:

@@ -17,6 +17,7 @@ from ...numerics.subproblems import minimum_in_ball
 from ...types import Floats
 
 _CORRECTIONS = 2  # Gauss-Newton iterations on the curved model, which cost no evaluation.
+_SETTLED = 0.03  # They end once one errs by less than this share of its gain, and of the value that is left.
 _CAUTIOUS_RADIUS = 0.5  # For a step that only the linear model expects to gain.
 _LEAST_ROOM = 1e-4  # Of the squared radius, however much of it the held axes have taken.
 _REACH = 4.0  # Radii. A constraint that is further off is left out.
@@ -57,10 +58,13 @@ def free_step(problem: Problem) -> Step:
     best = Step(move, 0.0)
     for _ in range(1 + _CORRECTIONS):
         gradient, hessian = problem.quadratic(residuals + change, jacobian)
-        move = _minimum(problem, gradient - hessian @ move, hessian, 1.0)
+        last, move = move, _minimum(problem, gradient - hessian @ move, hessian, 1.0)
+        expected = loss.total(residuals + change + (move - last) @ jacobian)
         change, jacobian = problem.model.at(move)
-        if (gain := value - loss.total(residuals + change)) > best.gain:
+        if (gain := value - (left := loss.total(residuals + change))) > best.gain:
             best = Step(move, gain)
+        if abs(left - expected) < _SETTLED * min(gain, left):
+            break
     if best.gain:
         return best
     move = _minimum(problem, *problem.quadratic(residuals, problem.jacobian), _CAUTIOUS_RADIUS)
