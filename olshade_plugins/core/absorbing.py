@@ -178,6 +178,7 @@ def _record_residuals(state: State, news: News) -> None:
     for row in news.scores.argsort(kind="stable").tolist():
         if (residuals := news.residuals_of(row)) is not None:
             state.residual_count = len(residuals)
+            state.deep_config = None  # A deep run would leave a fit without its solvers, and so its errors.
             if (
                 state.residuals is None
                 and np.abs(news.points[row] - state.incumbent.point).max() < _SAME_PLACE

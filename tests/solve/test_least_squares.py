@@ -9,6 +9,7 @@ import pytest
 import scipy.optimize
 
 from olshade_plugins import OLSHADE, Float, Integer, Linear, Outcome, Settings, least_squares, minimize
+from olshade_plugins.core.options import deep
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -124,6 +125,12 @@ def test_missing_errors_are_nan_and_explained(options, reason):
     fit = fitted(**{"x0": START} | options)
     assert np.isnan(fit.covariance).all()
     assert reason in fit.message.partition("There are no standard errors")[2]
+
+
+def test_a_budget_that_would_allow_a_deep_run_still_gives_errors(monkeypatch):
+    monkeypatch.setattr(deep, "_LEAST_OPENING", 10)
+    monkeypatch.setattr(deep, "_OPENING_PER_VARIABLE", 1)
+    assert_is_the_fit(fitted())
 
 
 def test_a_search_that_patience_ends_has_its_errors():
