@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.types import Floats
 from ..space import Space
-from ..variables import Float, Integer
+from ..variables import Float, Integer, Variable
 from .distributions import Parameter
 from .record import PositionCodec, Positions
 from .search_space import DependentRange, SearchSpace
@@ -29,7 +29,7 @@ class Transform:
         self._parameters: dict[str, Parameter] = {}
         self.dependent: dict[str, int] = {}
         """The greatest number of each name with a dependent range. It stands for the range's upper end."""
-        variables = []
+        variables: list[Variable] = []
         for name in self.names:
             if isinstance(entry := space[name], DependentRange):
                 self.dependent[name] = max(1, entry.levels - 1)
