@@ -26,7 +26,7 @@ plugins:
           paths: [.]
           options:
             docstring_section_style: list
-            docstring_options: { warn_missing_types: false }
+            docstring_options: { warn_missing_types: false, returns_multiple_items: false, returns_named_value: false }
             extensions: [.ci/manual_site.py:FencedExamples]
             filters: ["!^_"]
             heading_level: 3

@@ -81,8 +81,10 @@ class Result(_Report):
 class FitResult(Result):
     """The best fit so far. `least_squares` makes these, and `OLSHADE.best` once residuals are told.
 
+    Its `x`, `violation`, `nfev`, `phase`, `standard_error`, `constraints`, `equalities`, `failures` and
+    `evaluations` are as in a `Result`.
+
     Attributes:
-        x, violation, nfev, phase, standard_error, constraints, equalities, failures: As in a `Result`.
         fun: The sum of squares, or of the robust losses.
         message: Why the search ended, and why any standard error is missing.
         residuals: Those at `x`, as a flat array. They are NaN if they are not known.
@@ -91,7 +93,8 @@ class FitResult(Result):
             others' is with those held. It is all NaN if it could not be measured.
         x_errors: The standard errors: an array, or a dictionary if the variables have names. One is
             infinite if the data do not determine its variable.
-        at_bound, undetermined: A flag for each variable, in the same form.
+        at_bound: Whether each variable lies at a bound, in the same form.
+        undetermined: Whether the data leave each variable undetermined, likewise.
     """
 
     residuals: Floats = field(repr=False)
@@ -106,14 +109,15 @@ class FitResult(Result):
 class ParetoResult(_Report):
     """The feasible points that no other dominates. `pareto_search` and `OLSHADE.front` make these.
 
-    Past 1,000 points the most crowded leave, but never an objective's best.
+    Beyond 1,000 points the most crowded are dropped, but never an objective's best. Its `nfev`, `phase`,
+    `message`, `failures` and `evaluations` are as in a `Result`.
 
     Attributes:
         x: An (n, D) array, or a list of dictionaries if the variables have names. The best in the first
             objective comes first. It is empty until a point is feasible.
         fun: Their values, an (n, M) array.
-        constraints, equalities: Their values at each point, in a row for each.
-        nfev, phase, message, failures, evaluations: As for `Result`.
+        constraints: The constraints' values, in a row for each point.
+        equalities: The equalities' signed values, likewise.
     """
 
     x: Any

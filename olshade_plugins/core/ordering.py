@@ -20,12 +20,10 @@ _LARGEST = 1e300  # Keeps the difference of any two scores finite.
 def score(values: Floats, violations: Floats | None = None) -> Scores:
     """Score results. A NaN or an infinity of either sign is a failure, and failures rank last."""
     scores = np.zeros(len(values), dtype=complex)
-    if (
-        violations is None and np.abs(values).max(initial=0.0) <= _LARGEST
-    ):  # The usual case, at half the cost.
-        scores.imag = values
+    if violations is None and np.abs(values).max(initial=0.0) <= _LARGEST:
+        scores.imag = values  # The usual case, at half the cost.
         return scores
-    scores.imag = np.minimum(np.maximum(values, -_LARGEST), _LARGEST)
+    scores.imag = bounded(values)
     usable = np.isfinite(values)
     if violations is not None:
         scores.real = np.minimum(np.maximum(violations, 0.0), _LARGEST)

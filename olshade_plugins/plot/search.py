@@ -28,8 +28,8 @@ def overview(source: Any, *, title: str | None = None) -> Figure:
 
     >>> from olshade_plugins import minimize
     >>> result = minimize(lambda x: (x**2).sum(), [(-1, 2)] * 3, budget=300, seed=1)
-    >>> len(overview(result, title="Sphere").axes)
-    4
+    >>> overview(result, title="Sphere").get_suptitle()
+    'Sphere'
 
     Args:
         source: A `Result` or a `ParetoResult`, an Optuna study, a Nevergrad optimizer, or a pymoo result or

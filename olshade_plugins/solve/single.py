@@ -98,7 +98,7 @@ def minimize(
         settings: Overrides of the preset.
 
     Returns:
-        The best point: feasible before infeasible, then by violation, then by value. With
+        The feasible point with the best value, or else the point with the least violation. With
         `Settings(noisy=True)`, the point believed best, with an estimate of its value.
 
     Raises:

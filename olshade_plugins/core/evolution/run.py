@@ -16,7 +16,7 @@ from .memory import Memory, operator_odds
 from .neighbourhood import nearest_rows
 from .population import Population
 
-STAGES = ARRAY, NEIGHBOURHOOD, CONSERVATIVE, GREEDY = "array", "neighbourhood", "conservative", "greedy"
+ARRAY, NEIGHBOURHOOD, CONSERVATIVE, GREEDY = "array", "neighbourhood", "conservative", "greedy"
 
 _FULL_CONTRACTION = 1e-4  # Without a budget, a run counts as complete when its spread has shrunk by this.
 _STALLED_GENERATIONS = 40
