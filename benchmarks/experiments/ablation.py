@@ -8,10 +8,11 @@ from olshade_plugins import Settings
 
 VARIANTS: dict[str, Settings] = {
     "no-model": Settings(model=False),
-    "no-step": Settings(step=False),
+    "no-trust-region": Settings(trust_region=False),
     "no-quasi-newton": Settings(quasi_newton=False),
-    "no-shape": Settings(shape=False),
-    "no-axis-moves": Settings(axis_moves=False),
+    "no-cma": Settings(cma=False),
+    "no-coordinate-search": Settings(coordinate_search=False),
+    "no-preselection": Settings(bayes=False),
     "no-restarts": Settings(restarts=False),
     "no-conservative-selection": Settings(greedy_from=0.0),
     "no-orthogonal-start": Settings(start="uniform"),
@@ -30,9 +31,9 @@ ABLATION = Experiment(
 
 SCREEN = Experiment(
     "screen",
-    "the tuning tasks with and without the screen, which BBOB's floats never use",
+    "the training tasks with and without Bayesian optimization",
     learners.SKLEARN,
-    alike([ours.AUTO, ours.variant("no-screen", "auto", Settings(screen=False))], cells(0, 50), 10),
+    alike([ours.AUTO, ours.variant("no-bayes", "auto", Settings(bayes=False))], cells(0, 50), 10),
     ranks.rank_tables,
 )
 

@@ -5,15 +5,11 @@ standard errors. Run the command again after such a change, with `--optimizers o
 """
 
 from collections.abc import Iterator
-from functools import partial
-from typing import Any
-from unittest.mock import patch
 
 import pandas as pd
 
 from benchmarks.experiment import Experiment
 from benchmarks.experiments.real import LONG, PEERS, SHORT, TUNING_PLAN
-from benchmarks.objective import Objective
 from benchmarks.optimizers import Optimizer, ours
 from benchmarks.report.markdown import table
 from benchmarks.report.standings import METHOD, against_all
@@ -33,13 +29,8 @@ OTHER_VALUES = {
 CLEAR_GAIN = 2.0  # Standard errors.
 
 
-def solve_with(constant: str, value: float, objective: Objective, seed: int) -> Any:
-    with patch.object(policy, constant, value):
-        return ours.direct(objective, seed)
-
-
 VARIANTS = [
-    Optimizer(f"{constant}={value}", partial(solve_with, constant, value), ours=True)
+    ours.with_constant(f"{constant}={value}", policy, constant, value)
     for constant, values in OTHER_VALUES.items()
     for value in values
 ]

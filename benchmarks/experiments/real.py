@@ -1,5 +1,6 @@
 """The `auto` preset against the strongest peers, on real problems and on others that are not separable."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,10 +10,12 @@ import pandas as pd
 from benchmarks.experiment import Experiment, alike, cells
 from benchmarks.experiments import ablation
 from benchmarks.optimizers import local, ours, peers
+from benchmarks.report.plots import win_plot
 from benchmarks.report.standings import ablation_tables, problem_tables, share_table
 from benchmarks.report.wins import Duel
 from benchmarks.suites import bbob, real
 from olshade_plugins import Settings
+from olshade_plugins.core.solvers import convexity
 
 PEERS = (peers.BITEOPT, peers.BIPOP_CMA_ES, peers.ARRDE, peers.DUAL_ANNEALING, local.SLSQP)
 OTHER_WAYS = (ours.NO_BUDGET, ours.WORKERS_8)
@@ -37,6 +40,7 @@ _REAL = Experiment(
     real.REPORTING,
     alike([ours.AUTO, *OTHER_WAYS, *PEERS], BOTH, 5),
     partial(tables, DUELS, KINDS, PER_VARIABLE),
+    partial(win_plot, PEERS),
 )
 TUNING_PLAN = {
     **{one: {SHORT: 5, LONG: 3} for one in (ours.AUTO, *OTHER_WAYS, *PEERS)},
@@ -69,7 +73,11 @@ _WITHOUT = {
         for number in range(1, 5)
     },
 }
-_VARIANTS = [*ablation.ABLATED.values(), *(ours.variant(name, "auto", one) for name, one in _WITHOUT.items())]
+_VARIANTS = [
+    ours.with_constant("no-exploring", convexity, "_LEAST_BUDGET_PER_AXIS", math.inf),
+    *ablation.ABLATED.values(),
+    *(ours.variant(name, "auto", one) for name, one in _WITHOUT.items()),
+]
 _ABLATION = Experiment(
     "real-ablation",
     "the real problems with one solver, or one of the paper's ingredients, removed at a time",
