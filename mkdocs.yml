@@ -61,6 +61,7 @@ nav:
       - formats.md
       - CHANGELOG.md
   - Background:
+      - algorithm.md
       - benchmarks.md
       - paper.md
       - architecture.md

@@ -33,9 +33,7 @@ HALF_LIFE = 1000  # Evaluations per variable after which the fading weights have
 
 # These were set on the experiments that they bear on.
 CONSTRAINED_MULTISTART = 0.95
-UNTESTED_CMA_WEIGHT = (
-    3.0  # Without a convexity test the population has no stage of its own, so it needs more.
-)
+UNTESTED_CMA_WEIGHT = 3.0  # Without a convexity test, the population has no stage to itself.
 COLLAPSED = 0.003  # Of the box: a population with less deviation has nothing left to explore.
 FIRST_HORIZON = 40  # Evaluations per variable, without a budget.
 BFGS_LEADS_FROM = 15  # Continuous variables. With fewer, the trust region is quicker.

@@ -1,4 +1,6 @@
+import re
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -88,3 +90,13 @@ def test_a_fronts_population_keeps_to_its_own_trials_and_later_takes_the_others(
     assert foreign_members() == 0
     solvers_of(state, pair, 400)
     assert foreign_members() > 3
+
+
+def test_the_manual_states_the_constants_and_the_solvers_as_they_are():
+    page = (Path(__file__).parents[3] / "docs" / "algorithm.md").read_text()
+    stated = re.findall(r"\| ([A-Z_, ]+) \| ([\d., ]+) (?=\|)", page)
+    assert len(stated) > 10
+    for names, values in stated:
+        assert [getattr(policy, name) for name in names.split(", ")] == list(map(float, values.split(", ")))
+    listed = re.findall(r"^\| ([^|]+) \|", page.partition("\n## Solvers")[2].lower(), re.MULTILINE)[2:]
+    assert listed == [kind.name.lower() for kind in table.SOLVERS]
