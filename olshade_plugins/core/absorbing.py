@@ -46,7 +46,7 @@ def absorb(state: State, results: Results | None) -> None:
         state.config, state.deep_config = state.deep_config, None
         state.solvers, state.policy, state.archive = table.new_solvers(), policy.Policy(), Archive()
         _restart(state)
-    elif config.restarts and (is_spent(run) or policy.needs_new_population(state.policy, state)):
+    elif config.restarts and is_spent(run):
         _restart(state)
     if state.config.shares_turns:
         policy.pass_turn(state.policy, state, state.solvers)

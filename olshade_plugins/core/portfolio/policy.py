@@ -10,7 +10,7 @@ import numpy as np
 
 from ..archive import Entry
 from ..context import RESTARTING, Context, random_stream, remaining_budget
-from ..evolution.run import ARRAY
+from ..evolution.run import ARRAY, new_run
 from ..fronts.gain import Credit
 from ..fronts.scalarization import weighted_sum
 from ..numerics.distances import squared_distances
@@ -35,7 +35,7 @@ HALF_LIFE = 1000  # Evaluations per variable after which the fading weights have
 CONSTRAINED_MULTISTART = 0.95
 UNTESTED_CMA_WEIGHT = 3.0  # Without a convexity test, the population has no stage to itself.
 COLLAPSED = 0.003  # Of the box: a population with less deviation has nothing left to explore.
-FIRST_HORIZON = 40  # Evaluations per variable, without a budget.
+HORIZON = 2  # Without a budget: times the results so far.
 BFGS_LEADS_FROM = 15  # Continuous variables. With fewer, the trust region is quicker.
 RETURN = {CMA: math.inf, BFGS: 2.0}  # The results grow by this factor before it goes to a new incumbent.
 NEIGHBOURS, NARROWEST, WIDEST = 2, 0.01, 0.16  # A start's scale: see `_spacing`.
@@ -140,6 +140,7 @@ def _statuses(policy: Policy, context: Context, solvers: dict[str, Solver]) -> d
             statuses[name] = solvers[name].status(context)
     if policy.rugged and context.told >= policy.horizon:
         _begin_exploring(policy, context)
+        return _statuses(policy, context, solvers)
     if policy.exploring_until and (context.told >= policy.exploring_until or _has_collapsed(context)):
         policy.exploring_until, policy.explored, best = 0, True, context.incumbent
         scale = np.full(context.axes.dimension, REFINING_SCALE)
@@ -155,28 +156,25 @@ def isolates_population(context: Context) -> bool:
     return context.told < end and not context.constrained
 
 
-def needs_new_population(policy: Policy, context: Context) -> bool:
-    """Whether it is time to explore again, and the population has collapsed."""
-    return policy.explored and context.told >= policy.horizon and _has_collapsed(context)
-
-
 def _has_collapsed(context: Context) -> bool:
     return context.run.stage != ARRAY and context.run.population.points.var(axis=0).mean() < COLLAPSED**2
 
 
 def _next_horizon(context: Context) -> int:
-    """Plan to the end of the budget, or without one until the results have doubled."""
-    doubling = max(context.told, FIRST_HORIZON * context.axes.dimension)
-    return context.told + (remaining_budget(context) or doubling)
+    """Plan to the end of the budget, or without one for longer each time."""
+    return context.told + (remaining_budget(context) or HORIZON * context.told)
 
 
 def _begin_exploring(policy: Policy, context: Context) -> None:
-    """Give the population the first part of the horizon, and pace a run that has a budget to end with it."""
-    policy.horizon = _next_horizon(context)
-    length = int(EXPLORING * (policy.horizon - context.told))
-    policy.exploring_until = context.told + length
-    if context.run.budget is not None:
-        context.run.budget = context.run.told + length
+    """Give the first part of the horizon to a population that is paced to end with it."""
+    policy.horizon, run = _next_horizon(context), context.run
+    span = policy.horizon - context.told
+    if remaining_budget(context) is None and context.config.restarts:  # The last one was not sized for this.
+        dimension = context.axes.dimension
+        run = context.run = new_run(context.config, dimension, run.number + 1, context.asked, span)
+    policy.exploring_until = context.told + int(EXPLORING * span)
+    if run.budget is not None:
+        run.budget = run.told + int(EXPLORING * span)
 
 
 def _shares(

@@ -21,7 +21,7 @@ _CEILING = batch.PAYLOAD  # The highest value at a midpoint that counts as conve
 _PAIRS = 8
 _TOLERANCE = 0.05  # Of the range of the ends' values, so that slight ripples on a bowl do not count.
 _LEAST_BUDGET_PER_AXIS = 30  # A shorter study has no time for both the population and a local solver.
-_EARLIEST_PER_AXIS, _EARLIEST = 3, 30  # Results, where the study may turn out that short.
+_EARLIEST_PER_AXIS = 100  # Results. Without a budget, exploring sooner does not pay.
 
 
 @dataclass(eq=False)
@@ -43,7 +43,7 @@ class ConvexityTest(Solver):
         if self.sent:
             return Status(applies=False, rugged=self.rugged)
         if budget is None:
-            timely = context.told >= max(_EARLIEST, _EARLIEST_PER_AXIS * axes.dimension)
+            timely = context.told >= _EARLIEST_PER_AXIS * axes.dimension
         else:
             timely = budget >= _LEAST_BUDGET_PER_AXIS * axes.dimension
         return Status(applies=timely and int((context.run.population.scores != FAILED).sum()) > 1, trust=1.0)

@@ -51,10 +51,10 @@ def test_a_rugged_objective_is_explored_first_and_refined_last(seed):
 
 
 def test_without_a_budget_exploring_and_refining_take_turns_at_growing_lengths():
-    names = solvers_of(State.start(5, seed=1), egg_box, 2000)
+    names = solvers_of(State.start(5, seed=1), egg_box, 3500)
     pauses = np.diff(np.flatnonzero([name in LOCAL for name in names]))
-    pauses = pauses[pauses > 90]
-    assert len(pauses) >= 3 and (np.diff(pauses[-3:]) > 0).all()
+    first, second = pauses[pauses > 200]
+    assert first < second and LOCAL & set(names[:100])
 
 
 def test_exploring_ends_early_once_the_population_has_collapsed():
