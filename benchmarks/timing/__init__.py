@@ -18,6 +18,7 @@ COMMANDS = {
     "cost": Command("the paper's Figure 2: (T2 - T1)/T0 on CEC 2020's F1", cost.tables),
     "constraint-speed": Command("time with 10 and 500 constraints, beside COBYQA's", constraints.tables),
     "sampler-speed": Command("time beside the GP sampler's, and in a long study", sampler.tables),
+    "trade-off-speed": Command("time with two objectives, beside the GP sampler's", sampler.trade_off_tables),
     "table-speed": Command("what the table of evaluations adds to a vectorized run", evaluations.tables),
     "fit-speed": Command("time of least_squares beside DFO-LS's, by the number of residuals", fits.tables),
     "front-speed": Command("time with two objectives, beside NSGA-II's and TPE's", fronts.tables),

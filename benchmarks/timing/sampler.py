@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from benchmarks.optimizers import Unavailable, hpo, peers
+from benchmarks.optimizers.fronts import OPTUNA_DOOR
 from benchmarks.report.markdown import table, verdict
-from benchmarks.timing.clock import scaled
+from benchmarks.suites import fronts, yahpo
+from benchmarks.timing.clock import microseconds, scaled
 
 SHORT_STUDY, LONG_STUDY, BLOCKS = 100, 2000, 5
 STEPS = 1000
 GP_GOAL, GROWTH_GOAL = 0.05, 1.3
+TRADE_OFF_TRIALS, TRADE_OFF_GOAL = 50, 0.1
 HOOKS = (
     "infer_relative_search_space",
     "sample_relative",
@@ -84,3 +87,23 @@ def tables(repeats: int, scale: float) -> Iterator[str]:
         rows.append(row | {"Met": verdict(means[-1] <= GROWTH_GOAL * means[1])})
     note = f"Met: the last fifth costs at most {GROWTH_GOAL:g} times the second."
     yield table(f"CPU milliseconds inside the sampler for each trial, over {trials:,} trials", rows, note)
+
+
+def trade_off_tables(repeats: int, scale: float) -> Iterator[str]:
+    task, trials = yahpo.tasks("reporting", lcbench=1)[0], scaled(TRADE_OFF_TRIALS, scale)
+    try:
+        peers.needs_torch()
+        yahpo.check(task)
+    except Unavailable as reason:
+        yield f"Not run: {reason}"
+        return
+    problem = fronts.accuracy_and_cost(task, 0, 1)
+    ours, theirs = (microseconds(one, problem, trials, repeats) / 1e3 for one in (OPTUNA_DOOR, hpo.GP_FRONTS))
+    row = {
+        "Ours": ours,
+        "GP sampler": theirs,
+        "Ratio": f"{ours / theirs:.3f}",
+        "At most": f"{TRADE_OFF_GOAL:g}",
+    }
+    row["Met"] = verdict(ours <= TRADE_OFF_GOAL * theirs)
+    yield table(f"CPU milliseconds for each of {trials} trials of accuracy against cost, on {task}", [row])

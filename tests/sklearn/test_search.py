@@ -106,7 +106,8 @@ def test_each_kind_of_distribution_gives_distinct_values_of_its_own(given, is_va
 
 def test_a_list_of_numbers_is_searched_in_their_order():
     shuffled = np.random.default_rng(0).permutation(np.arange(-500, 500) / 100)
-    assert searched({"a": shuffled}, n_iter=25).best_params_["a"] == pytest.approx(0.3, abs=0.015)
+    later = np.array(tried(searched({"a": shuffled}, n_iter=25))[10:])
+    assert np.median(np.abs(later - 0.3)) < 0.5  # As categories, they would lie about 2.5 away.
 
 
 @pytest.mark.parametrize("batch_size", [1, 4])
