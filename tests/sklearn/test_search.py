@@ -56,7 +56,8 @@ def both_ways(estimator, X, y=None):
 
 
 def test_it_finds_a_larger_score_than_chance_would():
-    assert searched({"a": stats.uniform(-5, 10)}, n_iter=25).best_params_["a"] == pytest.approx(0.3, abs=0.01)
+    distances = np.abs(np.array(tried(searched({"a": stats.uniform(-5, 10)}, n_iter=25))) - 0.3)
+    assert (distances < 0.25).sum() >= 7  # Chance would put one or two there.
 
 
 def test_it_has_the_arguments_attributes_and_columns_of_a_randomized_search():

@@ -16,7 +16,7 @@ from ..types import Floats
 _FIRST_LENGTH = 0.65  # Times the cube's diagonal.
 _MATERN = 5.0  # Twice the kernel's smoothness, by which it scales squared distances.
 _CATEGORY_GAP = 0.25  # The squared distance between two categories.
-_FIRST_NOISE, _FIRST_EFFECTS = 0.05, 1.0  # Variances, against the Matérn kernel's 1.
+_FIRST_NOISE, _FIRST_EFFECTS = 0.02, 1.0  # Variances, against the Matérn kernel's 1.
 _WAVES, _WAVE_SHARES = (1.7, 4.5), (0.8, 0.2)  # An axis's effect is a sum of waves: radians over the axis.
 _RATE, _MOST_LOG = 0.25, 8.0  # Of `GaussianProcess.logs`.
 _PRIOR_PRECISION = 0.7

@@ -38,7 +38,23 @@ def test_floats_with_a_large_budget_never_pay_for_it():
 def test_it_leads_on_floats_alone_if_a_short_study_has_a_log_scale(log, budget, leads):
     bounds = [Float(1e-3, 1, log=log), (0, 1), (0, 1)]
     solvers = minimize(lambda x: ((x - 0.3) ** 2).sum(), bounds, budget, seed=1).evaluations["solver"]
-    assert ((solvers[:60] == "Bayesian optimization").mean() > 0.5) == leads
+    assert ((solvers[:20] == "Bayesian optimization").mean() > 0.5) == leads
+
+
+def test_a_smooth_objective_on_log_scales_is_still_solved_precisely():
+    result = minimize(lambda x: (np.log(x / 0.03) ** 2).sum(), 3 * [Float(1e-4, 1, log=True)], 100, seed=1)
+    assert result.fun < 1e-8
+
+
+def test_it_tunes_a_category_that_is_worse_almost_everywhere():
+    # Category "b" beats the 0 of "a" only within 0.07 of its own best point: 1.5% of the square.
+    def branches(x):
+        if x[2] == "a":
+            return 0.1 * ((x[0] - 0.2) ** 2 + (x[1] - 0.2) ** 2)
+        return 20 * ((x[0] - 0.8) ** 2 + (x[1] - 0.7) ** 2) - 0.1
+
+    bounds = [(0, 1), (0, 1), Categorical(["a", "b"])]
+    assert all(minimize(branches, bounds, 80, seed=seed).fun < 0 for seed in range(4))
 
 
 def test_a_plateau_does_not_send_trials_to_the_bounds():

@@ -9,6 +9,7 @@ from ...cube.axes import Axes
 from ...cube.discrete import stray
 from ...types import Floats
 from .acquisition import Acquisition
+from .rivals import Rival, draw_rival
 from .surrogate import Surrogate
 
 ACQUIRED = 11
@@ -21,7 +22,7 @@ _VARIED_FROM = 5  # How many of the best points are varied.
 _SHORTEST, _LONGEST = 0.02, 0.5
 _ROUNDS, _REFINED, _REFINED_FROM = 3, 50, 4
 _AWAITED_PER_CHOICE, _MOST_CHOICES = 16, 6
-_MOST_CAUTION = 6.0  # Each batch draws its own, most often far less.
+_MOST_CAUTION = 10.0  # Each batch draws its own, most often far less.
 _RUNNERS_UP = 100
 
 
@@ -30,15 +31,17 @@ def acquire(
 ) -> tuple[Floats, Floats]:
     """Choose among variations of the best points and uniform points. A `short` study takes fewer at once."""
     axes = context.axes
+    if rival := draw_rival(context, surrogate, rng):
+        surrogate = rival.view(surrogate)
     acquisition = Acquisition(surrogate, axes, _MOST_CAUTION * rng.random() ** 2)
     if len(context.pending.points):
         acquisition.expect(context.pending.points)
     varied = _variations(surrogate.best(_VARIED_FROM), _VARIED, axes, rng)
     points = np.concatenate([varied, rng.random((_UNIFORM, axes.dimension))])
-    points, merits = _judged(points, acquisition, context, rng)
+    points, merits = _judged(points, rival, acquisition, context, rng)
     for _ in range(_ROUNDS):
         refined = _variations(points[np.argsort(-merits, kind="stable")[:_REFINED_FROM]], _REFINED, axes, rng)
-        refined, their_merits = _judged(refined, acquisition, context, rng)
+        refined, their_merits = _judged(refined, rival, acquisition, context, rng)
         points, merits = np.concatenate([points, refined]), np.concatenate([merits, their_merits])
 
     awaited = context.asked - context.told
@@ -49,9 +52,11 @@ def acquire(
 
 
 def _judged(
-    points: Floats, acquisition: Acquisition, context: Context, rng: np.random.Generator
+    points: Floats, rival: Rival | None, acquisition: Acquisition, context: Context, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Give the points as they would go out, and their acquisition. A known point has none."""
+    if rival:
+        points = rival.imposed_on(points)
     if context.polytope is not None:
         points = confine(context.polytope, points, context.axes, rng)
     return points, np.where(context.novelty.repeats(points, context.axes), -np.inf, acquisition.of(points))
