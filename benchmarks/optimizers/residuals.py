@@ -29,8 +29,8 @@ def summed(meter: FitMeter, seed: int) -> None:
 def restarted(descend: Callable[[FitMeter, np.ndarray], None], meter: FitMeter, seed: int) -> None:
     rng, start = np.random.default_rng(seed), meter.problem.start
     while meter.spent < meter.budget:
-        # SciPy refuses a start whose residuals are not finite, and either peer's algebra can overflow.
-        with suppress(ValueError, np.linalg.LinAlgError, OverflowError):
+        # SciPy refuses a start whose residuals are not finite, and either peer's algebra can break down.
+        with suppress(ValueError, np.linalg.LinAlgError, OverflowError, AssertionError):
             descend(meter, rng.uniform(*meter.problem.corners) if start is None else start)
         start = None
 
