@@ -40,6 +40,8 @@ class DependentRange:
     """How many positions it takes to reach all its values, or 0 if it is continuous."""
     since: int
     """The trial from which they have decided it in the same way. A total may be edited, for example."""
+    shift: tuple[float, float]
+    """How far that edit moved each bound."""
 
 
 SearchSpace = Mapping[str, BaseDistribution | DependentRange]
@@ -104,6 +106,7 @@ class _RangeHistory:
     refuted: bool = False
     """Whether the other parameters have been seen not to decide the range."""
     _since: int = 0
+    _shift: tuple[float, float] = (0, 0)
     _levels: float = 2
     _moves: list[int] = field(default_factory=lambda: [0, 0])
     """Which way each bound last went."""
@@ -137,6 +140,8 @@ class _RangeHistory:
         else:
             self.refuted |= self.reversals > 0 and self._confirmations < _CONFIRMATIONS
             self._since, self._confirmations, self._contexts = number, 0, {}
+            if isinstance(earlier, RANGES) and isinstance(self.latest, RANGES):
+                self._shift = self.latest.low - earlier.low, self.latest.high - earlier.high
         self._contexts[context] = self.latest, self.changes
 
     def decide(self) -> bool:
@@ -145,9 +150,8 @@ class _RangeHistory:
         if self.streak > (_DEPENDENT_PATIENCE if dependent else _PATIENCE) * (self.changes - 1):
             self.wanted = self.latest
         elif dependent:
-            self.wanted = DependentRange(
-                int(self._levels) if self._levels <= _MOST_LEVELS else 0, self._since
-            )
+            levels = int(self._levels) if self._levels <= _MOST_LEVELS else 0
+            self.wanted = DependentRange(levels, self._since, self._shift)
         else:
             self.wanted = self._union
         return self.wanted != before

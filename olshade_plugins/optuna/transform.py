@@ -3,8 +3,10 @@
 Between a point and its values stand its *numbers*: a choice's index, a step's count, or a float itself.
 """
 
+import copy
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ import numpy as np
 from ..core.types import Floats
 from ..space import Space
 from ..variables import Float, Integer, Variable
-from .distributions import Parameter
+from .distributions import RANGES, Parameter, is_searchable
 from .record import PositionCodec, Positions
 from .search_space import DependentRange, SearchSpace
 from .trials import Observation
@@ -87,6 +89,8 @@ class Transform:
 
     def encode(self, trials: Sequence[Observation]) -> tuple[Floats, Floats | None]:
         """Give the trials' points, and how far each is outside the space, or None if all are inside."""
+        if self.dependent:
+            trials = [self._after_edits(trial) for trial in trials]
         rows, strays = zip(*map(self._numbers, trials), strict=True)
         numbers = np.array(rows)
         points, excess = self._box.to_cube(numbers), self._excess(numbers)
@@ -102,6 +106,18 @@ class Transform:
         for name, greatest in self.dependent.items():
             cell[:, self._columns[name]] = [share * greatest for share in _shares(trial, name)]
         return cell
+
+    def _after_edits(self, trial: Observation) -> Observation:
+        """Give a trial the dependent ranges that it would have now, or it would hide what an edit added."""
+        for name in self.dependent.keys() & trial.params.keys():
+            entry, asked, value = self.space[name], trial.distributions.get(name), trial.params[name]
+            if isinstance(entry, DependentRange) and trial.number < entry.since and isinstance(asked, RANGES):
+                moved: Any = copy.copy(asked)
+                moved.low = min(asked.low + entry.shift[0], value)
+                moved.high = max(asked.high + entry.shift[1], value)
+                if is_searchable(moved) and (moved.low > 0 or not moved.log):
+                    trial = replace(trial, distributions=trial.distributions | {name: moved})
+        return trial
 
     def _numbers(self, trial: Observation) -> tuple[list[float], int]:
         """Give a trial's numbers, and count its values that have none, such as a choice that is gone."""

@@ -89,8 +89,8 @@ def test_under_noise_an_optimum_on_a_dependent_edge_is_recommended():
 
 def test_a_total_that_is_raised_is_used():
     study = new_study()
-    study.optimize(lambda trial: shared_total(trial, 20) - 60, 60)
-    study.optimize(lambda trial: shared_total(trial, 30) - 90, 120)
+    study.optimize(lambda trial: shared_total(trial, 20) - 60, 40)
+    study.optimize(lambda trial: shared_total(trial, 30) - 90, 60)
     assert study.best_params == {"first": 0, "second": 30}
 
 
