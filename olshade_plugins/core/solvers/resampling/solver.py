@@ -140,7 +140,7 @@ class Resampling(Solver):
 
     def _follow_variables(self, context: Context, news: News) -> None:
         """Begin anew when the objective gains a variable, for earlier draws may be of another function."""
-        used = ~np.isnan(news.seen).all(axis=0)
+        used = np.asarray(~np.isnan(news.seen).all(axis=0))
         if len(self.used):
             if self.race is not None and (used & ~self.used).any():
                 self.race, self.last_for, self.sent = None, None, -1
