@@ -78,8 +78,8 @@ class Settings:
             early in a run.
         model: Whether to use models at all. False switches off `bayes`, `trust_region`, `cma`, `repair` and
             `quasi_newton`.
-        bayes: Whether a surrogate model chooses points: by Bayesian optimization early in a study with
-            integers, categories or pruning, and by surrogate infill on a front. `screen` is the same.
+        bayes: Whether a surrogate model chooses points: by Bayesian optimization early in a study, by
+            surrogate infill on a front, and among the population's trials. `screen` is the same.
         trust_region: Whether to take trust-region steps on a local quadratic model. `step` is the same.
         cma: Whether to run CMA-ES. `shape` is the same.
         coordinate_search: Whether to try changing one variable of a good point. `axis_moves` is the same.
