@@ -85,3 +85,18 @@ def test_a_lucky_value_does_not_reach_the_target():
     assert minimize(f, BOX, BUDGET, seed=1, settings=NOISY, target=-1.0).nfev == BUDGET
     assert min(f.values) < -1.0
     assert minimize(Noisy(), BOX, BUDGET, seed=1, settings=NOISY, target=10.0).nfev < BUDGET
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_noise_in_the_objective_does_not_delay_the_search_for_a_small_feasible_region(seed):
+    rng = np.random.default_rng(seed)
+    result = minimize(
+        lambda x: x @ x + rng.normal(0, 0.5),
+        [(-5, 5)] * 3,
+        budget=1000,
+        constraints=lambda x: ((x - 2) ** 2).sum() - 0.3,
+        settings=NOISY,
+        seed=seed,
+        callback=lambda progress: len(progress.evaluations["value"]) >= 60,
+    )
+    assert ((result.x - 2) ** 2).sum() <= 0.3 and result.nfev < 100

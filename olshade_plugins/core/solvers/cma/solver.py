@@ -11,7 +11,7 @@ import numpy as np
 
 from ... import batch
 from ...context import Context, remaining_budget
-from ...ordering import FAILED
+from ...ordering import FAILED, violation_of
 from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
 from ...types import Bools, Floats, Score
 from .averaging import Course
@@ -60,6 +60,8 @@ class CMAES(Solver):
         converged = self.distribution is None
         if context.noisy:
             trust = _NOISY_TRUST_WITH_CATEGORIES if len(context.axes.unordered) else _NOISY_TRUST
+            if violation_of(context.incumbent.score):  # The trust region finds a first feasible point sooner.
+                trust = 0.0
             offer = None if self.estimate is None else Start(self.estimate)
             return Status(trust=trust, converged=converged, offer=offer)
         return Status(best=FAILED, forecast=self.forecast, converged=converged)
