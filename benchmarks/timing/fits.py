@@ -16,7 +16,7 @@ from benchmarks.suites.residuals import Fit, FitMeter
 from benchmarks.timing.clock import scaled
 
 DIMENSION, BUDGET = 10, 200
-COUNTS, PEER_UP_TO = (100, 10_000, 100_000, 1_000_000), 10_000
+COUNTS, PEER_UP_TO = (100, 1000, 10_000, 100_000), 10_000
 TRUE = np.array([4, 2, 0.5, 2, 5, 0.8, 3, 8, 0.4, 1])
 
 

@@ -10,7 +10,7 @@ POPULATION_CELLS = 20_000_000
 """Members times variables, also of one `ask`. With its archive and trials, such a run takes about 2 GB."""
 OBJECTIVES = 10
 RESIDUALS, RESIDUAL_CELLS = 10_000_000, 50_000_000
-"""Residuals of one evaluation, and those times the variables. At the limit, a fit takes about 4 GB."""
+"""Residuals of one evaluation, and those times the variables, of which each takes about 100 bytes."""
 FRONT = 1000
 """Points of a front. Past it, the most crowded leave."""
 FRONT_POPULATION = 1000
