@@ -42,6 +42,7 @@ nav:
   - choosing.md
   - Problems:
       - tuning.md
+      - fitting.md
       - constraints.md
       - discrete.md
       - objectives.md
