@@ -78,7 +78,7 @@ REPAIR = Experiment(
     "repair",
     "bbob-constrained's rugged functions at D = 5 with and without repair; budgets are per variable",
     replace(constrained.COCO, name="repair", functions=constrained.COCO.functions[42:]),
-    alike([solvers.AUTO, solvers.NO_REPAIR], [Cell(5, 1000)], 6),
+    alike([solvers.AUTO, solvers.NO_REPAIR], [Cell(5, 1000)], 3),
     partial(report.score_tables, lambda budget: {}, "The functions are the twelve built on Rastrigin's."),
 )
 
