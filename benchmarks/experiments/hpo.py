@@ -127,7 +127,7 @@ def search_estimators(suite: Suite) -> Experiment:
 
 
 SEARCH_CV = replace(search_estimators(learners.SKLEARN), tuning=search_estimators(learners.SKLEARN_TUNING))
-SKLEARN = replace(trainings(learners.SKLEARN, SEEDS), tuning=trainings(learners.SKLEARN_TUNING, 0))
+SKLEARN = replace(trainings(learners.SKLEARN, 1), tuning=trainings(learners.SKLEARN_TUNING, 0))
 EXPERIMENTS = (
     *(replace(make("reporting"), tuning=make("tuning")) for make in (plain, tables, batches, pruning)),
     replace(pruned_trainings(learning_curves.REPORTING), tuning=pruned_trainings(learning_curves.TUNING)),
