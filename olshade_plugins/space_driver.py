@@ -160,7 +160,7 @@ class SpaceDriver:
 
     def count_points(self) -> float:
         """Count the points that may be tried, or give a larger number if they are many."""
-        points = self.known and self.known.allowed_points
+        points = self.known.allowed_points if self.known else None
         return self.space.size if points is None else len(points)
 
     def answer(self) -> Answer | None:

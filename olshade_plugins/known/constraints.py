@@ -83,7 +83,7 @@ class KnownConstraints(Gate):
         Raises:
             ValueError: None was found.
         """
-        state.polytope = self._rows and self._rows.polytope()
+        state.polytope = self._rows.polytope() if self._rows else None
         points = self._space.to_cube(starts)
         if stored is not None:
             self.given = set(stored["given"].tolist())
@@ -120,7 +120,7 @@ class KnownConstraints(Gate):
 
         A row with a NaN is not judged. Rows that were `told` may have lost digits.
         """
-        whole = ~np.isnan(numbers).any(axis=1)
+        whole = np.asarray(~np.isnan(numbers).any(axis=1))
         excess = np.where(
             whole[:, None], self._rows.excess(numbers, told) if self._rows else numbers[:, :0], ABSENT
         )
@@ -151,7 +151,7 @@ class KnownConstraints(Gate):
             moved = space.to_cube(numbers)
             points = np.where(np.abs(moved - space.to_cube(asked)) <= _UNMOVED, points, moved)
         values = self._values(numbers, np.ones(len(numbers), bool))
-        return list(map(Spot, points, numbers, values, (values <= 0.0).all(axis=1).tolist()))
+        return list(map(Spot, points, numbers, values, np.asarray((values <= 0.0).all(axis=1)).tolist()))
 
     def _values(self, numbers: Floats, within: Bools) -> Floats:
         """Call the functions at the rows that are `within` the linear constraints."""

@@ -29,7 +29,7 @@ class NotFound(ValueError):
 
 def is_within_limits(matrix: Floats) -> bool:
     """Whether `Rows` takes so many rows, over so many variables."""
-    return len(matrix) <= MOST_ROWS and np.count_nonzero(matrix.any(axis=0)) <= MOST_AXES
+    return len(matrix) <= MOST_ROWS and int(matrix.any(axis=0).sum()) <= MOST_AXES
 
 
 class Rows:
