@@ -44,7 +44,7 @@ BBOB = Experiment(
     "BBOB at D = 2 to 40; also with no budget, with parallel workers, and through each host",
     bbob.BBOB,
     {
-        ours.AUTO: each(ALL_CELLS, 5) | each(SMALL, 15),
+        ours.AUTO: each(ALL_CELLS, 5) | each(SMALL, 15) | {D10[-1]: 3, D40[1]: 0},
         ours.PAPER: each(D10, 5),
         **alike([ours.NO_BUDGET, ours.WORKERS_8, ours.WORKERS_32], [THOUSAND], 5),
         **alike([ours.OPTUNA_DOOR, ours.NEVERGRAD_DOOR, ours.PYMOO_DOOR], [THOUSAND], 2),

@@ -78,11 +78,14 @@ _VARIANTS = [
     *ablation.ABLATED.values(),
     *(ours.variant(name, "auto", one) for name, one in _WITHOUT.items()),
 ]
+_ALSO_LONG = ("no-exploring", "no-quasi-newton", "no-cma", "no-coordinate-search", "no-preselection")
 _ABLATION = Experiment(
     "real-ablation",
     "the real problems with one solver, or one of the paper's ingredients, removed at a time",
     real.REPORTING,
-    alike([ours.AUTO, *_VARIANTS, *PEERS], [SHORT], 5),
+    alike(_VARIANTS, [SHORT], 5)
+    | {one: {SHORT: 5, LONG: 3} for one in _VARIANTS if one.name in _ALSO_LONG}
+    | alike([ours.AUTO, *PEERS], BOTH, 5),
     partial(ablation_tables, _VARIANTS, PEERS),
 )
 ABLATION = replace(_ABLATION, tuning=replace(_ABLATION, suite=real.TUNING))
