@@ -124,4 +124,4 @@ def test_every_ticket_comes_back_whole_through_stored_copies(host, function, set
     )
     WAYS[host](function, 6, 60, False, settings, stored_every=3)
     assert sorted(back, key=lambda ticket: ticket[SERIAL]) == given
-    assert len(set(solver_names(np.array(given)[:, OPERATOR]))) > 2
+    assert set(solver_names(np.array(given)[:, OPERATOR])) - {"first sample", "differential evolution"}

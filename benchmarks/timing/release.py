@@ -17,6 +17,7 @@ from dataclasses import replace
 from pathlib import Path
 from time import process_time
 from types import ModuleType
+from unittest.mock import patch
 
 import numpy as np
 
@@ -40,7 +41,8 @@ def released(archive: bytes) -> Iterator[ModuleType]:
         spec = importlib.util.spec_from_file_location(_ALIAS, Path(folder) / "__init__.py")
         package = sys.modules[_ALIAS] = importlib.util.module_from_spec(spec)
         try:
-            spec.loader.exec_module(package)
+            with patch.dict(sys.modules, nevergrad=None):  # It would take over our names in that registry.
+                spec.loader.exec_module(package)
             yield package
         finally:
             for name in [name for name in sys.modules if name.partition(".")[0] == _ALIAS]:

@@ -151,6 +151,10 @@ def test_a_study_runs_under_both_its_names(command, monkeypatch, capsys):
 
 
 def test_the_earlier_release_is_timed_if_the_history_has_it_and_then_unloaded(run):
+    from nevergrad.optimization.base import registry
+
+    registered = dict(registry)
     printed = run("release-speed --repeats 1 --scale 0.0001").out
     assert "Not run" in printed or printed.count("\n| D = ") == 5
     assert not [name for name in sys.modules if name.startswith("olshade_released")]
+    assert all(registered.get(name) is entry for name, entry in registry.items())
