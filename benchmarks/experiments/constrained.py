@@ -15,7 +15,7 @@ SHORT, LONG = cells(0, 100, 1000)
 SLOW = (solvers.COBYQA, solvers.COBYLA)
 LOCAL = (solvers.SLSQP, *SLOW)
 PEERS = (*LOCAL, solvers.ISRES, solvers.DE)
-DOORS = (solvers.OPTUNA_DOOR, solvers.NEVERGRAD_DOOR, solvers.PYMOO_DOOR)
+ADAPTERS = (solvers.AUTO_OPTUNA, solvers.AUTO_NEVERGRAD, solvers.AUTO_PYMOO)
 
 
 def ahead_of_all(budget: int) -> dict[str, Goal]:
@@ -26,7 +26,7 @@ def classic_goals(budget: int) -> dict[str, Goal]:
     against_peers = {peer.name: LEVEL for peer in LOCAL} if budget < LONG.budget else ahead_of_all(budget)
     return {
         **against_peers,
-        **{door.name: share_of_ours(90) for door in DOORS},
+        **{adapter.name: share_of_ours(90) for adapter in ADAPTERS},
         solvers.AUTO_ROUNDED.name: share_of_ours(95),
     }
 
@@ -37,7 +37,7 @@ CONSTRAINED = Experiment(
     constrained.CONSTRAINED,
     {
         solvers.AUTO: {SHORT: 3, LONG: 1},
-        **alike([solvers.AUTO_ROUNDED, solvers.AUTO_CLIPPED, solvers.AUTO_UNSIGNED, *DOORS], [SHORT], 1),
+        **alike([solvers.AUTO_ROUNDED, solvers.AUTO_CLIPPED, solvers.AUTO_UNSIGNED, *ADAPTERS], [SHORT], 1),
         solvers.SLSQP: {SHORT: 5, LONG: 1},
         solvers.SLSQP_ROUNDED: {SHORT: 1},
         solvers.DE: {SHORT: 1, LONG: 1},
@@ -100,7 +100,7 @@ BAD_START = Experiment(
 
 
 def memory_cap(use: str) -> Experiment:
-    pair, trials = [solvers.OPTUNA_DOOR, solvers.TPE], cells(0, 100)
+    pair, trials = [solvers.AUTO_OPTUNA, solvers.TPE], cells(0, 100)
     note = (
         "Every 4th task of XGBoost and rpart is run. A quarter of all random configurations keep to the cap."
     )

@@ -17,14 +17,14 @@ from benchmarks.suites import fronts, rugged_fronts, yahpo
 WINS = 70
 PYMOO = (solvers.NSGA2, solvers.SMS_EMOA)
 SLOW = (solvers.OPTUNA_NSGA2, solvers.NEVERGRAD_DE, solvers.TPE)
-DOORS = (solvers.OPTUNA_DOOR, solvers.NEVERGRAD_DOOR, solvers.PYMOO_DOOR)
+ADAPTERS = (solvers.AUTO_OPTUNA, solvers.AUTO_NEVERGRAD, solvers.AUTO_PYMOO)
 SHORT, MEDIUM, LONG = ([Cell(dimension, budget) for dimension in (5, 10)] for budget in (100, 1000, 10_000))
 
 BIOBJ_PLAN = {
     **{one: each(SHORT, 5) | each(MEDIUM, 2) | each(LONG, 1) for one in (solvers.AUTO, *PYMOO)},
     **{one: each(SHORT, 2) | each(MEDIUM, 1) | each(LONG, 0) for one in SLOW},
     solvers.TPE: each(SHORT, 2) | each(MEDIUM + LONG, 0) | {MEDIUM[0]: 1},
-    **alike(DOORS, SHORT, 1),
+    **alike(ADAPTERS, SHORT, 1),
 }
 
 BIOBJ = Experiment(
@@ -45,7 +45,7 @@ THOUSAND, TEN_THOUSAND = cells(0, 1000, 10_000)
 PLAN = {
     **{one: {THOUSAND: 2, TEN_THOUSAND: 1} for one in (solvers.AUTO, *PYMOO)},
     **{one: {THOUSAND: 1, TEN_THOUSAND: 0} for one in SLOW},
-    **alike(DOORS, [THOUSAND], 0),
+    **alike(ADAPTERS, [THOUSAND], 0),
 }
 SUBSET = "Nevergrad runs every 4th problem, and TPE the first alone."
 
@@ -76,10 +76,10 @@ CONSTRAINED = on_pymoo(
 def trade_offs(use: str) -> Experiment:
     short, long = trials = cells(0, 50, 100)
     duels = [
-        Duel(solvers.OPTUNA_DOOR, solvers.TPE, {100: WINS}),
-        Duel(solvers.OPTUNA_DOOR, hpo.GP_FRONTS, {50: 65}),
+        Duel(solvers.AUTO_OPTUNA, solvers.TPE, {100: WINS}),
+        Duel(solvers.AUTO_OPTUNA, hpo.GP_FRONTS, {50: 65}),
     ]
-    plan = {solvers.OPTUNA_DOOR: {short: 5, long: 2}, solvers.TPE: {long: 2}, hpo.GP_FRONTS: {short: 1}}
+    plan = {solvers.AUTO_OPTUNA: {short: 5, long: 2}, solvers.TPE: {long: 2}, hpo.GP_FRONTS: {short: 1}}
     note = "The larger hypervolume wins. Every 2nd task of LCBench is run, and every 8th of the others."
     return Experiment(
         "accuracy-cost",

@@ -24,18 +24,18 @@ GP_SUBSET = (
 
 
 def plain(use: str) -> Experiment:
-    cheap = [ours.OPTUNA_DOOR, peers.RANDOM, peers.TPE]
+    cheap = [ours.AUTO_OPTUNA, peers.RANDOM, peers.TPE]
     duels = [
-        Duel(ours.OPTUNA_DOOR, peers.TPE, {25: 78, 50: 82, 100: 82, 300: 75}, floor=50),
-        Duel(ours.OPTUNA_DOOR, peers.OPTUNA_GP, dict.fromkeys((25, 50, 100), 60)),
-        Duel(ours.OPTUNA_DOOR, peers.RANDOM, {}),
+        Duel(ours.AUTO_OPTUNA, peers.TPE, {25: 78, 50: 82, 100: 82, 300: 75}, floor=50),
+        Duel(ours.AUTO_OPTUNA, peers.OPTUNA_GP, dict.fromkeys((25, 50, 100), 60)),
+        Duel(ours.AUTO_OPTUNA, peers.RANDOM, {}),
     ]
     return Experiment(
         "hpo",
         "tuning on YAHPO Gym, HPOBench and NASBench201, against TPE, the GP sampler and random search",
         hpo.plain(use),
         {
-            ours.OPTUNA_DOOR: each(TRIALS[:3], 3) | {TRIALS[3]: 1},
+            ours.AUTO_OPTUNA: each(TRIALS[:3], 3) | {TRIALS[3]: 1},
             peers.RANDOM: each(TRIALS[:3], 1) | {TRIALS[3]: 1},
             peers.TPE: each(TRIALS[:3], 3) | {TRIALS[3]: 1},
             peers.OPTUNA_GP: each(TRIALS[:3], 1)
@@ -50,7 +50,7 @@ def plain(use: str) -> Experiment:
 
 
 def tables(use: str) -> Experiment:
-    pair = [ours.OPTUNA_DOOR, peers.TPE]
+    pair = [ours.AUTO_OPTUNA, peers.TPE]
     return Experiment(
         "hpo-tables",
         "the three tables of hpo with more seeds, since each family has only one or two",
@@ -96,15 +96,15 @@ def pruned_trainings(suite: Suite) -> Experiment:
 
 def trainings(suite: Suite, gp_seeds: int) -> Experiment:
     duels = [
-        Duel(ours.OPTUNA_DOOR, peers.TPE, dict.fromkeys((50, 100, 300), 70)),
-        Duel(ours.OPTUNA_DOOR, peers.OPTUNA_GP, dict.fromkeys((25, 50), 60)),
-        Duel(ours.OPTUNA_DOOR, peers.OPTUNA_CMA_ES, {}),
+        Duel(ours.AUTO_OPTUNA, peers.TPE, dict.fromkeys((50, 100, 300), 70)),
+        Duel(ours.AUTO_OPTUNA, peers.OPTUNA_GP, dict.fromkeys((25, 50), 60)),
+        Duel(ours.AUTO_OPTUNA, peers.OPTUNA_CMA_ES, {}),
     ]
     return Experiment(
         "sklearn",
         "real trainings of scikit-learn and LightGBM in Optuna, against TPE and the GP sampler",
         suite,
-        alike([ours.OPTUNA_DOOR, peers.TPE], TRIALS, SEEDS)
+        alike([ours.AUTO_OPTUNA, peers.TPE], TRIALS, SEEDS)
         | alike([peers.OPTUNA_GP], TRIALS[:2], gp_seeds)
         | alike([peers.OPTUNA_CMA_ES], TRIALS, 0),
         partial(duel_tables, duels, FRESH),

@@ -47,7 +47,7 @@ BBOB = Experiment(
         ours.AUTO: each(ALL_CELLS, 5) | each(SMALL, 15) | {D10[-1]: 3, D40[1]: 0},
         ours.PAPER: each(D10, 5),
         **alike([ours.NO_BUDGET, ours.WORKERS_8, ours.WORKERS_32], [THOUSAND], 5),
-        **alike([ours.OPTUNA_DOOR, ours.NEVERGRAD_DOOR, ours.PYMOO_DOOR], [THOUSAND], 2),
+        **alike([ours.AUTO_OPTUNA, ours.AUTO_NEVERGRAD, ours.AUTO_PYMOO], [THOUSAND], 2),
         peers.L_SHADE: ALL_CELLS,
         peers.JSO: ALL_CELLS,
         peers.ARRDE: ALL_CELLS,
@@ -77,7 +77,7 @@ AT_A_THOUSAND = {
     optimizer: {THOUSAND: instances}
     for optimizer, instances in {
         ours.AUTO: 5,
-        ours.OPTUNA_DOOR: 1,
+        ours.AUTO_OPTUNA: 1,
         peers.TPE: 1,
         peers.OPTUNA_CMA_ES: 2,
         peers.NGOPT: 1,

@@ -86,9 +86,9 @@ AUTO_ROUNDED = under(rounded, AUTO)
 AUTO_CLIPPED, AUTO_UNSIGNED = under(clipped, AUTO), under(unsigned, AUTO)
 NO_REPAIR = Optimizer("no-repair", partial(direct, settings=olshade.Settings(repair=False)), ours=True)
 RANDOM_START = Optimizer("auto-random-x0", from_random_start, ours=True)
-OPTUNA_DOOR = Optimizer("auto-optuna", partial(through_optuna, hpo.our_sampler), anytime=True, ours=True)
-NEVERGRAD_DOOR = Optimizer("auto-nevergrad", through_nevergrad, ours=True)
-PYMOO_DOOR = Optimizer("auto-pymoo", through_pymoo, ours=True)
+AUTO_OPTUNA = Optimizer("auto-optuna", partial(through_optuna, hpo.our_sampler), anytime=True, ours=True)
+AUTO_NEVERGRAD = Optimizer("auto-nevergrad", through_nevergrad, ours=True)
+AUTO_PYMOO = Optimizer("auto-pymoo", through_pymoo, ours=True)
 
 TPE = Optimizer("TPE", partial(through_optuna, hpo.tpe), anytime=True)
 SLSQP, COBYQA, COBYLA = (

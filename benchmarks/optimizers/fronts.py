@@ -56,10 +56,10 @@ def optuna_nsga2(recorder: Recorder, seed: int) -> None:
 
 
 AUTO = Optimizer("auto", direct, ours=True)
-OPTUNA_DOOR, NEVERGRAD_DOOR, PYMOO_DOOR = (
-    constrained.OPTUNA_DOOR,
-    constrained.NEVERGRAD_DOOR,
-    constrained.PYMOO_DOOR,
+AUTO_OPTUNA, AUTO_NEVERGRAD, AUTO_PYMOO = (
+    constrained.AUTO_OPTUNA,
+    constrained.AUTO_NEVERGRAD,
+    constrained.AUTO_PYMOO,
 )
 TPE = constrained.TPE
 NSGA2 = Optimizer("pymoo-NSGA-II", nsga2)

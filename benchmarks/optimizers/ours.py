@@ -1,4 +1,4 @@
-"""OLSHADE-CS through each of its doors."""
+"""OLSHADE-CS through each of its adapters."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -93,6 +93,6 @@ ONE_BY_ONE = Optimizer("auto-scalar", partial(direct, vectorized=False), ours=Tr
 NO_BUDGET = Optimizer("auto-no-budget", partial(ask_and_tell, knows_budget=False), anytime=True, ours=True)
 WORKERS_8 = Optimizer("auto-8-workers", partial(ask_and_tell, workers=8), ours=True)
 WORKERS_32 = Optimizer("auto-32-workers", partial(ask_and_tell, workers=32), ours=True)
-OPTUNA_DOOR = Optimizer("auto-optuna", through_optuna, anytime=True, ours=True)
-NEVERGRAD_DOOR = Optimizer("auto-nevergrad", through_nevergrad, ours=True)
-PYMOO_DOOR = Optimizer("auto-pymoo", through_pymoo, ours=True)
+AUTO_OPTUNA = Optimizer("auto-optuna", through_optuna, anytime=True, ours=True)
+AUTO_NEVERGRAD = Optimizer("auto-nevergrad", through_nevergrad, ours=True)
+AUTO_PYMOO = Optimizer("auto-pymoo", through_pymoo, ours=True)

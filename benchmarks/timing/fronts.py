@@ -12,7 +12,7 @@ from benchmarks.timing.clock import microseconds, scaled
 COMPARISONS = (
     (solvers.AUTO, 100_000, solvers.NSGA2, 100_000, 3.0),
     (solvers.AUTO, 100_000, solvers.AUTO, 10_000, 1.2),
-    (solvers.OPTUNA_DOOR, 1000, solvers.TPE, 1000, 0.1),
+    (solvers.AUTO_OPTUNA, 1000, solvers.TPE, 1000, 0.1),
 )
 
 

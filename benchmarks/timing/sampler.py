@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.optimizers import Unavailable, hpo, peers
-from benchmarks.optimizers.fronts import OPTUNA_DOOR
+from benchmarks.optimizers.fronts import AUTO_OPTUNA
 from benchmarks.report.markdown import table, verdict
 from benchmarks.suites import fronts, yahpo
 from benchmarks.timing.clock import microseconds, scaled
@@ -98,7 +98,7 @@ def trade_off_tables(repeats: int, scale: float) -> Iterator[str]:
         yield f"Not run: {reason}"
         return
     problem = fronts.accuracy_and_cost(task, 0, 1)
-    ours, theirs = (microseconds(one, problem, trials, repeats) / 1e3 for one in (OPTUNA_DOOR, hpo.GP_FRONTS))
+    ours, theirs = (microseconds(one, problem, trials, repeats) / 1e3 for one in (AUTO_OPTUNA, hpo.GP_FRONTS))
     row = {
         "Ours": ours,
         "GP sampler": theirs,

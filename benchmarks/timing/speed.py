@@ -42,8 +42,8 @@ RATIOS = (
     (ours.PAPER, peers.SCIPY_DE_VECTORIZED, 20, MILLION, 0.3),
     (ours.ONE_BY_ONE, peers.LQ_CMA_ES, 10, 1000, 0.1),
     (ours.ONE_BY_ONE, peers.SCIPY_DE, 10, MILLION, 1.0),
-    (ours.NEVERGRAD_DOOR, peers.NEVERGRAD_DE, 10, 5000, 2.0),
-    (ours.PYMOO_DOOR, peers.PYMOO_DE, 10, 100_000, 2.0),
+    (ours.AUTO_NEVERGRAD, peers.NEVERGRAD_DE, 10, 5000, 2.0),
+    (ours.AUTO_PYMOO, peers.PYMOO_DE, 10, 100_000, 2.0),
 )
 # Each is timed at this budget and at ten times it, at D = 10.
 GROWTH = (
