@@ -259,8 +259,9 @@ def test_a_dump_of_a_newer_format_is_refused():
         make(box()).__setstate__(make(box()).__getstate__() | {"format": 999})
 
 
-def test_a_stored_dump_with_two_objectives_keeps_its_front_and_goes_on():
-    optimizer = OLSHADEOptimizer.load(Path(__file__).parent / "fixtures" / "front-2.pickle")
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_stored_dump_with_two_objectives_keeps_its_front_and_goes_on(version):
+    optimizer = OLSHADEOptimizer.load(Path(__file__).parent / "fixtures" / f"front-{version}.pickle")
     before = [member.losses for member in optimizer.pareto_front()]
     for _ in range(30):
         candidate = optimizer.ask()
@@ -269,7 +270,7 @@ def test_a_stored_dump_with_two_objectives_keeps_its_front_and_goes_on():
     assert len(before) > 1 and all((after <= losses).all(axis=1).any() for losses in before)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_dump_loads_and_goes_on(version):
     optimizer = OLSHADEOptimizer.load(Path(__file__).parent / "fixtures" / f"optimizer-{version}.pickle")
     before = optimizer.recommend().loss
