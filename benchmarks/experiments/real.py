@@ -13,7 +13,7 @@ from benchmarks.optimizers import local, ours, peers
 from benchmarks.report.plots import win_plot
 from benchmarks.report.standings import ablation_tables, problem_tables, share_table
 from benchmarks.report.wins import Duel
-from benchmarks.suites import bbob, real
+from benchmarks.suites import bbob, cec, real
 from olshade_plugins import Settings
 from olshade_plugins.core.solvers import convexity
 
@@ -86,8 +86,18 @@ _ABLATION = Experiment(
     alike(_VARIANTS, [SHORT], 5)
     | {one: {SHORT: 5, LONG: 3} for one in _VARIANTS if one.name in _ALSO_LONG}
     | alike([ours.AUTO, *PEERS], BOTH, 5),
-    partial(ablation_tables, _VARIANTS, PEERS),
+    partial(ablation_tables, _VARIANTS, PEERS, PER_VARIABLE),
 )
 ABLATION = replace(_ABLATION, tuning=replace(_ABLATION, suite=real.TUNING))
 
-EXPERIMENTS = (REAL, MANY_AFFINE, ABLATION)
+_EXPLORERS = [one for one in _VARIANTS if one.name in ("no-exploring", "no-preselection")]
+_GLOBAL_PEERS = (peers.BITEOPT, peers.BIPOP_CMA_ES, peers.ARRDE)
+RUGGED_ABLATION = Experiment(
+    "rugged-ablation",
+    "CEC 2017 at D = 10 without exploring, or without the population's preselection",
+    cec.CEC2017,
+    alike([ours.AUTO, *_EXPLORERS, *_GLOBAL_PEERS], cells(10, 1000, 10_000), 3),
+    partial(ablation_tables, _EXPLORERS, _GLOBAL_PEERS, "Evaluations"),
+)
+
+EXPERIMENTS = (REAL, MANY_AFFINE, ABLATION, RUGGED_ABLATION)

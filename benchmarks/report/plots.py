@@ -16,6 +16,7 @@ from benchmarks.report.standings import shares
 from benchmarks.report.wins import Duel
 
 COLOURS = colormaps["tab20"].colors[::2] + colormaps["tab20"].colors[1::2]
+_PLOTTED_DIMENSION = 10
 FAMILIES = {
     REFERENCE: [REFERENCE],
     "best CMA-ES": ["lq-CMA-ES", "RCMAES", "pymoo-CMA-ES", "nevergrad-CMA", "optuna-CMA-ES"],
@@ -81,19 +82,15 @@ def score_plots(frame: pd.DataFrame, directory: Path) -> None:
     scores = frame.groupby(["dimension", "budget", "optimizer"])[["value"]].apply(score).unstack()
     families = {name: scores.reindex(columns=members).max(axis=1) for name, members in FAMILIES.items()}
     lines = pd.DataFrame(families)
-    dimensions = sorted(set(frame.dimension))
-    others = [dimension for dimension in dimensions if dimension != 10]
-    for file, chosen in (("bbob-10d.png", set(dimensions) & {10}), ("bbob-dimensions.png", others)):
-        if not chosen:
-            continue
-        figure, all_axes = panels(len(chosen), size=(3.2, 2.6) if len(chosen) > 1 else (5.5, 4))
-        for axes, dimension in zip(all_axes, chosen, strict=True):
-            draw_lines(axes, lines.loc[dimension], list(FAMILIES))
-            axes.set(title=f"BBOB, D = {dimension}", xscale="log", xlabel="Evaluations", ylabel="Score")
-            budgets = lines.loc[dimension].index
-            axes.set_xticks(budgets, [f"{budget:,}" for budget in budgets])
-            axes.minorticks_off()
-        save(figure, directory / file)
+    if _PLOTTED_DIMENSION not in set(frame.dimension):
+        return
+    lines = lines.loc[_PLOTTED_DIMENSION]
+    figure, (axes,) = panels(1, size=(5.5, 4))
+    draw_lines(axes, lines, list(FAMILIES))
+    axes.set(title=f"BBOB, D = {_PLOTTED_DIMENSION}", xscale="log", xlabel="Evaluations", ylabel="Score")
+    axes.set_xticks(lines.index, [f"{budget:,}" for budget in lines.index])
+    axes.minorticks_off()
+    save(figure, directory / "bbob-10d.png")
 
 
 def trial_rank_plot(frame: pd.DataFrame, directory: Path) -> None:

@@ -63,7 +63,7 @@ def against_all(cell: pd.DataFrame, one: Optimizer, peers: Sequence[Optimizer]) 
 
 
 def ablation_tables(
-    variants: Sequence[Optimizer], peers: Sequence[Optimizer], frame: pd.DataFrame
+    variants: Sequence[Optimizer], peers: Sequence[Optimizer], unit: str, frame: pd.DataFrame
 ) -> Iterator[str]:
     """Each variant's share won, and how far that is from the share of `auto`."""
     for budget, cell in frame.groupby("budget"):
@@ -73,4 +73,4 @@ def ablation_tables(
                 change = won - whole
                 row = {"Variant": variant.name, "Won, %": won.mean()}
                 rows.append(row | {"Change": change.mean(), "Its standard error": change.sem()})
-        yield table(f"Share won against all peers, {budget:,} evaluations per variable", rows, METHOD)
+        yield table(f"Share won against all peers, {budget:,} {unit.lower()}", rows, METHOD)
