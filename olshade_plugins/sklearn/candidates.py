@@ -22,7 +22,7 @@ class Candidates:
 
     def ask(self, count: int) -> list[dict[str, Any]]:
         """Give fewer than `count` only if the space has run out."""
-        batch = []
+        batch: list[dict[str, Any]] = []
         while len(batch) < count and (x := self._untried()) is not None:
             self._batch.append(self._space.key(x))
             batch.append(self._space.parameters(x))
