@@ -27,6 +27,7 @@ _BRIEF = 2.2  # Results for each line before the anchor may move, where the prob
 _ADDITIVE = 1e-3  # The relative error within which moves count as adding up.
 _EXACT = 1e-7  # Within this one, nothing but the lines is needed.
 _CORNER = 0.15  # The longest move towards a corner.
+_FARTHEST = 10.0  # An open line ends so many boxes past its lowest point, or more if that lies far out.
 _AWAITED_PER_LINE = 8  # Older moves count as lost.
 
 
@@ -95,12 +96,14 @@ def plan(lines: Lines, most: int, pending: int, axes: Axes, rng: np.random.Gener
     rows = rows[: min(most, max(1, (~exhausted).sum()))]
     first, last = positions[rows, 0], positions[rows, counts[rows] - 1]
     beyond = np.maximum(0.5, last - first)  # How far a line goes on where the axis is open.
-    low = np.maximum(axes.low[rows], np.minimum(first - beyond, 0.0))
-    high = np.minimum(axes.high[rows], np.maximum(last + beyond, 1.0))
+    lowest = lines.positions[rows, lines.changes[rows].argmin(axis=1)]
+    reach = _FARTHEST * np.maximum(1.0, np.abs(lowest))
+    low = np.maximum(axes.low[rows], np.minimum(first - beyond * (lowest - first < reach), 0.0))
+    high = np.minimum(axes.high[rows], np.maximum(last + beyond * (last - lowest < reach), 1.0))
     if lines.additive:
         chosen = searched(positions[rows], changes[rows], low, high, rng)
     else:
-        chosen = jumps(lines.positions[rows, lines.changes[rows].argmin(axis=1)], low, high, rng)
+        chosen = jumps(lowest, low, high, rng)
     lines.sent, lines.planned = np.concatenate([sent, np.column_stack([rows, chosen])]), len(rows)
 
 
