@@ -94,7 +94,7 @@ def test_conditional_parameters_are_optimised():
 
     study = new_study()
     study.optimize(objective, 100)
-    assert study.best_value < 0.01
+    assert study.best_value < 1e-6
 
 
 def test_a_new_name_is_searched_and_nothing_learned_is_lost():

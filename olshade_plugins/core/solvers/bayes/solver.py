@@ -50,7 +50,7 @@ class BayesianOptimization(Solver):
             config = context.config
             designed = config.init_share or config.population_size or config.start != "orthogonal"
             return Status(trust=1.0) if _may_be_short(context) and not designed else NOT_APPLICABLE
-        if self.started and _is_pinpointed(context):
+        if _is_pinpointed(context):
             return Status(trust=_OPENING_TRUST)
         if _misleads_local_models(context):
             return Status(trust=_falling_trust(context, _LAST_TRUST, _HALFWAY))
@@ -105,9 +105,10 @@ def _has_log_floats(context: Context) -> bool:
 
 
 def _is_pinpointed(context: Context) -> bool:
-    """Whether the best results, one for each axis and two more, all lie very near the first of them."""
+    """Whether the best results, one for each axis and two more, all lie very near the first on its axes."""
     archive, count = context.archive, context.axes.dimension + 2
-    best = archive.points[archive.scores.argsort(kind="stable")[:count]]
+    rows = archive.scores.argsort(kind="stable")[:count]
+    best = np.where(archive.unused[rows], 0.0, archive.points[rows])
     return len(best) == count and bool(np.abs(best - best[0]).max() < _UNRESOLVED)
 
 
