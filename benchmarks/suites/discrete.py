@@ -123,23 +123,6 @@ def colouring(size: int, rng: Generator, levels: int) -> Cost:
     return lambda x: np.count_nonzero(x[first] == x[second])
 
 
-def clustering(size: int, rng: Generator, levels: int) -> Cost:
-    """The sum of squares within clusters."""
-    data, members = rng.standard_normal((size, 4)), np.eye(levels)
-
-    def cost(x: np.ndarray) -> float:
-        sums, counts = members[x].T @ data, np.bincount(x, minlength=levels)
-        return (data**2).sum() - ((sums**2).sum(axis=1) / np.maximum(counts, 1)).sum()
-
-    return cost
-
-
-def packing(size: int, rng: Generator, levels: int) -> Cost:
-    """The fullest bin, in any of three resources."""
-    needs, members = rng.integers(1, 50, (3, size)), np.eye(levels)
-    return lambda x: (needs @ members[x]).max()
-
-
 def assignment(size: int, rng: Generator, levels: int) -> Cost:
     """Generalized assignment, with a charge for work beyond an agent's capacity."""
     costs, work = rng.integers(10, 51, (size, levels)), rng.integers(5, 26, (size, levels))
@@ -234,7 +217,7 @@ def routing(size: int, rng: Generator) -> Cost:
 
 
 _BITS = (maxcut, knapsack, cover, modules, approximation, features, maxsat, facilities, qubo)
-_LABELS = (colouring, clustering, packing, assignment, machines, channels)
+_LABELS = (colouring, assignment, machines, channels)
 _ORDERS = (tour, tardiness, arrangement, seating, flowshop, qap, ranking, routing)
 _FAMILIES: dict[str, Any] = {family.__name__: family for family in (*_BITS, *_LABELS, *_ORDERS)}
 
@@ -269,7 +252,7 @@ LABELS = _suite(
 )
 TUNING_LABELS = _suite(
     "labels",
-    "maxcut-80 knapsack-60 cover-70 modules-60 approximation-50 colouring-30x4 clustering-30x6 packing-30x5",
+    "maxcut-80 knapsack-60 cover-70 modules-60 approximation-50 colouring-30x4",
 )
 PERMUTATIONS = _suite(
     "permutations", "flowshop-20 flowshop-50 qap-15 qap-30 ranking-25 ranking-40 routing-20 routing-40"
