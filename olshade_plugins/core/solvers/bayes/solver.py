@@ -28,6 +28,7 @@ _OPENING_TRUST, _FIRST_TRUST = 0.13, 0.97
 _LAST_TRUST, _HALFWAY = 0.8, 130  # What the trust falls to, and the results by which it is halfway there.
 _LAST_FLOAT_TRUST, _FLOAT_HALFWAY = 0.5, 70  # Floats alone may be smooth, and then local solvers are quicker.
 _UNRESOLVED = 0.05  # Of each axis. A model of the whole box cannot tell nearer results apart.
+_REFINED = 1e-3  # Once local solvers have brought them this near, it seeks other basins again.
 
 
 @dataclass(eq=False)
@@ -50,7 +51,7 @@ class BayesianOptimization(Solver):
             config = context.config
             designed = config.init_share or config.population_size or config.start != "orthogonal"
             return Status(trust=1.0) if _may_be_short(context) and not designed else NOT_APPLICABLE
-        if _is_pinpointed(context):
+        if (spread := _spread_of_best(context)) < _UNRESOLVED and (self.started or spread > _REFINED):
             return Status(trust=_OPENING_TRUST)
         if _misleads_local_models(context):
             return Status(trust=_falling_trust(context, _LAST_TRUST, _HALFWAY))
@@ -104,12 +105,13 @@ def _has_log_floats(context: Context) -> bool:
     return context.axes.logarithmic and plain and _may_be_short(context)
 
 
-def _is_pinpointed(context: Context) -> bool:
-    """Whether the best results, one for each axis and two more, all lie very near the first on its axes."""
+def _spread_of_best(context: Context) -> float:
+    """Measure how far the best results, one for each axis and two more, lie from the first of them."""
     archive, count = context.archive, context.axes.dimension + 2
-    rows = archive.scores.argsort(kind="stable")[:count]
+    if len(rows := archive.scores.argsort(kind="stable")[:count]) < count:
+        return 1.0
     best = np.where(archive.unused[rows], 0.0, archive.points[rows])
-    return len(best) == count and bool(np.abs(best - best[0]).max() < _UNRESOLVED)
+    return float(np.abs(best - best[0]).max())
 
 
 def _is_opening(context: Context) -> bool:
