@@ -55,7 +55,7 @@ class BayesianOptimization(Solver):
             return Status(trust=_OPENING_TRUST)
         if _misleads_local_models(context):
             return Status(trust=_falling_trust(context, _LAST_TRUST, _HALFWAY))
-        if _has_log_floats(context) and _is_pinpointed(context):
+        if _has_log_floats(context) and spread < _UNRESOLVED:
             return Status(trust=_LAST_FLOAT_TRUST)
         if _has_log_floats(context):
             return Status(trust=_falling_trust(context, _LAST_FLOAT_TRUST, _FLOAT_HALFWAY))
