@@ -36,7 +36,7 @@ CONSTRAINED = Experiment(
     "G1 to G24 and two designs, also with coarser outputs and through each host; budgets are per variable",
     constrained.CONSTRAINED,
     {
-        solvers.AUTO: {SHORT: 3, LONG: 1},
+        solvers.AUTO: {SHORT: 5, LONG: 1},
         **alike([solvers.AUTO_ROUNDED, solvers.AUTO_CLIPPED, solvers.AUTO_UNSIGNED, *ADAPTERS], [SHORT], 1),
         solvers.SLSQP: {SHORT: 5, LONG: 1},
         solvers.SLSQP_ROUNDED: {SHORT: 1},
