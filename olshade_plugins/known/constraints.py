@@ -149,7 +149,8 @@ class KnownConstraints(Gate):
         numbers, space = self._rows.met(asked) if self._rows else asked, self._space
         if numbers is not asked and len(space.free):
             moved = space.to_cube(numbers)
-            points = np.where(np.abs(moved - space.to_cube(asked)) <= _UNMOVED, points, moved)
+            on_bound = (moved == 0.0) | (moved == 1.0)  # Or one vertex would pass for many untried points.
+            points = np.where((np.abs(moved - space.to_cube(asked)) <= _UNMOVED) & ~on_bound, points, moved)
         values = self._values(numbers, np.ones(len(numbers), bool))
         return list(map(Spot, points, numbers, values, np.asarray((values <= 0.0).all(axis=1)).tolist()))
 
