@@ -42,18 +42,15 @@ def fit(points: Floats, outputs: Floats, stretch: Floats | float = 1.0) -> RBF:
         LinAlgError: The points allow no fit.
     """
     count, width = outputs.shape
-    centre, lowest = points.mean(axis=0), outputs.min(axis=0)
-    points = (points - centre) * stretch
-    radius = np.sqrt((points * points).sum() / count) or 1.0
-    points /= radius
+    points, centre, radius = _standardized(points, stretch)
+    lowest = outputs.min(axis=0)
     typical = _median(outputs - lowest)
     typical = np.where(typical > 0.0, typical, outputs.max(axis=0) - lowest + 1e-300)
     heights = np.tile(np.minimum((outputs - lowest) / typical, _LARGEST_HEIGHT), len(_BENDS))
     bends = np.repeat(_BENDS, width)
 
-    system = np.ones((count + 1, count + 1))
-    system[:-1, :-1], distances, _ = _kernel(points, points)
-    system[-1, -1], diagonal = 0.0, system.diagonal()[:-1].copy()
+    system, distances = _system(points)
+    diagonal = system.diagonal()[:-1].copy()
     targets, weights, misses = np.log1p(bends * heights) / bends, [], []
     for smoothing in _SMOOTHINGS:
         system.flat[: -1 : count + 2] = diagonal + smoothing
@@ -91,13 +88,9 @@ def interpolate(points: Floats, values: Floats, at: Floats) -> Floats:
     Raises:
         LinAlgError: The points allow no fit.
     """
-    count, centre = len(points), points.mean(axis=0)
-    points = points - centre
-    radius = np.sqrt((points * points).sum() / count) or 1.0
-    points /= radius
-    system = np.ones((count + 1, count + 1))
-    system[:-1, :-1], system[-1, -1] = _kernel(points, points)[0], 0.0
-    system.flat[: -1 : count + 2] += _SMOOTHINGS[0]
+    points, centre, radius = _standardized(points, 1.0)
+    system = _system(points)[0]
+    system.flat[: -1 : len(points) + 2] += _SMOOTHINGS[0]
     weights = np.linalg.solve(system, np.append(values, 0.0))
     return _kernel((at - centre) / radius, points)[0] @ weights[:-1] + weights[-1]
 
@@ -115,6 +108,22 @@ def stretch_of(gradients: Floats) -> Floats:
     """Stretch the axes along which an output changes most, given its gradient at each point."""
     relevance = (gradients * gradients).sum(axis=0)
     return (relevance / (relevance.max() or 1.0) + _LEAST_RELEVANCE) ** 0.25
+
+
+def _standardized(points: Floats, stretch: Floats | float) -> tuple[Floats, Floats, float]:
+    """Give the points centred, stretched and brought to a mean square of 1, with the centre and divisor."""
+    centre = points.mean(axis=0)
+    points = (points - centre) * stretch
+    radius = np.sqrt((points * points).sum() / len(points)) or 1.0
+    return points / radius, centre, radius
+
+
+def _system(points: Floats) -> tuple[Floats, Floats]:
+    """Give the kernel with a last row and column for the constant, and the points' distances."""
+    system = np.ones((len(points) + 1, len(points) + 1))
+    system[:-1, :-1], distances, _ = _kernel(points, points)
+    system[-1, -1] = 0.0
+    return system, distances
 
 
 def _median(columns: Floats) -> Floats:

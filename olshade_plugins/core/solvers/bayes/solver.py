@@ -55,11 +55,11 @@ class BayesianOptimization(Solver):
             return Status(trust=_OPENING_TRUST)
         if _misleads_local_models(context):
             return Status(trust=_falling_trust(context, _LAST_TRUST, _HALFWAY))
-        if _has_log_floats(context) and spread < _UNRESOLVED:
+        if not _has_log_floats(context):
+            return Status(trust=_OPENING_TRUST)
+        if spread < _UNRESOLVED:
             return Status(trust=_LAST_FLOAT_TRUST)
-        if _has_log_floats(context):
-            return Status(trust=_falling_trust(context, _LAST_FLOAT_TRUST, _FLOAT_HALFWAY))
-        return Status(trust=_OPENING_TRUST)
+        return Status(trust=_falling_trust(context, _LAST_FLOAT_TRUST, _FLOAT_HALFWAY))
 
     def learn(self, context: Context, news: News, own: Bools) -> None:
         self.started = self.started or batch.START in news.operators.tolist()
