@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .core.options.settings import Settings
+    from .driving.optimizer import OLSHADE, Candidate
     from .known import Linear
-    from .optimizer import OLSHADE, Candidate
     from .optuna import OLSHADESampler as OLSHADESampler
-    from .outcomes import Outcome
     from .pymoo import OLSHADECS as OLSHADECS
-    from .result import FitResult, ParetoResult, Result
+    from .results.outcomes import Outcome
+    from .results.result import FitResult, ParetoResult, Result
     from .scipy import scipy_method as scipy_method
     from .sklearn import OLSHADESearchCV as OLSHADESearchCV
     from .solve import least_squares, minimize, pareto_search
-    from .variables import Categorical, Float, Integer, Permutation
+    from .space.variables import Categorical, Float, Integer, Permutation
 
 __version__ = "0.3.0"
 
@@ -43,17 +43,17 @@ __all__ = [
 ]
 
 _HOMES = {
-    "OLSHADE": "optimizer",
-    "Candidate": "optimizer",
-    "Categorical": "variables",
-    "Float": "variables",
-    "Integer": "variables",
+    "OLSHADE": "driving.optimizer",
+    "Candidate": "driving.optimizer",
+    "Categorical": "space.variables",
+    "Float": "space.variables",
+    "Integer": "space.variables",
     "Linear": "known",
-    "Outcome": "outcomes",
-    "FitResult": "result",
-    "ParetoResult": "result",
-    "Permutation": "variables",
-    "Result": "result",
+    "Outcome": "results.outcomes",
+    "FitResult": "results.result",
+    "ParetoResult": "results.result",
+    "Permutation": "space.variables",
+    "Result": "results.result",
     "Settings": "core.options.settings",
     "least_squares": "solve",
     "minimize": "solve",

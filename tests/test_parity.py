@@ -9,7 +9,7 @@ import olshade_plugins
 from olshade_plugins import Settings
 from olshade_plugins.core.batch import OPERATOR, SERIAL
 from olshade_plugins.core.portfolio.table import solver_names
-from olshade_plugins.driver import Driver
+from olshade_plugins.driving.driver import Driver
 
 
 def ellipsoid(x):

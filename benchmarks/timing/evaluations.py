@@ -16,7 +16,7 @@ import numpy as np
 from benchmarks.report.markdown import table, verdict
 from benchmarks.timing.clock import scaled
 from olshade_plugins import minimize
-from olshade_plugins.evaluations import Evaluations
+from olshade_plugins.results.evaluations import Evaluations
 
 BUDGET, DIMENSION, GOAL = 200_000, 10, 0.05
 

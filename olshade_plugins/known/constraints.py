@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..coercion import as_constraints
 from ..core import State
 from ..core.batch import ABSENT
 from ..core.numerics.quiet import quietly
 from ..core.types import Bools, Floats
-from ..space import Space
+from ..results.coercion import as_constraints
+from ..space.encoding import Space
 from .gate import Gate
 from .linear import Linear, matrix_over
 from .restoring import Spot

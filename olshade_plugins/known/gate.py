@@ -11,7 +11,7 @@ from ..core.constraints.polytope import confine
 from ..core.cube.novelty import fingerprints
 from ..core.numerics.quiet import quietly
 from ..core.types import Bools, Floats, Ints
-from ..moving import Move, move_to_untried
+from ..driving.untried import Move, move_to_untried
 from .restoring import Spot, by_bisection, by_linearising
 from .rows import NotFound
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..coercion import as_numbers
 from ..core.plain import stored_as
 from ..core.types import Floats
-from ..space import Space
-from ..variables import Float, Integer
+from ..space.encoding import Space
+from ..space.numbers import as_numbers
+from ..space.variables import Float, Integer
 
 
 @stored_as("olshade_plugins")

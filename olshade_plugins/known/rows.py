@@ -8,7 +8,7 @@ from ..core import Axes
 from ..core.constraints.polytope import MOST_AXES, ROUNDING, Polytope, analysed, scaled_rows
 from ..core.numerics.least_squares import multipliers
 from ..core.types import Bools, Floats
-from ..space import Space
+from ..space.encoding import Space
 from .integers import near_solutions
 
 MOST_ROWS = 2000

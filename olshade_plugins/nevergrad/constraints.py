@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from nevergrad.parametrization.container import Container
 
-from ..coercion import as_constraints, as_values
 from ..core.batch import ABSENT
 from ..core.types import Floats
+from ..results.coercion import as_constraints, as_values
 from . import host
 
 

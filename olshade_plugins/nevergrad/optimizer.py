@@ -10,7 +10,6 @@ import nevergrad as ng
 import numpy as np
 from nevergrad.optimization.base import ConfiguredOptimizer
 
-from ..coercion import as_constraints, is_lone_failure
 from ..core import Results, State
 from ..core.batch import START, blank_tickets, check_objectives_unchanged
 from ..core.fronts.front import Front
@@ -21,8 +20,9 @@ from ..core.plain import check_format
 from ..core.state import change_budget, check_objectives, set_objectives
 from ..core.trace import history
 from ..core.types import Floats
-from ..driver import Driver
-from ..moving import move_to_untried
+from ..driving.driver import Driver
+from ..driving.untried import move_to_untried
+from ..results.coercion import as_constraints, is_lone_failure
 from . import host, migration, subsets
 from .constraints import Constraints, has_cheap
 from .front import CandidateFront

@@ -15,7 +15,7 @@ from optuna.distributions import (
 )
 
 from ..core.options import limits
-from ..variables import Categorical, Float, Integer, Variable
+from ..space.variables import Categorical, Float, Integer, Variable
 
 _SLACK = 1e-9  # Of a bin. A share on the edge between two belongs to the upper, in spite of rounding.
 _EXACT = 2**53  # Beyond it, floats skip integers.

@@ -12,8 +12,8 @@ from ..core import Batch, Results, State
 from ..core.types import Floats
 from ..known import KnownConstraints
 from ..known.linear import Linear, with_names
-from ..space import Space
-from ..variables import Float, Integer, Variable
+from ..space.encoding import Space
+from ..space.variables import Float, Integer, Variable
 from .distributions import RANGES, Parameter
 from .transform import Transform
 from .trials import Observation

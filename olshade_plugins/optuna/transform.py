@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from ..core.types import Floats
-from ..space import Space
-from ..variables import Float, Integer, Variable
+from ..space.encoding import Space
+from ..space.variables import Float, Integer, Variable
 from .distributions import RANGES, Parameter, is_searchable
 from .record import PositionCodec, Positions
 from .search_space import DependentRange, SearchSpace

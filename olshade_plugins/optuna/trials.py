@@ -12,9 +12,9 @@ from optuna.distributions import BaseDistribution
 from optuna.study import Study, StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from ..coercion import as_numbers
 from ..core import batch
 from ..core.types import Floats
+from ..space.numbers import as_numbers
 from . import record
 from .distributions import is_searchable
 from .record import Record

@@ -5,8 +5,8 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..coercion import as_numbers
-from ..result import FitResult
+from ..results.result import FitResult
+from ..space.numbers import as_numbers
 from .style import BLUE, GREY, TINTS
 
 _CROWDED = 2000  # With more residuals the dots are small, and a vector file holds them as one image.

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.ordering import UNEVALUATED
 from ..core.trace import COLUMNS
 from ..core.types import Floats
-from ..result import ParetoResult, Result
+from ..results.result import ParetoResult, Result
 
 History = dict[str, Floats]
 """The trace's columns by name."""

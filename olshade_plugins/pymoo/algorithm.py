@@ -24,8 +24,8 @@ from ..core.ordering import FAILED, no_scores
 from ..core.plain import check_format
 from ..core.state import check_objectives
 from ..core.types import Floats, Scores
+from ..driving.space_driver import SpaceDriver, stored_key
 from ..known import Known, checked
-from ..space_driver import SpaceDriver, stored_key
 from . import optimum, options, permutations
 from .encoding import Encoding
 from .evaluated import outcomes_of

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from pymoo.core import variable as kinds
 
-from ..coercion import as_numbers
 from ..core.options import limits
 from ..core.types import Floats
 from ..known import Known, KnownConstraints, checked
-from ..space import Space
-from ..variables import Categorical, Float, Integer, Permutation, Variable
+from ..space.encoding import Space
+from ..space.numbers import as_numbers
+from ..space.variables import Categorical, Float, Integer, Permutation, Variable
 
 
 class Encoding:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from ..coercion import as_constraints, as_values, as_vectors
 from ..core.batch import widen
 from ..core.types import Floats
-from ..outcomes import Outcomes, both_sides
+from ..results.coercion import as_constraints, as_values, as_vectors
+from ..results.outcomes import Outcomes, both_sides
 
 
 def outcomes_of(individuals: Population, problem: Any) -> Outcomes:

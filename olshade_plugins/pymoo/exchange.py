@@ -11,10 +11,10 @@ from ..core.batch import START, TICKET_SIZE, blank_tickets
 from ..core.options import limits
 from ..core.state import change_budget
 from ..core.types import Floats, Ints, Scores
+from ..driving.space_driver import Portion, SpaceDriver
+from ..driving.untried import move_to_untried
 from ..known import Known
-from ..moving import move_to_untried
-from ..outcomes import Outcomes
-from ..space_driver import Portion, SpaceDriver
+from ..results.outcomes import Outcomes
 from .encoding import Encoding
 from .journal import Journal, replay
 

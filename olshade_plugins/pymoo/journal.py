@@ -8,8 +8,8 @@ from dataclasses import fields
 from typing import Any
 
 from ..core.state import change_budget
-from ..outcomes import Outcomes
-from ..space_driver import Portion, SpaceDriver
+from ..driving.space_driver import Portion, SpaceDriver
+from ..results.outcomes import Outcomes
 
 
 class Journal:

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ..coercion import as_numbers
 from ..core.constraints.polytope import MOST_AXES, scaled_rows
 from ..core.options import limits
 from ..core.options.checks import one_of, whole_number
 from ..core.types import Floats
 from ..extras import require
 from ..solve.limited import Limited
-from ..space import Space
-from ..variables import Float, Integer
+from ..space.encoding import Space
+from ..space.numbers import as_numbers
+from ..space.variables import Float, Integer
 
 optimize = require("scipy.optimize", "scipy_method", "all")
 sparse = require("scipy.sparse", "scipy_method", "all")

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..coercion import as_numbers
 from ..core.options.checks import real_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
-from ..outcomes import EQUALITY_TOLERANCE
-from ..result import Result
+from ..results.outcomes import EQUALITY_TOLERANCE
+from ..results.result import Result
 from ..solve import minimize
+from ..space.numbers import as_numbers
 from . import lmfit
 from .arguments import CAPS, capped, check_solvable, limited, optimize, seed_of, space_of, uncached, warn
 

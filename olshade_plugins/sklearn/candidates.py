@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..optimizer import OLSHADE
+from ..driving.optimizer import OLSHADE
 from .distributions import ParameterSpace
 
 _ASKS = 4  # For one new candidate, before any untried one will do.

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..variables import Categorical, Float, Integer, Variable
+from ..space.variables import Categorical, Float, Integer, Variable
 
 # The share of a distribution left out at each end, where it may be infinite, or a 0 that no draw would give.
 _TAIL = 1e-3

@@ -10,19 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from ..coercion import as_signs
 from ..core.numerics.losses import Loss
 from ..core.options.checks import real_number, whole_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
 from ..core.options.settings import Settings, given
 from ..core.types import Floats
-from ..earlier import read_earlier
+from ..driving.reporting import report
+from ..driving.space_driver import SpaceDriver
 from ..extras import require
 from ..known import Known, KnownConstraints, Linear, checked
-from ..outcomes import EQUALITY_TOLERANCE, Outcomes
-from ..reporting import report
-from ..space import Bounds, Space
-from ..space_driver import SpaceDriver
+from ..results.coercion import as_signs
+from ..results.earlier import read_earlier
+from ..results.outcomes import EQUALITY_TOLERANCE, Outcomes
+from ..space.encoding import Bounds, Space
 from .checkpoint import Checkpoint
 from .errors import Catch, add_note, show_notes
 from .evaluation import Function, Functions, Objective

@@ -16,9 +16,9 @@ import numpy as np
 
 from ..core.options.settings import renamed
 from ..core.plain import check_format, from_plain, to_plain
-from ..space import Space
-from ..space_driver import Portion, SpaceDriver, stored_key
-from ..variables import Categorical, Permutation, Variable
+from ..driving.space_driver import Portion, SpaceDriver, stored_key
+from ..space.encoding import Space
+from ..space.variables import Categorical, Permutation, Variable
 from .fingerprint import UNKNOWN, fingerprint
 from .stopping import Progress
 

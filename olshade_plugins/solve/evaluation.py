@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..coercion import as_constraints, as_tolerance
 from ..core.numerics.losses import Loss
 from ..core.types import Floats
-from ..outcomes import Outcomes, equality_blocks, summed_violations, unpack, unpack_residuals
+from ..results.coercion import as_constraints, as_tolerance
+from ..results.outcomes import Outcomes, equality_blocks, summed_violations, unpack, unpack_residuals
 from .errors import Catch, add_note, as_classes, describe
 from .limited import Limited
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..residuals import as_loss
-from ..result import FitResult
-from ..space import Bounds
+from ..results.residuals import as_loss
+from ..results.result import FitResult
+from ..space.encoding import Bounds
 from .call import Call
 from .evaluation import Function
 from .single import minimize

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..coercion import as_constraints
 from ..core.batch import ABSENT
 from ..core.types import Bools, Floats
-from ..outcomes import both_sides, summed_violations
+from ..results.coercion import as_constraints
+from ..results.outcomes import both_sides, summed_violations
 
 
 @dataclass(eq=False)

@@ -10,7 +10,7 @@ from ..core.constraints.interior import NoSolution
 from ..core.types import Bools
 from ..known import KnownConstraints, Linear
 from ..known.rows import MOST_ROWS, NotFound, is_within_limits
-from ..space import Space
+from ..space.encoding import Space
 from .limited import Limited
 
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..core.ordering import violation_of
-from ..outcomes import Outcomes
-from ..reporting import report
-from ..space_driver import Portion, SpaceDriver
+from ..driving.reporting import report
+from ..driving.space_driver import Portion, SpaceDriver
+from ..results.outcomes import Outcomes
 from .checkpoint import Checkpoint
 from .deaths import Deaths
 from .evaluation import Objective

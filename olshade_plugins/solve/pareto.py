@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from ..core.options.settings import Settings
 from ..known import Known
-from ..outcomes import EQUALITY_TOLERANCE
-from ..result import ParetoResult
-from ..space import Bounds
+from ..results.outcomes import EQUALITY_TOLERANCE
+from ..results.result import ParetoResult
+from ..space.encoding import Bounds
 from .call import Call
 from .errors import Catch
 from .evaluation import Function, Functions

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.options import limits
 from ..core.ordering import FAILED, violation_of
 from ..core.types import Floats
-from ..space_driver import SpaceDriver
+from ..driving.space_driver import SpaceDriver
 from .hypervolume import hypervolume_gain
 
 _DOUBT = 2.0  # Standard errors by which a noisy answer must beat the target, or the last gain.

@@ -7,7 +7,7 @@ import nevergrad as ng
 import pytest
 
 from olshade_plugins.core.batch import ABSENT, join
-from olshade_plugins.driver import Driver
+from olshade_plugins.driving.driver import Driver
 from olshade_plugins.nevergrad import OLSHADEOptimizer, host
 from tests.nevergrad.running import bowl, box, drive, make
 

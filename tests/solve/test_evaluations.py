@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from olshade_plugins import Categorical, Outcome, Settings, evaluations, minimize, pareto_search
+from olshade_plugins import Categorical, Outcome, Settings, minimize, pareto_search
+from olshade_plugins.results import evaluations
 
 BOX = [(-2, 2)] * 2
 

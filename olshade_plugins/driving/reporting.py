@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from .core.batch import widen
-from .core.fronts.front import Front
-from .core.ordering import FAILED, UNEVALUATED, violation_of
-from .core.trace import COLUMNS
-from .core.types import Floats
+from ..core.batch import widen
+from ..core.fronts.front import Front
+from ..core.ordering import FAILED, UNEVALUATED, violation_of
+from ..core.trace import COLUMNS
+from ..core.types import Floats
+from ..results.result import FitResult, ParetoResult, Result
 from .fit_statistics import statistics
-from .result import FitResult, ParetoResult, Result
 from .space_driver import SpaceDriver
 
 _RUNNING = "The search is still running."

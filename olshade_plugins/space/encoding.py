@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .coercion import as_numbers
-from .core import Axes
-from .core.options import limits
-from .core.options.checks import real_number, whole_number
-from .core.types import Floats
+from ..core import Axes
+from ..core.options import limits
+from ..core.options.checks import real_number, whole_number
+from ..core.types import Floats
 from .grid import Grid
+from .numbers import as_numbers
 from .variables import Categorical, Float, Integer, Permutation, Variable
 
 _Entry = Variable | Sequence[float] | Floats

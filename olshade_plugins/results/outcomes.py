@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .coercion import as_constraints, as_numbers, as_values, as_vectors
-from .core.batch import ABSENT, Residuals
-from .core.numerics.losses import Loss
-from .core.plain import stored_as
-from .core.types import Floats
+from ..core.batch import ABSENT, Residuals
+from ..core.numerics.losses import Loss
+from ..core.plain import stored_as
+from ..core.types import Floats
+from ..space.numbers import as_numbers
+from .coercion import as_constraints, as_values, as_vectors
 from .residuals import summed
 
 EQUALITY_TOLERANCE = 1e-4

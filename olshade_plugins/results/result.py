@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .core.plain import stored_as
-from .core.types import Floats
+from ..core.plain import stored_as
+from ..core.types import Floats
 
 Table = dict[str, NDArray[Any]]
 

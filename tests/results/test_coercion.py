@@ -3,7 +3,8 @@ from collections import deque
 import numpy as np
 import pytest
 
-from olshade_plugins.coercion import as_constraints, as_numbers
+from olshade_plugins.results.coercion import as_constraints
+from olshade_plugins.space.numbers import as_numbers
 
 HALF_MASKED = np.ma.array([1, 2], mask=[False, True])
 

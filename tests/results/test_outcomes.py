@@ -3,7 +3,7 @@ import json
 import numpy as np
 
 from olshade_plugins.core.batch import ABSENT
-from olshade_plugins.outcomes import Columns
+from olshade_plugins.results.outcomes import Columns
 from olshade_plugins.solve.limited import Limited
 
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .coercion import as_numbers
-from .core.batch import Residuals, check_residuals_unchanged
-from .core.numerics.losses import LOSSES, Loss
-from .core.numerics.quiet import quietly
-from .core.options import limits
-from .core.options.checks import one_of, real_number
-from .core.types import Bools, Floats
-from .space import Space
+from ..core.batch import Residuals, check_residuals_unchanged
+from ..core.numerics.losses import LOSSES, Loss
+from ..core.numerics.quiet import quietly
+from ..core.options import limits
+from ..core.options.checks import one_of, real_number
+from ..core.types import Bools, Floats
+from ..space.encoding import Space
+from ..space.numbers import as_numbers
 
 _RELATIVE_SCALE, _WIDEST_SCALE, _NARROWEST_SCALE = 0.4, 0.1, 1e-11  # Of a start's size, then of the cube.
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .core.batch import ABSENT, OPERATORS
-from .core.portfolio.table import solver_names
-from .core.types import Floats
+from ..core.batch import ABSENT, OPERATORS
+from ..core.portfolio.table import solver_names
+from ..core.types import Floats
+from ..space.encoding import Space
 from .outcomes import Columns, Outcomes
 from .result import Table
-from .space import Space
 
 MOST_NUMBERS = 10_000_000
 EARLIER = -1

@@ -164,7 +164,7 @@ def test_the_overview_says_whether_more_budget_is_likely_to_help(gains_until, ve
 
 
 def test_a_result_of_format_1_is_drawn():
-    result = pickle.loads((Path(__file__).parent / "fixtures" / "optimizer-1.pickle").read_bytes())[2]
+    result = pickle.loads((Path(__file__).parents[1] / "fixtures" / "optimizer-1.pickle").read_bytes())[2]
     assert last_point(plot.overview(result).axes[0]) == [200, result.fun]
     assert result.standard_error == 0.0
 

@@ -5,9 +5,9 @@ from dataclasses import KW_ONLY, dataclass, fields
 from itertools import islice
 from typing import Any
 
-from .core.options import limits
-from .core.options.checks import real_number, whole_number
-from .core.plain import stored_as
+from ..core.options import limits
+from ..core.options.checks import real_number, whole_number
+from ..core.plain import stored_as
 
 _LARGEST_INTEGER = 2**53  # Beyond it, floats skip integers.
 

@@ -10,7 +10,7 @@ from pymoo.problems.functional import FunctionalProblem
 
 from olshade_plugins import OLSHADE, OLSHADECS, Categorical, Float, OLSHADESampler, minimize, scipy_method
 from olshade_plugins.nevergrad import ParametrizedOLSHADE
-from olshade_plugins.space import Space
+from olshade_plugins.space.encoding import Space
 
 START, LOW, HIGH, BUDGET = np.array([3.1, 1.9]), -1e5, 2e5, 90
 BOX = [(LOW, HIGH)] * 2

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .core import Axes, State
-from .core.answer import is_repeat
-from .core.batch import SERIAL
-from .core.cube.novelty import fingerprints
-from .core.types import Floats, Ints
+from ..core import Axes, State
+from ..core.answer import is_repeat
+from ..core.batch import SERIAL
+from ..core.cube.novelty import fingerprints
+from ..core.types import Floats, Ints
 
 _DISTANCES = np.geomspace(0.003, 3.0, 12)  # In the cube, for each further attempt.
 _AXES_AT_ONCE = 2

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .core import Batch, Results, State, absorb, search
-from .core.answer import Answer, answer
-from .core.batch import join
-from .core.options import limits
-from .core.plain import from_plain, to_plain
-from .core.state import restore
-from .core.types import Floats
+from ..core import Batch, Results, State, absorb, search
+from ..core.answer import Answer, answer
+from ..core.batch import join
+from ..core.options import limits
+from ..core.plain import from_plain, to_plain
+from ..core.state import restore
+from ..core.types import Floats
 
 
 class Driver:

@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from .core.types import Bools, Floats
-from .space import Space
-from .variables import Categorical, Permutation
+from ..core.types import Bools, Floats
+from ..space.encoding import Space
+from ..space.variables import Categorical, Permutation
 
 _BLANKS = frozenset({"", "nan", "none", "null", "na", "n/a", "<na>", "#n/a"})  # Readers of CSV make them NaN.
 _TRUE = ("true", "1", "yes")

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from olshade_plugins import OLSHADE, Categorical, Float, Integer, Outcome, Settings, outstanding
+from olshade_plugins import OLSHADE, Categorical, Float, Integer, Outcome, Settings
+from olshade_plugins.driving import outstanding
 
 BOX = [(-5, 5)] * 3
 

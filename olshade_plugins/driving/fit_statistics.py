@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .core.numerics.covariance import estimate
-from .core.numerics.quiet import quietly
-from .core.ordering import FAILED
-from .core.solvers.jacobian import MOST_AXES, ON_BOUND, FiniteDifferences, Measurement
-from .core.types import Bools, Floats
+from ..core.numerics.covariance import estimate
+from ..core.numerics.quiet import quietly
+from ..core.ordering import FAILED
+from ..core.solvers.jacobian import MOST_AXES, ON_BOUND, FiniteDifferences, Measurement
+from ..core.types import Bools, Floats
 from .space_driver import SpaceDriver
 
 _CONVERGED = 0.2  # The most that a linear model may move the answer: a root mean square, in standard errors.

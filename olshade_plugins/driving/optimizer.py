@@ -9,23 +9,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .coercion import as_signs, as_tolerance, as_values
-from .core.batch import TICKET_SIZE, blank_tickets
-from .core.numerics.losses import Loss
-from .core.options import limits
-from .core.options.checks import whole_number
-from .core.options.settings import Settings
-from .core.plain import check_format, stored_as
-from .core.types import Floats
-from .earlier import read_earlier
-from .known import Known, KnownConstraints, checked
-from .outcomes import EQUALITY_TOLERANCE, Outcome, Outcomes, unpack, unpack_residuals
+from ..core.batch import TICKET_SIZE, blank_tickets
+from ..core.numerics.losses import Loss
+from ..core.options import limits
+from ..core.options.checks import whole_number
+from ..core.options.settings import Settings
+from ..core.plain import check_format, stored_as
+from ..core.types import Floats
+from ..known import Known, KnownConstraints, checked
+from ..results.cells import Cells, is_named_point, is_table
+from ..results.coercion import as_signs, as_tolerance, as_values
+from ..results.earlier import read_earlier
+from ..results.outcomes import EQUALITY_TOLERANCE, Outcome, Outcomes, unpack, unpack_residuals
+from ..results.result import ParetoResult, Result
+from ..space.encoding import Bounds, Space
 from .outstanding import Outstanding
 from .reporting import front_of, report
-from .result import ParetoResult, Result
-from .space import Bounds, Space
 from .space_driver import Portion, SpaceDriver, stored_key
-from .tables import Cells, is_named_point, is_table
 
 _FORMAT = 3
 _IF_SEVERAL = "This OLSHADE has a single objective: see objectives=, or for a fit tell residuals=."

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .core.numerics.losses import Loss
-from .core.types import Floats
+from ..core.numerics.losses import Loss
+from ..core.types import Floats
+from ..space.encoding import Space
+from .cells import Cells, is_table
 from .evaluations import own_heading
 from .outcomes import Outcomes, unpack, unpack_residuals
 from .result import FitResult, ParetoResult, Result
-from .space import Space
-from .tables import Cells, is_table
 
 _NAME = "evaluated"
 _IF_SEVERAL = "This search has a single objective."

@@ -5,24 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from .coercion import is_lone_failure
-from .core import Results, State
-from .core.answer import Answer
-from .core.batch import ABSENT, OPERATOR, START, Residuals, blank_tickets, check_objectives_unchanged
-from .core.fronts.front import Front
-from .core.numerics.losses import Loss
-from .core.ordering import FAILED, first_objective, score, violation_of
-from .core.plain import from_plain, to_plain
-from .core.portfolio.table import need_residuals
-from .core.state import change_budget, set_objectives
-from .core.trace import history
-from .core.types import Floats, Score, Scores
+from ..core import Results, State
+from ..core.answer import Answer
+from ..core.batch import ABSENT, OPERATOR, START, Residuals, blank_tickets, check_objectives_unchanged
+from ..core.fronts.front import Front
+from ..core.numerics.losses import Loss
+from ..core.ordering import FAILED, first_objective, score, violation_of
+from ..core.plain import from_plain, to_plain
+from ..core.portfolio.table import need_residuals
+from ..core.state import change_budget, set_objectives
+from ..core.trace import history
+from ..core.types import Floats, Score, Scores
+from ..known import KnownConstraints
+from ..results.coercion import is_lone_failure
+from ..results.evaluations import EARLIER, Evaluations
+from ..results.outcomes import Columns, Outcomes, summed_violations
+from ..results.residuals import KeptResiduals, scale_of_start
+from ..space.encoding import Space
 from .driver import Driver
-from .evaluations import EARLIER, Evaluations
-from .known import KnownConstraints
-from .outcomes import Columns, Outcomes, summed_violations
-from .residuals import KeptResiduals, scale_of_start
-from .space import Space
 
 _MOST_STARTS = 100  # That help to find points within the known constraints.
 

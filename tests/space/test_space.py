@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from olshade_plugins import OLSHADE, Categorical, Float, Integer, minimize, pareto_search
-from olshade_plugins.space import Space
+from olshade_plugins.space.encoding import Space
 
 floats = st.lists(st.floats(-1e300, 1e300), min_size=2, max_size=2).map(lambda pair: Float(*sorted(pair)))
 logs = st.lists(st.floats(1e-300, 1e300), min_size=2, max_size=2).map(lambda p: Float(*sorted(p), log=True))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .core.types import Floats
+from ..core.types import Floats
 
 MOST_CANDIDATES, _MOST_BYTES = 50_000, 16_000_000
 

@@ -1,0 +1,1 @@
+"""Outcomes coming in, and results, tables and statistics going out."""

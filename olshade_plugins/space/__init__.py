@@ -1,0 +1,1 @@
+"""Variables, their grids, and the way to and from the unit cube."""
