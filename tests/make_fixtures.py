@@ -24,7 +24,7 @@ from olshade_plugins import (
     pareto_search,
     scipy_method,
 )
-from olshade_plugins.solve.checkpoint import FORMAT
+from olshade_plugins.core.plain import FORMAT
 
 FOLDER = Path(__file__).parent / "fixtures"
 BOUNDS = [(-5, 5), Float(0.01, 10, log=True), Integer(0, 9), Categorical([0, 1, 2])]

@@ -56,8 +56,8 @@ def test_a_stored_front_and_a_stored_noisy_answer_are_whole_and_go_on(version):
 
 
 def test_an_optimizer_of_a_newer_format_is_refused():
-    with pytest.raises(ValueError, match=r"format 4.*Upgrade"):
-        OLSHADE.__new__(OLSHADE).__setstate__(OLSHADE(BOUNDS).__getstate__() | {"format": 4})
+    with pytest.raises(ValueError, match=r"format 99.*Upgrade"):
+        OLSHADE.__new__(OLSHADE).__setstate__(OLSHADE(BOUNDS).__getstate__() | {"format": 99})
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,8 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+FORMAT = 4  # Of all that users store: studies, checkpoints, dumps and pickles.
+
 _Class = TypeVar("_Class", bound=type)
 
 
@@ -56,11 +58,11 @@ def stored_as(module: str) -> Callable[[_Class], _Class]:
     return rename
 
 
-def check_format(what: str, found: Any, newest: int) -> None:
+def check_format(what: str, found: Any) -> None:
     """Refuse stored data of a format that this release does not know."""
-    if found not in range(1, newest + 1):
+    if found not in range(1, FORMAT + 1):
         raise ValueError(
-            f"{what} has format {found!r}, and this release of olshade-plugins reads up to {newest}. "
+            f"{what} has format {found!r}, and this release of olshade-plugins reads up to {FORMAT}. "
             "Upgrade the package to open it."
         )
 

@@ -17,13 +17,11 @@ from .options import deep, limits, presets
 from .options.checks import whole_number
 from .options.settings import Settings
 from .ordering import value_of, violation_of
-from .plain import check_format, from_plain, stored_as, to_plain
+from .plain import FORMAT, check_format, from_plain, stored_as, to_plain
 from .portfolio import table
 from .portfolio.policy import Policy, pass_turn
 from .portfolio.solver import Solver
 from .trace import Trace
-
-FORMAT = 3
 
 _GUIDING_FRONT = 500  # Points. Every batch is measured against them.
 
@@ -101,7 +99,7 @@ class State(Context):
         return {"format": FORMAT, "state": to_plain(self)}
 
     def __setstate__(self, data: dict[str, Any]) -> None:
-        check_format("This search", data.get("format"), FORMAT)
+        check_format("This search", data.get("format"))
         stored = upgrade(data["state"], data["format"])
         vars(self).update(vars(from_plain(State, stored | {"solvers": {}})))
         kept = stored["solvers"]

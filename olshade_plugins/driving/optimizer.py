@@ -14,7 +14,7 @@ from ..core.numerics.losses import Loss
 from ..core.options import limits
 from ..core.options.checks import whole_number
 from ..core.options.settings import Settings
-from ..core.plain import check_format, stored_as
+from ..core.plain import FORMAT, check_format, stored_as
 from ..core.types import Floats
 from ..known import Known, KnownConstraints, checked
 from ..results.cells import Cells, is_named_point, is_table
@@ -27,7 +27,6 @@ from .outstanding import Outstanding
 from .reporting import front_of, report
 from .space_driver import Portion, SpaceDriver, stored_key
 
-_FORMAT = 3
 _IF_SEVERAL = "This OLSHADE has a single objective: see objectives=, or for a fit tell residuals=."
 
 
@@ -247,10 +246,10 @@ class OLSHADE:
 
     def __getstate__(self) -> dict[str, Any]:
         return {
-            "format": _FORMAT,
+            "format": FORMAT,
             "variables": self._driver.space.variables,
             "names": self._driver.space.names,
-            stored_key(_FORMAT): self._driver.to_plain(),
+            stored_key(FORMAT): self._driver.to_plain(),
             "identity": self._identity,
             "equality_tolerance": self._tolerance.tolist(),
             "outstanding": self._outstanding.to_plain(),
@@ -258,7 +257,7 @@ class OLSHADE:
         }
 
     def __setstate__(self, data: dict[str, Any]) -> None:
-        check_format("This optimizer", data.get("format"), _FORMAT)
+        check_format("This optimizer", data.get("format"))
         names, variables = data.get("names"), data["variables"]
         space = Space(dict(zip(names, variables, strict=True)) if names else variables)
         self._driver = SpaceDriver.from_plain(space, data[stored_key(data["format"])])

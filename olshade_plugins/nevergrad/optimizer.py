@@ -16,7 +16,7 @@ from ..core.fronts.front import Front
 from ..core.options import presets
 from ..core.options.settings import Settings
 from ..core.ordering import UNEVALUATED
-from ..core.plain import check_format
+from ..core.plain import FORMAT, check_format
 from ..core.state import change_budget, check_objectives, set_objectives
 from ..core.trace import history
 from ..core.types import Floats
@@ -30,7 +30,6 @@ from .gate import CheapGate
 from .layout import Layout
 from .relay import CLIPPED_LOSS, relayed
 
-_FORMAT = 3
 _CLIPPED_MEAN = 1e10  # Where Nevergrad clips the losses of a point that it averages.
 
 
@@ -289,10 +288,10 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         attributes.pop("_layout", None)
         if gate := attributes.pop("_gate", None):
             attributes["_stored_gate"] = gate.to_plain()
-        return {"format": _FORMAT, "attributes": attributes}
+        return {"format": FORMAT, "attributes": attributes}
 
     def __setstate__(self, data: dict[str, Any]) -> None:
-        check_format("This optimizer", data.get("format"), _FORMAT)
+        check_format("This optimizer", data.get("format"))
         self.__dict__.update({"_stored_gate": None} | data["attributes"])
         stored = data["attributes"]["_driver"]
         self._driver = stored and Driver.from_plain(stored)

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..core import batch
-from ..core.plain import check_format
+from ..core.plain import FORMAT, check_format
 from ..core.trace import PHASES
 from ..core.types import Floats
 
 KEY = "olshade"
-FORMAT = 3  # Format 2 has no positions in dependent ranges, and format 1 no packed ones either.
 MOST_GAPS = 32
 
 Positions = dict[str, float] | str
@@ -109,7 +108,7 @@ def from_json(data: Any, number: int) -> Record | None:
     if not isinstance(data, dict) or type(version := data.get("format")) is not int or version < 1:
         return None
     if version != FORMAT:
-        check_format(f"The sampler's record on trial {number}", version, FORMAT)
+        check_format(f"The sampler's record on trial {number}", version)
     ticket, positions, begun = data.get("ticket", []), data.get("positions", {}), data.get("batch")
     if not (
         _is_whole(data.get("number"), number, number)

@@ -13,7 +13,7 @@ from ..core import State
 from ..core.options import limits, presets
 from ..core.options.checks import whole_number
 from ..core.options.settings import Settings, given
-from ..core.plain import check_format
+from ..core.plain import FORMAT, check_format
 from ..known import Known, checked
 from . import record
 from .distributions import Parameter
@@ -23,8 +23,6 @@ from .search import Options, SearchCache, StudySearch
 from .storage import StoredStudy
 from .transform import Transform
 from .trials import CONSTRAINTS_KEY, constraints_to_json
-
-_PICKLE_FORMAT = 3  # Formats 1 and 2 hold the same arguments, without the last two.
 
 
 class OLSHADESampler(BaseSampler):
@@ -141,11 +139,11 @@ class OLSHADESampler(BaseSampler):
     def __getstate__(self) -> dict[str, Any]:
         settings = self._options.settings
         arguments = vars(self._options) | {"settings": None if settings is None else given(settings)}
-        return {"format": _PICKLE_FORMAT, **arguments, "constraints_func": self._constraints_func}
+        return {"format": FORMAT, **arguments, "constraints_func": self._constraints_func}
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         arguments = dict(data)
-        check_format("This sampler", arguments.pop("format", None), _PICKLE_FORMAT)
+        check_format("This sampler", arguments.pop("format", None))
         if arguments["settings"] is not None:
             arguments["settings"] = Settings(**arguments["settings"])
         OLSHADESampler.__init__(self, **arguments)

@@ -21,7 +21,7 @@ from ..core.options.checks import whole_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE
 from ..core.options.settings import Settings
 from ..core.ordering import FAILED, no_scores
-from ..core.plain import check_format
+from ..core.plain import FORMAT, check_format
 from ..core.state import check_objectives
 from ..core.types import Floats, Scores
 from ..driving.space_driver import SpaceDriver, stored_key
@@ -32,7 +32,6 @@ from .evaluated import outcomes_of
 from .exchange import Exchange
 from .termination import Pace, counts_generations, evaluation_limit
 
-_FORMAT = 3
 _LEAST_DEFAULT_BUDGET = 10_000
 # A steady generation has the size of pymoo's own algorithms, or less to fit this many into the budget.
 _USUAL_SIZE, _LEAST_SIZE, _LEAST_GENERATIONS = 100, 10, 50
@@ -317,7 +316,7 @@ class OLSHADECS(Algorithm):
         return self._with(self._stored if self._exchange is None else self._exchange.to_plain())
 
     def __setstate__(self, data: dict[str, Any]) -> None:
-        check_format("This algorithm", data.get("format"), _FORMAT)
+        check_format("This algorithm", data.get("format"))
         self.__dict__.update({"known_constraints": None} | data["attributes"])
         if data["format"] < 3:
             self._first_item = None  # A repair made the permutations.
@@ -344,4 +343,4 @@ class OLSHADECS(Algorithm):
         return twin
 
     def _with(self, stored: dict[str, Any] | None) -> dict[str, Any]:
-        return {"format": _FORMAT, "attributes": {**vars(self), "_exchange": None, "_stored": stored}}
+        return {"format": FORMAT, "attributes": {**vars(self), "_exchange": None, "_stored": stored}}

@@ -15,14 +15,13 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..core.options.settings import renamed
-from ..core.plain import check_format, from_plain, to_plain
+from ..core.plain import FORMAT, check_format, from_plain, to_plain
 from ..driving.space_driver import Portion, SpaceDriver, stored_key
 from ..space.encoding import Space
 from ..space.variables import Categorical, Permutation, Variable
 from .fingerprint import UNKNOWN, fingerprint
 from .stopping import Progress
 
-FORMAT = 3
 _KIND = "olshade-plugins checkpoint"
 _SHARE_OF_TIME = 0.05
 _WRITTEN_IN_FORMAT_1 = str | int | float | None  # Of any other choice, it holds only the type.
@@ -55,7 +54,7 @@ class Checkpoint:
             raise
         except Exception as error:  # Damage shows as any of a dozen errors of zipfile, zlib, json and NumPy.
             raise ValueError(f"{name} is truncated, damaged or no checkpoint ({error}). {advice}") from error
-        check_format(name, header.get("format"), FORMAT)
+        check_format(name, header.get("format"))
         problem = self._problem
         if header["format"] == 1:  # It lacks the options that came later, and cannot check these limits.
             problem = self._describe(_choice_in_format_1) | {"constraint limits": None}

@@ -130,9 +130,9 @@ def test_a_checkpoint_holds_no_pickle_and_a_newer_format_is_refused(path):
     run(path, 30)
     with np.load(path, allow_pickle=False) as archive:
         arrays = dict(archive)
-    header = json.loads(arrays["header"].tobytes()) | {"format": 4}
+    header = json.loads(arrays["header"].tobytes()) | {"format": 99}
     np.savez(path, **arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
-    with pytest.raises(ValueError, match=r"format 4.*Upgrade"):
+    with pytest.raises(ValueError, match=r"format 99.*Upgrade"):
         run(path)
 
 
