@@ -104,7 +104,7 @@ def _learn(state: State, results: Results) -> None:
         news = News(
             points, seen, scores, tickets, operators, state.incumbent.score, constraints, results.residuals
         )
-        _record(state, news, owners, results, values)
+        _record(state, news, results, values)
         _teach_solvers(state, news, owners)
 
 
@@ -139,13 +139,13 @@ def _imputed(state: State, tickets: Floats, owners: Ints, rng: np.random.Generat
     return points
 
 
-def _record(state: State, news: News, owners: Ints, results: Results, values: Floats) -> None:
+def _record(state: State, news: News, results: Results, values: Floats) -> None:
     """Bring the archive, the incumbent and the rest of the context up to date."""
     count, best = len(news.scores), news.scores.argmin()
     cut_short = np.zeros(count, bool) if results.cut_short is None else results.cut_short
     rows = Archive(
         numbers=np.arange(state.told - count, state.told),
-        owners=owners,
+        owners=table.codes(news.operators),
         points=state.axes.snap(news.points),
         unused=np.isnan(news.seen),
         values=_value_columns(values, news.scores),

@@ -31,7 +31,7 @@ class Archive:
     numbers: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     """How many results came before each."""
     owners: Ints = field(default_factory=lambda: np.empty(0, np.intp))
-    """The place in the table of the solver that proposed it."""
+    """The first operator of the solver that proposed it."""
     points: Floats = field(default_factory=lambda: np.empty((0, 0)))
     """Snapped to their levels, and imputed where a variable went `unused`."""
     unused: Bools = field(default_factory=lambda: np.empty((0, 0), bool))

@@ -34,7 +34,7 @@ ARRAY = 5
 NEIGHBOUR = 6
 START = 12  # A foreign point that the user gave as a place to start from.
 PARENTED = (1, 2, 3, 4, NEIGHBOUR)
-OPERATORS = 32
+OPERATORS = 1024  # Every code is below this.
 _EPOCHS = 2**31
 _NUMBERS = frozenset({float, int})
 

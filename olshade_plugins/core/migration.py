@@ -5,21 +5,21 @@ from typing import Any
 import numpy as np
 
 from .archive import Archive
-from .batch import ABSENT, OPERATORS
+from .batch import ABSENT
 from .options.settings import renamed
 from .ordering import FAILED, score, value_of, violation_of
 from .plain import from_plain, to_plain
-from .trace import COLUMNS
 from .types import Floats, Score, Scores
 
 Plain = dict[str, Any]
 
 _SOURCES_OF_FORMAT_1 = ("population", "Gaussian", "trust region", "line search")
+_FIRST_OPERATORS_OF_FORMAT_3 = np.array([18, 26, 24, 13, 11, 22, 14, 10, 28, 7, 16, 8, 20, 21, 0])
 
 
 def upgrade(state: Plain, stored_format: int) -> Plain:
     """Give the state in the present format. A field that it lacks needs no step here, only a default."""
-    for step in (_from_format_1, _from_format_2)[stored_format - 1 :]:
+    for step in (_from_format_1, _from_format_2, _from_format_3)[stored_format - 1 :]:
         state = step(dict(state))
     return state
 
@@ -45,21 +45,26 @@ def _from_format_1(state: Plain) -> Plain:
 
 def _from_format_2(state: Plain) -> Plain:
     """Format 2 kept results in each solver, and had other names. Turns are given afresh, and runs go on."""
-    sources, trace = state.pop("sources"), state["trace"]
+    sources = state.pop("sources")
     archive, best = _archive(state, sources), from_plain(Score, state["best_score"])
     state["archive"], state["solvers"] = to_plain(archive), _solvers(state, sources)
     known = archive.constraints[archive.scores == best][:1].ravel()
     state["incumbent"] = {"point": state["best_point"], "score": state["best_score"], "constraints": known}
     guess = state.get("guess")
     state["policy"] = {"settled": state["asked"], "guess": guess and _renamed(guess, told=None)}
-    state["trace"] = trace | {
-        "rows": np.pad(trace["rows"], ((0, 0), (0, len(COLUMNS) - trace["rows"].shape[1]))),
-        "counts": np.pad(counts := trace.get("counts", np.empty(0)), (0, OPERATORS - len(counts))),
-    }
     for key in ("config", "deep_config"):
         state[key] = state.get(key) and renamed(state[key])
     gone = "schedule", "yields", "polished", "guess", "survey", "samples", "nominee", "steady", "rugged"
     return _renamed(state, **dict.fromkeys(gone))
+
+
+def _from_format_3(state: Plain) -> Plain:
+    """Format 3 gave its solvers no versions, and named them in the archive by their places in the table."""
+    archive = state["archive"]
+    state["archive"] = archive | {"owners": _FIRST_OPERATORS_OF_FORMAT_3[archive["owners"]]}
+    state["solvers"] = {name: {"version": 1, "state": kept} for name, kept in state["solvers"].items()}
+    state["policy"] = {"version": 1, "state": state["policy"]}
+    return state
 
 
 def _solvers(state: Plain, sources: Plain) -> Plain:

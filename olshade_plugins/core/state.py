@@ -1,18 +1,21 @@
 """Everything that a search knows, as plain versioned data outside the generator."""
 
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
 from .batch import check_objectives_unchanged
+from .constraints.polytope import Polytope
 from .context import Context, remaining_budget
 from .cube.axes import Axes
+from .cube.pending import Pending
 from .evolution.front_contest import paced
 from .evolution.run import new_run
 from .fronts.front import Front
 from .migration import upgrade
+from .numerics.losses import Loss
 from .options import deep, limits, presets
 from .options.checks import whole_number
 from .options.settings import Settings
@@ -21,7 +24,9 @@ from .plain import FORMAT, check_format, from_plain, stored_as, to_plain
 from .portfolio import table
 from .portfolio.policy import Policy, pass_turn
 from .portfolio.solver import Solver
+from .portfolio.storing import restored, stored
 from .trace import Trace
+from .types import Floats
 
 _GUIDING_FRONT = 500  # Points. Every batch is measured against them.
 
@@ -96,14 +101,19 @@ class State(Context):
         return float(violation_of(self.best_score))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"format": FORMAT, "state": to_plain(self)}
+        context = {each.name: to_plain(getattr(self, each.name)) for each in fields(Context)}
+        solvers = {name: stored(solver) for name, solver in self.solvers.items()}
+        portfolio = {"solvers": solvers, "policy": stored(self.policy)}
+        return {"format": FORMAT, "state": context | portfolio | {"trace": to_plain(self.trace)}}
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This search", data.get("format"))
-        stored = upgrade(data["state"], data["format"])
-        vars(self).update(vars(from_plain(State, stored | {"solvers": {}})))
-        kept = stored["solvers"]
-        self.solvers = {kind.name: from_plain(kind, kept.get(kind.name, {})) for kind in table.SOLVERS}
+        plain = dict(upgrade(data["state"], data["format"]))
+        policy, solvers, whole = restored(plain.pop("policy"), plain.pop("solvers"))
+        vars(self).update(vars(from_plain(State, plain)), policy=policy, solvers=solvers)
+        if not whole and self.config.shares_turns:  # The solver that had the turn may have lost its run.
+            policy.settled = self.asked
+            pass_turn(policy, self, solvers)
 
 
 def restore(data: dict[str, Any]) -> State:
@@ -145,3 +155,45 @@ def change_budget(state: State, budget: int | None) -> None:
     state.budget = budget
     remaining = remaining_budget(state)
     state.run.budget = None if remaining is None else state.run.told + remaining
+
+
+def set_guess_scale(state: State, scale: Floats | None) -> None:
+    """Say how far the user's start may be from the optimum, along each axis of the cube."""
+    state.guess_scale = scale
+
+
+def set_loss(state: State, loss: Loss) -> None:
+    """Say what makes a value of a result's residuals."""
+    state.loss = loss
+
+
+def set_patience(state: State, patience: int | None) -> None:
+    """Say after how many results without a gain the user will stop."""
+    state.patience = patience
+
+
+def set_polytope(state: State, polytope: Polytope | None) -> None:
+    """Give the linear constraints that every candidate is to meet."""
+    state.polytope = polytope
+
+
+def rewind(
+    state: State,
+    asked: int,
+    informed: bool = False,
+    awaited: set[float] | None = None,
+    pending: Pending | None = None,
+) -> None:
+    """Set what proposing changes, for a host that rebuilds a search from a storage.
+
+    Args:
+        state: The search.
+        asked: The next candidate's number.
+        informed: Whether results have come in since the last batch.
+        awaited, pending: If given, the fingerprints and the points of the candidates that are out.
+    """
+    state.asked, state.informed = asked, informed
+    if awaited is not None:
+        state.novelty.awaited = awaited
+    if pending is not None:
+        state.pending = pending

@@ -16,6 +16,8 @@ COLUMNS = (
     "finder",  # The operator that made the best point.
     *(f"operator{code}" for code in range(OPERATORS)),  # How many results each operator has had.
 )
+"""A row may end early: the operators that it leaves out have had no result."""
+
 _MOST_ROWS = 512
 _ROWS_PER_E_FOLD = 8  # At least, while the evaluations grow by a factor of e. Thinning keeps half.
 
@@ -24,17 +26,19 @@ _ROWS_PER_E_FOLD = 8  # At least, while the evaluations grow by a factor of e. T
 class Trace:
     """Rows of `COLUMNS`: one at each change of run, phase or feasibility, and others at even intervals."""
 
-    rows: Floats = field(default_factory=lambda: np.empty((0, len(COLUMNS))))
+    rows: Floats = field(default_factory=lambda: np.empty((0, 0)))
     interval: int = 1
     due: int = 0
     mark: int = -1
     """The last row's run, phase and feasibility, as one number."""
     finder: int = 0
-    counts: Floats = field(default_factory=lambda: np.zeros(OPERATORS))
+    counts: Floats = field(default_factory=lambda: np.empty(0))
 
     def count(self, operators: Ints, new_best: int | np.intp | None) -> None:
         """Note which operators made some results, and which of those is a new best."""
-        self.counts += np.bincount(operators, minlength=OPERATORS)
+        counts = np.bincount(operators, minlength=len(self.counts)).astype(float)
+        counts[: len(self.counts)] += self.counts
+        self.counts = counts
         if new_best is not None:
             self.finder = int(operators[new_best])
 
@@ -45,7 +49,7 @@ class Trace:
             return
         # Early rows stay dense, since convergence is often drawn against the logarithm of evaluations.
         self.mark, self.due = mark, told + min(self.interval, 1 + told // _ROWS_PER_E_FOLD)
-        self.rows = np.concatenate([self.rows, [_row(self, told, best, run)]])
+        self.rows = history(self, told, best, run)
         if len(self.rows) > _MOST_ROWS:
             self.interval = max(2 * self.interval, 2 * told // _MOST_ROWS)
             evaluations = self.rows[:, 0]
@@ -57,7 +61,10 @@ class Trace:
 
 def history(trace: Trace, told: int, best: Score, run: Run) -> Floats:
     """Give the trace's rows, and a last one for results that may not have been absorbed yet."""
-    return np.concatenate([trace.rows, [_row(trace, told, best, run)]])
+    last, (count, width) = _row(trace, told, best, run), trace.rows.shape
+    rows = np.zeros((count + 1, max(width, len(last))))
+    rows[:count, :width], rows[count, : len(last)] = trace.rows, last
+    return rows
 
 
 def _row(trace: Trace, told: int, best: Score, run: Run) -> list[float]:

@@ -5,6 +5,7 @@ It is the only reader of the solvers' statuses. docs/algorithm.md states it in w
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -66,7 +67,9 @@ class Account:
 
 @dataclass(eq=False)
 class Policy:
-    """The policy's memory."""
+    """The policy's memory. It is as disposable as a solver's."""
+
+    version: ClassVar[int] = 1
 
     turn: str = POPULATION
     settled: int = 0
@@ -302,7 +305,7 @@ def _at_distinct_member(policy: Policy, context: Context, solvers: dict[str, Sol
     """Give the population's best result that is far from the incumbent and from the earlier starts."""
     archive, dimension = context.archive, context.axes.dimension
     visited = policy.visited.reshape(-1, dimension)[-REMEMBERED_STARTS:]
-    rows = np.flatnonzero((archive.owners == list(solvers).index(POPULATION)) & (archive.scores != FAILED))
+    rows = np.flatnonzero((archive.owners == solvers[POPULATION].operators[0]) & (archive.scores != FAILED))
     squares = squared_distances(archive.points[rows], np.vstack([visited, context.incumbent.point]))
     if not len(rows := rows[squares.min(axis=1) > DISTINCT**2 * dimension]):
         return None

@@ -99,6 +99,11 @@ class Solver(ABC):
     """Whether its candidates go out exactly as they are, even if they have been evaluated before."""
     unarchived: ClassVar[tuple[int, ...]] = ()
     """Those of its operators whose points lie too close to others to inform a model."""
+    version: ClassVar[int] = 1
+    """Raise it when a field changes its meaning. A stored state of another version is dropped, as is one
+    with a field that no longer exists, and the solver starts again from the archive."""
+    lasting: ClassVar[tuple[str, ...]] = ()
+    """The fields that are never dropped, since an answer rests on them. Changing one needs a migration."""
 
     epoch: int = 0
     """The number of its present run, which the policy counts and its tickets carry."""

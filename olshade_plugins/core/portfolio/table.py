@@ -54,6 +54,11 @@ def owners(operators: Ints) -> Ints:
     return _by_operator(SOLVERS)[0].take(operators)
 
 
+def codes(operators: Ints) -> Ints:
+    """Name each operator's solver by its first operator, which unlike its place never changes."""
+    return _by_operator(SOLVERS)[3].take(operators)
+
+
 def populating(operators: Ints) -> Bools:
     """Say which results join the population."""
     return _by_operator(SOLVERS)[1].take(operators)
@@ -78,11 +83,12 @@ def solver_names(operators: Ints) -> NDArray[np.str_]:
 
 
 @cache
-def _by_operator(kinds: tuple[type[Solver], ...]) -> tuple[Ints, Bools, Bools]:
+def _by_operator(kinds: tuple[type[Solver], ...]) -> tuple[Ints, Bools, Bools, Ints]:
     places, kept = (
         np.full(batch.OPERATORS, kinds.index(DifferentialEvolution)),
         np.ones(batch.OPERATORS, bool),
     )
     for place, kind in enumerate(kinds):
         places[list(kind.operators)], kept[list(kind.unarchived)] = place, False
-    return places, np.array([kind.populates for kind in kinds])[places], kept
+    populates, codes = np.array([(kind.populates, kind.operators[0]) for kind in kinds])[places].T
+    return places, populates.astype(bool), kept, codes

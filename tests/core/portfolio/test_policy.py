@@ -82,7 +82,7 @@ def test_a_fronts_population_keeps_to_its_own_trials_and_later_takes_the_others(
 
     def foreign_members():
         archive, members = state.archive, state.run.population.points
-        others = archive.points[archive.owners != list(state.solvers).index(policy.POPULATION)]
+        others = archive.points[archive.owners != batch.FOREIGN]
         return int((members[:, None] == others).all(axis=2).any(axis=1).sum())
 
     state = State.start(5, budget=400, seed=1, objectives=2)

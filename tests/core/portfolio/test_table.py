@@ -8,7 +8,7 @@ from olshade_plugins.core import Results, State, batch, search
 from olshade_plugins.core.portfolio import table
 from olshade_plugins.core.portfolio.solver import Solver, Status
 
-CODE = batch.OPERATORS - 1
+CODE = 100
 
 
 @dataclass(eq=False)

@@ -48,6 +48,7 @@ class Resampling(Solver):
     name = "resampling"
     operators = unarchived = (CHOOSING, ESTIMATING)
     repeats = True
+    lasting = ("race",)
 
     race: Race | None = None
     draws: int = LEAST_DRAWS
