@@ -4,14 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core import Axes, State
+from ..core import State
 from ..core.answer import is_repeat
 from ..core.batch import SERIAL
-from ..core.cube.novelty import fingerprints
+from ..core.cube.novelty import Novelty, find_untried, fingerprints
 from ..core.types import Floats, Ints
-
-_DISTANCES = np.geomspace(0.003, 3.0, 12)  # In the cube, for each further attempt.
-_AXES_AT_ONCE = 2
 
 Move = Callable[[Ints, Floats], Floats]
 
@@ -34,25 +31,32 @@ def move_to_untried(
     if not state.config.avoid_repeats:
         return landed, []
     axes, novelty, given = state.axes, state.novelty, set() if given is None else given
-    asked, rows, rng = fingerprints(points, axes), np.flatnonzero(~is_repeat(tickets)).tolist(), None
-    for distance in (*_DISTANCES, None):
-        known = []
-        for row, key in zip(rows, fingerprints(landed[rows], axes), strict=True):
-            if key in given or key in novelty.told or (key in novelty.awaited and key != asked[row]):
-                known.append(row)
-            else:
-                novelty.awaited.add(key)
-                given.add(key)
-        if not (rows := known) or distance is None:
-            break
-        rng = rng or np.random.default_rng([state.seed, int(tickets[rows[0], SERIAL])])
-        landed[rows] = move(np.array(rows), _scattered(landed[rows], distance, axes, rng))
-    return landed, rows
+    asked, rows = fingerprints(points, axes), np.flatnonzero(~is_repeat(tickets)).tolist()
+
+    def still_known(rows: list[int], landed: Floats) -> list[int]:
+        pairs = zip(rows, fingerprints(landed, axes), strict=True)
+        return [row for row, key in pairs if not claim_key(novelty, given, key, asked[row])]
+
+    def claim(rows: list[int], tried: Floats) -> tuple[Floats, list[int]]:
+        return (landed := move(np.array(rows), tried)), still_known(rows, landed)
+
+    if not (rows := still_known(rows, landed[rows])):
+        return landed, []
+    return find_untried(landed, rows, claim, axes, walk_of(state, tickets[rows[0]]))
 
 
-def _scattered(points: Floats, distance: float, axes: Axes, rng: np.random.Generator) -> Floats:
-    chosen = rng.random(points.shape) < _AXES_AT_ONCE / axes.dimension + distance
-    lengths = np.maximum(distance, [axes.bin_widths(point) for point in points])
-    moved = points + chosen * lengths * rng.standard_normal(points.shape)
-    inside = axes.clip(moved)  # One that would leave the bounds stops anywhere on its way there.
-    return np.where(inside == moved, moved, points + rng.random(points.shape) * (inside - points))
+def claim_key(novelty: Novelty, given: set[float], key: float, asked: float) -> bool:
+    """Await a fingerprint and add it to those `given`, unless it is known. Say whether it was untried.
+
+    The one that was `asked` for is awaited already, on behalf of the same candidate.
+    """
+    if key in given or key in novelty.told or (key in novelty.awaited and key != asked):
+        return False
+    novelty.awaited.add(key)
+    given.add(key)
+    return True
+
+
+def walk_of(state: State, ticket: Floats) -> np.random.Generator:
+    """Give the randomness with which a candidate looks for an untried point."""
+    return np.random.default_rng([state.seed, int(ticket[SERIAL])])

@@ -1,6 +1,7 @@
 """Not proposing a point twice while untried ones remain."""
 
 import math
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -11,11 +12,16 @@ from ..types import Bools, Floats
 from .axes import Axes
 from .discrete import shift
 
-_NUDGES = 6
+# How far each further attempt goes, in the cube. Levels are tried first, since they cost floats no precision.
+_NUDGES = (0.0, 0.0, 1e-8, 1e-6, 1e-4, 1e-2)
+STRIDES = tuple(np.geomspace(0.003, 3.0, 12).tolist())  # For points that are rounded or repaired afterwards.
+_FLOATS_AT_ONCE = 2
 _HAIR = 2e-13
 _MOST_PATTERNS = 32
 _UNUSED = -0.618
 _CELLS_AT_ONCE = 4096
+
+Claim = Callable[[list[int], Floats], tuple[Floats, list[int]]]
 
 
 @dataclass(eq=False)
@@ -60,15 +66,14 @@ class Novelty:
         rows = self._claim(points, keys, list(range(len(points))), axes)
         if not rows:
             return points
-        points = points.copy()
         if len(self.told) + len(self.awaited) < axes.cells:
-            for attempt in range(_NUDGES):
-                points[rows] = moved = _nudge(points[rows], attempt, axes, rng)
-                if not (rows := self._claim(moved, fingerprints(moved, axes), rows, axes)):
-                    return points
-            if axes.cells < math.inf:
-                self._scan(points, rows, axes, rng)
-        # The space has run out. Its last untried points go out before the repeats.
+
+            def claim(rows: list[int], tried: Floats) -> tuple[Floats, list[int]]:
+                return tried, self._claim(tried, fingerprints(tried, axes), rows, axes)
+
+            distances = _NUDGES + (STRIDES if axes.cells == math.inf else ())
+            points, rows = find_untried(points, rows, claim, axes, rng, distances, self._unknown(axes, rng))
+        # If the space has run out, its last untried points go out before the repeats.
         return np.concatenate([np.delete(points, rows, axis=0), points[rows]])
 
     def _claim(self, points: Floats, keys: list[float], rows: list[int], axes: Axes) -> list[int]:
@@ -82,18 +87,52 @@ class Novelty:
                 self.awaited.add(key)
         return known
 
-    def _scan(self, points: Floats, rows: list[int], axes: Axes, rng: np.random.Generator) -> None:
-        """Walk a finite space from a random cell, and put untried cells in the given rows."""
+    def _unknown(self, axes: Axes, rng: np.random.Generator) -> Iterator[Floats]:
+        """Walk a finite space from a random cell, and yield the points that are not known."""
+        if axes.cells == math.inf:
+            return
         cells = int(axes.cells)
         start = int(rng.integers(cells))
         for offset in range(0, cells, _CELLS_AT_ONCE):
             indices = (start + np.arange(offset, min(offset + _CELLS_AT_ONCE, cells))) % cells
             block = axes.cell_points(indices)
-            for point in block[np.logical_not(self.repeats(block, axes))][: len(rows)]:
-                self.awaited.update(fingerprints(point[None], axes))
-                points[rows.pop()] = point
-            if not rows or len(self.patterns):  # Unused variables make far fewer points than cells.
+            yield from block[np.logical_not(self.repeats(block, axes))]
+            if len(self.patterns):  # Unused variables make far fewer points than cells.
                 return
+
+
+def find_untried(
+    points: Floats,
+    rows: list[int],
+    claim: Claim,
+    axes: Axes,
+    rng: np.random.Generator,
+    distances: Iterable[float] = STRIDES,
+    others: Iterable[Floats] = (),
+) -> tuple[Floats, list[int]]:
+    """Walk from known points, with ever longer steps, until each has reached an untried one.
+
+    Args:
+        points, rows: Some points, and which of them are known.
+        claim: Takes some rows and a point for each. It gives where those points land, which is elsewhere if
+            they are rounded or repaired, and the rows that are still known. It must remember the others.
+        axes, rng: The space, and the randomness of the walk.
+        distances: The length of each step.
+        others: Points from anywhere, which are read only as far as the walks fail.
+
+    Returns:
+        A copy of the points with each row where it last landed, and the rows that are still known.
+    """
+    points = points.copy()
+    for distance in distances:
+        if not rows:
+            break
+        points[rows], rows = claim(rows, _step(points[rows], distance, axes, rng))
+    for other in others if rows else ():
+        points[rows[:1]], known = claim(rows[:1], other[None])
+        if not (rows := known + rows[1:]):
+            break
+    return points, rows
 
 
 def fingerprints(points: Floats, axes: Axes) -> list[float]:
@@ -123,11 +162,15 @@ def _weights(dimension: int) -> Floats:
     return 1.0 + np.sqrt(np.flatnonzero(sieve)[2 : dimension + 2]) % 1.0
 
 
-def _nudge(points: Floats, attempt: int, axes: Axes, rng: np.random.Generator) -> Floats:
-    count = len(axes.discrete)
+def _step(points: Floats, distance: float, axes: Axes, rng: np.random.Generator) -> Floats:
+    """Change one level and a few floats. The longer the step is, the more axes it takes."""
+    count, floats = len(axes.discrete), axes.levels == 0
     if count:
-        points = shift(points, np.arange(count) == rng.integers(count, size=(len(points), 1)), axes, rng)
-        if attempt < 2:
-            return points
-    noise = 10.0 ** (2 * attempt - 12) * rng.standard_normal(points.shape)
-    return axes.clip(points + noise * (axes.levels == 0))
+        moved = np.arange(count) == rng.integers(count, size=(len(points), 1))
+        points = shift(points, moved | (rng.random(moved.shape) < distance), axes, rng)
+    if not distance or count == axes.dimension:
+        return points
+    chosen = floats & (rng.random(points.shape) < _FLOATS_AT_ONCE / (axes.dimension - count) + distance)
+    moved = points + chosen * distance * rng.standard_normal(points.shape)
+    inside = axes.clip(moved)  # One that would leave the bounds stops anywhere on its way there.
+    return np.where(inside == moved, moved, points + rng.random(points.shape) * (inside - points))
