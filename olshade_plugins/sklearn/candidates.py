@@ -1,32 +1,41 @@
 """Asking for parameters that have not been tried."""
 
+from collections.abc import Hashable
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ..driving.optimizer import OLSHADE
-from .distributions import ParameterSpace
+from .parameter_space import ParameterSpace
 
 _ASKS = 4  # For one new candidate, before any untried one will do.
+_DRAWS = 8  # For an untried one, before it is taken from a list.
 
 
 class Candidates:
-    """Batches of parameters, none twice. The optimizer's own points may differ only in an unused dict."""
+    """Batches of parameters, none twice. Points that differ to the optimizer may give the same parameters.
 
-    def __init__(self, space: ParameterSpace, budget: int, seed: int) -> None:
-        self._space, self._budget = space, budget
-        self._optimizer = OLSHADE(space.variables, budget, seed=seed)
-        self._losses: dict[tuple[float, ...], float] = {}
-        self._batch: list[tuple[float, ...]] = []
-        self._awaited: list[tuple[Any, tuple[float, ...]]] = []
+    Attributes:
+        count: How many there will be: `n_iter`, or all that the space has.
+    """
 
-    def ask(self, count: int) -> list[dict[str, Any]]:
-        """Give fewer than `count` only if the space has run out."""
-        batch: list[dict[str, Any]] = []
-        while len(batch) < count and (x := self._untried()) is not None:
-            self._batch.append(self._space.key(x))
-            batch.append(self._space.parameters(x))
-        return batch
+    def __init__(self, param_distributions: Any, n_iter: int, rng: np.random.RandomState) -> None:
+        self._space, self._rng = ParameterSpace(param_distributions, n_iter, rng), rng
+        if len(listed := self._space.distinct_points(n_iter)) < n_iter:
+            self._space = ParameterSpace(param_distributions, n_iter, rng, rare_values=True)
+            listed = self._space.distinct_points(n_iter)
+        self.count = len(listed)
+        self._listed = iter(listed)
+        self._optimizer = OLSHADE(self._space.variables, self.count, seed=int(rng.randint(2**31 - 1)))
+        self._losses: dict[Hashable, float] = {}
+        self._batch: list[Hashable] = []
+        self._awaited: list[tuple[Any, Hashable]] = []
+
+    def ask(self, size: int) -> list[dict[str, Any]]:
+        """Give `size` candidates, or as many as are left."""
+        size = min(size, self.count - len(self._losses))
+        return [self._space.parameters(self._untried()) for _ in range(size)]
 
     def tell(self, scores: list[float]) -> None:
         """Report the last batch's scores, larger being better and NaN a failure."""
@@ -35,18 +44,21 @@ class Candidates:
         self._optimizer.tell(points, [self._losses[key] for key in keys])
         self._batch, self._awaited = [], []
 
-    def _untried(self) -> Any:
+    def _untried(self) -> list[Any]:
         for _ in range(_ASKS):
             (candidate,) = self._optimizer.ask()
-            x = candidate.x.tolist()
+            x: list[Any] = candidate.x.tolist()
             if (key := self._space.key(x)) in self._losses:
                 self._optimizer.tell([candidate], [self._losses[key]])
                 continue
             self._awaited.append((candidate, key))
             if key not in self._batch:
+                self._batch.append(key)
                 return x
-        for other in self._space.others(x, self._budget):
-            if (key := self._space.key(other)) not in self._losses and key not in self._batch:
-                self._awaited.append((other, key))
-                return other
-        return None
+        # Fewer than `count` have been tried, so one of those listed has not.
+        others = chain(self._space.random_points(_DRAWS, self._rng), self._listed)
+        keyed = ((other, self._space.key(other)) for other in others)
+        x, key = next(pair for pair in keyed if pair[1] not in self._losses and pair[1] not in self._batch)
+        self._awaited.append((x, key))
+        self._batch.append(key)
+        return x

@@ -1,103 +1,100 @@
-"""Cross-validating batch after batch, with the results that one large batch would have had.
+"""Running the fits of one `evaluate_candidates` call batch by batch, each chosen by the scores before it.
 
-scikit-learn's `evaluate_candidates` splits the data anew in each call, and raises if all of a call's fits
-fail. A search that calls it many times must undo both.
+scikit-learn takes each call for a whole search: it splits the data anew, prints the search's size, numbers
+the candidates from 1, and raises if all the call's fits fail. So there is one call, with empty dicts for
+candidates, and each is filled in just before its fits.
 """
 
-import re
-import time
-import warnings
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import math
+from collections.abc import Callable, Iterable
+from itertools import chain, islice
+from typing import Any
 
-import numpy as np
-from sklearn.exceptions import FitFailedWarning
+import sklearn
 
-_ALL_FAILED = re.compile(r"\s*All the (\d+) fits failed\.")
+from .candidates import Candidates
 
+_LEAST_BUSY = 0.8  # The share of the workers that a batch should keep busy.
+_LEAST_BATCHES = 5  # With fewer, there would be too little to learn from.
 
-class _Failure(NamedTuple):
-    """A candidate of a batch in which every fit failed."""
-
-    error: ValueError
-    fit_time: float
+_Task = tuple[Callable[..., Any], tuple[Any, ...], dict[str, Any]]  # What joblib's `delayed` gives.
 
 
-class Evaluations:
-    """Every candidate so far, with scikit-learn's record of each of its fits."""
-
-    def __init__(self, evaluate_candidates: Callable[..., Any], cv: Any, error_score: Any) -> None:
-        self._evaluate, self._error_score = evaluate_candidates, error_score
-        self._cv = _SameSplits(cv) if hasattr(cv, "split") else None  # A number or a list never changes.
-        self._fits: list[list[dict[str, Any]] | _Failure] = []
-        self.parameters: list[dict[str, Any]] = []
-        self.n_splits = 1
-        self.results: dict[str, Any] = {}
-        """The dict that `fit` will take for `cv_results_`."""
-
-    def evaluate(self, batch: list[dict[str, Any]], metric: Any, **options: Any) -> list[float]:
-        """Give each candidate's mean score in `metric`, or in the first, and NaN if a fit failed."""
-        started = time.perf_counter()
-        try:
-            self.results = self._evaluate(batch, cv=self._cv, **options)
-        except ValueError as error:
-            if self._error_score == "raise" or not (failed := _ALL_FAILED.match(str(error))):
-                raise
-            self.n_splits = int(failed[1]) // len(batch)
-            self._fits += [_Failure(error, (time.perf_counter() - started) / int(failed[1]))] * len(batch)
-        else:
-            self.n_splits = splits = self.results["n_splits"]
-            fits = self.results["fits"][-len(batch) * splits :]
-            self._fits += [fits[first : first + splits] for first in range(0, len(fits), splits)]
-        self.parameters += batch
-        return [_mean_score(fits, metric) for fits in self._fits[-len(batch) :]]
-
-    def all_fits(self) -> list[dict[str, Any]]:
-        """Give the record of every fit, and warn of the failures that scikit-learn has not warned of."""
-        failures = [fits for fits in self._fits if isinstance(fits, _Failure)]
-        if failures:
-            count, total = len(failures) * self.n_splits, len(self._fits) * self.n_splits
-            causes = (str(failure.error).split("\n\n", 1)[-1] for failure in failures)
-            advice = "Set error_score='raise' to debug them.\n\n" + "\n".join(dict.fromkeys(causes))
-            if count == total:
-                raise ValueError(
-                    f"\nAll the {total} fits failed. The model is likely misconfigured. {advice}"
-                )
-            scored = f"{count} fits failed out of a total of {total}. Their score is {self._error_score}."
-            warnings.warn(f"\n{scored} {advice}", FitFailedWarning, stacklevel=2)
-        return [
-            fit
-            for fits in self._fits
-            for fit in ([self._failed_fit(fits)] * self.n_splits if isinstance(fits, _Failure) else fits)
-        ]
-
-    def _failed_fit(self, failure: _Failure) -> dict[str, Any]:
-        model = self.results["fits"][0]
-        names = model["test_scores"]
-        scores = dict.fromkeys(names, self._error_score) if isinstance(names, dict) else self._error_score
-        failed = {"fit_error": str(failure.error), "fit_time": failure.fit_time, "score_time": 0.0}
-        return model | failed | {key: scores for key in ("test_scores", "train_scores") if key in model}
+class _ErrorScore(float):
+    """An `error_score` that can be told from a measurement, also when it comes back from a worker."""
 
 
-class _SameSplits:
-    """Keeps a splitter's first splits, since one that shuffles without a seed gives others each time."""
+def evaluate_in_batches(
+    evaluate_candidates: Callable[..., Any],
+    candidates: Candidates,
+    *,
+    metric: Any,
+    workers: int,
+    batch_size: int | None,
+    **options: Any,
+) -> None:
+    """Cross-validate all candidates. They follow `metric`, or else the first. `options` are passed on."""
+    variable = _variable_of(evaluate_candidates, "parallel")
+    parallel = variable.cell_contents
 
-    def __init__(self, cv: Any) -> None:
-        self._cv = cv
-        self._splits: list[Any] | None = None
+    def run(tasks: Iterable[_Task]) -> list[dict[str, Any]]:
+        """Stand in for joblib's `Parallel`. The tasks come by candidate, and within that by split."""
+        fits: list[dict[str, Any]] = []
+        if (first := next(tasks := iter(tasks), None)) is None:
+            return fits
+        tasks, splits = chain([first], tasks), first[2]["split_progress"][1]
+        size = batch_size or _batch_size(workers, splits, candidates.count)
+        while batch := candidates.ask(size):
+            done = parallel(
+                _filled(task, parameters) for parameters in batch for task in islice(tasks, splits)
+            )
+            candidates.tell(
+                [_mean_score(done[at : at + splits], metric) for at in range(0, len(done), splits)]
+            )
+            fits += done
+        return fits
 
-    def split(self, *data: Any, **metadata: Any) -> list[Any]:
-        if self._splits is None:
-            self._splits = list(self._cv.split(*data, **metadata))
-        return self._splits
+    variable.cell_contents = run
+    try:
+        evaluate_candidates([{} for _ in range(candidates.count)], **options)
+    finally:
+        variable.cell_contents = parallel
 
 
-def _mean_score(fits: list[dict[str, Any]] | _Failure, metric: Any) -> float:
-    """An `error_score` is no measurement: 0 would beat every negative error."""
-    if isinstance(fits, _Failure) or any(fit["fit_error"] for fit in fits):
-        return np.nan
-    scores = [fit["test_scores"] for fit in fits]
-    if isinstance(scores[0], dict):
-        name = metric if isinstance(metric, str) and metric in scores[0] else next(iter(scores[0]))
-        scores = [one[name] for one in scores]
-    return sum(map(float, scores)) / len(scores)
+def _variable_of(function: Any, name: str) -> Any:
+    """Give the cell in which a nested function holds a variable of the function around it."""
+    try:
+        return function.__closure__[function.__code__.co_freevars.index(name)]
+    except (AttributeError, ValueError) as error:
+        raise RuntimeError(
+            f"OLSHADESearchCV cannot run its fits through scikit-learn {sklearn.__version__}. "
+            "Upgrade olshade-plugins, or install scikit-learn 1.9."
+        ) from error
+
+
+def _filled(task: _Task, parameters: dict[str, Any]) -> _Task:
+    arguments = task[2]
+    if not arguments["parameters"]:  # A candidate's splits share the dict, which `cv_results_` will list.
+        arguments["parameters"].update(parameters)
+    if arguments["error_score"] != "raise":
+        arguments["error_score"] = _ErrorScore(arguments["error_score"])
+    return task
+
+
+def _mean_score(fits: list[dict[str, Any]], metric: Any) -> float:
+    """Give NaN if a fit or its scoring failed. An `error_score` of 0 would beat every negative error."""
+    total = 0.0
+    for fit in fits:
+        if isinstance(score := fit["test_scores"], dict):
+            score = score[metric if isinstance(metric, str) and metric in score else next(iter(score))]
+        total += math.nan if isinstance(score, _ErrorScore) else float(score)
+    return total / len(fits)
+
+
+def _batch_size(workers: int, splits: int, count: int) -> int:
+    largest = math.ceil(count / _LEAST_BATCHES)
+    for size in range(1, largest):
+        fits = size * splits
+        if fits >= _LEAST_BUSY * workers * math.ceil(fits / workers):
+            return size
+    return largest

@@ -1,31 +1,24 @@
 """The search estimator."""
 
-import math
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
 from joblib import effective_n_jobs
 from sklearn.model_selection import RandomizedSearchCV
-from sklearn.model_selection._search import BaseSearchCV
 from sklearn.utils._param_validation import Interval
 
 from .candidates import Candidates
-from .distributions import ParameterSpace
-from .evaluation import Evaluations
-
-_LEAST_BUSY = 0.8  # The share of the workers that a batch should keep busy.
-_LEAST_BATCHES = 5  # With fewer, there would be too little to learn from.
+from .evaluation import evaluate_in_batches
 
 
-class OLSHADESearchCV(BaseSearchCV):
+class OLSHADESearchCV(RandomizedSearchCV):
     """A replacement for `RandomizedSearchCV` that chooses each candidate by the scores so far.
 
     It has the same arguments, methods and fitted attributes. No candidate is tried twice, so a small space
-    may end the search early, with a warning. `n_jobs`, `refit`, `cv`, `verbose`, `pre_dispatch`,
+    may give fewer than `n_iter`, with a warning. `n_jobs`, `refit`, `cv`, `verbose`, `pre_dispatch`,
     `error_score` and `return_train_score` are as in scikit-learn.
 
     >>> from scipy.stats import loguniform
@@ -70,18 +63,18 @@ class OLSHADESearchCV(BaseSearchCV):
         return_train_score: bool = False,
         batch_size: int | None = None,
     ) -> None:
-        self.param_distributions = param_distributions
-        self.n_iter = n_iter
-        self.random_state = random_state
         self.batch_size = batch_size
         super().__init__(
-            estimator=estimator,
+            estimator,
+            param_distributions,
+            n_iter=n_iter,
             scoring=scoring,
             n_jobs=n_jobs,
             refit=refit,
             cv=cv,
             verbose=verbose,
             pre_dispatch=pre_dispatch,
+            random_state=random_state,
             error_score=error_score,
             return_train_score=return_train_score,
         )
@@ -89,47 +82,20 @@ class OLSHADESearchCV(BaseSearchCV):
     def _run_search(self, evaluate_candidates: Callable[..., Any], *, callback_ctx: Any = None) -> None:
         given = self.random_state
         rng = given if isinstance(given, np.random.RandomState) else np.random.RandomState(given)
-        space = ParameterSpace(self.param_distributions, rng)
-        candidates = Candidates(space, int(self.n_iter), int(rng.randint(2**31 - 1)))
-        done = Evaluations(evaluate_candidates, self.cv, self.error_score)
-        workers = effective_n_jobs(self.n_jobs)
-        with self._task(callback_ctx, "search", None) as search:
-            while left := self.n_iter - len(done.parameters):
-                size = self.batch_size or _batch_size(workers, done.n_splits, self.n_iter)
-                if not (batch := candidates.ask(min(size, left))):
-                    tried = f"The space has only {len(done.parameters)} candidates, and n_iter={self.n_iter}."
-                    warnings.warn(f"{tried} All of them were tried.", UserWarning, stacklevel=2)
-                    break
-                with self._task(search, "batch", len(batch)) as task:
-                    options = {} if task is None else {"callback_ctx": task}
-                    candidates.tell(done.evaluate(batch, self.refit, **options))
-        table = super()._format_results(done.parameters, done.n_splits, done.all_fits())
-        done.results.clear()
-        done.results.update(table)
-
-    def _format_results(
-        self, candidate_params: Any, n_splits: int, out: Any, more_results: Any = None
-    ) -> dict[str, Any]:
-        """Hand each batch's fits to `Evaluations` as they are. The table is made once, at the end."""
-        return {"fits": out, "n_splits": n_splits}
-
-    @contextmanager
-    def _task(self, parent: Any, name: str, candidates: int | None) -> Iterator[Any]:
-        """Tell scikit-learn's callbacks, in the versions that have them, of the search or of one batch."""
-        if parent is None:
-            yield None
+        candidates = Candidates(self.param_distributions, int(self.n_iter), rng)
+        if candidates.count < self.n_iter:
+            size = f"The space has only {candidates.count} candidates, and n_iter={self.n_iter}."
+            warnings.warn(f"{size} Each is tried once.", UserWarning, stacklevel=2)
+        options = {
+            "metric": self.refit,
+            "workers": effective_n_jobs(self.n_jobs),
+            "batch_size": self.batch_size,
+        }
+        if callback_ctx is None:  # Before scikit-learn 1.9.
+            evaluate_in_batches(evaluate_candidates, candidates, **options)
             return
-        fits = None if candidates is None else candidates * self.n_splits_
-        task = parent.subcontext(task_name=name, max_subtasks=fits, sequential_subtasks=fits is None)
+        fits = candidates.count * self.n_splits_
+        task = callback_ctx.subcontext(task_name="search", max_subtasks=fits, sequential_subtasks=False)
         task.call_on_fit_task_begin(estimator=self)
-        yield task
+        evaluate_in_batches(evaluate_candidates, candidates, callback_ctx=task, **options)
         task.call_on_fit_task_end(estimator=self)
-
-
-def _batch_size(workers: int, splits: int, n_iter: int) -> int:
-    largest = math.ceil(n_iter / _LEAST_BATCHES)
-    for size in range(1, largest):
-        fits = size * splits
-        if fits >= _LEAST_BUSY * workers * math.ceil(fits / workers):
-            return size
-    return largest

@@ -1,6 +1,7 @@
 """`OLSHADESearchCV`, held to what `RandomizedSearchCV` does."""
 
 import pickle
+import re
 import warnings
 
 import joblib
@@ -19,7 +20,7 @@ from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils.estimator_checks import check_estimator
 
-from olshade_plugins import Categorical, Float, Integer, OLSHADESearchCV
+from olshade_plugins import OLSHADE, Categorical, Float, Integer, OLSHADESearchCV
 
 IRIS = load_iris(return_X_y=True)
 ROWS = np.arange(12.0)[:, None]
@@ -105,6 +106,78 @@ def test_each_kind_of_distribution_gives_distinct_values_of_its_own(given, is_va
     assert all(map(is_valid, values)) and len(set(map(repr, values))) == 8
 
 
+class Draws:
+    def __init__(self, draw):
+        self.rvs = lambda random_state: draw(random_state)
+
+
+class Whole(type(stats.loguniform)):
+    def rvs(self, *args, **kwargs):
+        return int(super().rvs(*args, **kwargs))
+
+
+class OnlyDraws(stats.rv_continuous):
+    def _rvs(self, size=None, random_state=None):
+        return random_state.uniform(7, 8, size)
+
+
+@pytest.mark.parametrize(
+    ("given", "is_valid"),
+    [
+        (Whole(name="whole")(2, 50), lambda b: type(b) is int and 2 <= b < 50),
+        (OnlyDraws()(), lambda b: 7 < b < 8),
+        (stats.uniform(0.01, 0), lambda b: b == 0.01),
+        (stats.uniform, lambda b: 0 < b < 1),
+        (stats.vonmises(1, loc=3), lambda b: abs(b) <= np.pi),
+        (stats.uniform([0, 5], 1), lambda b: b.shape == (2,) and b[0] < 1 < 5 < b[1]),
+        (stats.dirichlet([1, 1, 1]), lambda b: b.sum() == pytest.approx(1)),
+        (stats.randint(0, 2**62), lambda b: type(b) is int and 0 <= b < 2**62),
+        (stats.rv_discrete(values=([1.0, 2.0], [0.5, 0.5])), lambda b: isinstance(b, float) and b in (1, 2)),
+        (stats.rv_discrete(values=([1, 4, 9], [0, 0.5, 0.5]))(loc=1), lambda b: b in (5, 10)),
+        (Draws(lambda rng: Ridge(rng.rand())), lambda b: isinstance(b, Ridge)),
+        (np.eye(3), lambda b: b.shape == (3,)),
+        (np.array([0.5, np.nan]), lambda b: not b < 0.5),
+        ("xyz", lambda b: b in ("x", "y", "z")),
+        ({0: "x", 1: "y"}, lambda b: b in ("x", "y")),
+    ],
+)
+def test_it_takes_what_a_randomized_search_takes_and_gives_values_of_the_same_kind(given, is_valid):
+    space = {"a": stats.uniform(), "b": given}
+    theirs = RandomizedSearchCV(Bowl(), space, n_iter=4, cv=2, random_state=1).fit(ROWS)
+    assert all(map(is_valid, tried(theirs, "b") + tried(searched(space, n_iter=4), "b")))
+
+
+@pytest.mark.parametrize(
+    ("space", "count"),
+    [
+        ([{"a": [1, 2, 3]}, {"a": np.arange(2, 6)}, {"a": stats.randint(5, 7)}], 6),
+        ([{"b": [(1,), {0: 1}, np.nan]}, {"b": [(1,), {0: 1}, float("nan"), (1.0,)]}], 4),
+        ({"b": ["x", "x", None, 1, 1.0, True]}, 5),
+        ({"b": Draws(lambda rng: [None, 2, [3]][rng.randint(3)])}, 3),
+        ([{"a": Float(0.1, 0.4, step=0.1)}, {"b": Float(0.25, 0.4, step=0.05)}], 8),
+        ({"a": Integer(1, 9, log=True), "b": Float(2, 2)}, 9),
+        ({"a": stats.binom(8, 0.05)}, 9),
+        ({name: stats.uniform(1, 1e-30) for name in "abc"}, 1),
+        ({}, 1),
+    ],
+)
+def test_a_space_smaller_than_n_iter_is_counted_by_its_values(space, count):
+    with pytest.warns(UserWarning, match=f"only {count} candidates"):
+        candidates = searched(space, n_iter=count + 2).cv_results_["params"]
+    with np.printoptions(legacy="1.21"):
+        assert len(candidates) == len(set(map(repr, candidates))) == count
+
+
+@pytest.mark.parametrize("given", [stats.poisson(1), Draws(lambda rng: tuple(rng.randint(99, size=2)))])
+def test_there_are_n_iter_candidates_if_so_many_exist(given):
+    assert len(set(tried(searched({"b": given}, n_iter=36, batch_size=12), "b"))) == 36
+
+
+def test_a_huge_n_iter_costs_a_small_grid_nothing():
+    with pytest.warns(UserWarning, match="only 2 candidates"):
+        assert sorted(tried(searched({"a": [1, 2]}, n_iter=10**12))) == [1, 2]
+
+
 def test_a_list_of_numbers_is_searched_in_their_order():
     shuffled = np.random.default_rng(0).permutation(np.arange(-500, 500) / 100)
     later = np.array(tried(searched({"a": shuffled}, n_iter=25))[10:])
@@ -151,13 +224,42 @@ def test_a_failed_candidate_has_its_row_and_is_avoided(error_score, scoring):
     np.testing.assert_allclose(search.cv_results_[f"mean_train_{'near' if scoring else 'score'}"], expected)
 
 
+@pytest.fixture
+def told(monkeypatch):
+    """A list that gets the values of each batch that the optimizer is told."""
+    batches, tell = [], OLSHADE.tell
+    monkeypatch.setattr(OLSHADE, "tell", lambda *given: batches.append(given[2]) or tell(*given))
+    return batches
+
+
+def zero_or_error(estimator, X, y=None):
+    return 0 // int(estimator.a < 0.5)
+
+
+@pytest.mark.filterwarnings("ignore:Scoring failed")
+@pytest.mark.parametrize("scoring", [zero_or_error, {"zero": zero_or_error, "other": lambda *_: 1}])
+def test_a_candidate_that_cannot_be_scored_is_a_failure_and_an_equal_score_is_not(told, scoring):
+    search = searched(UNIT, scoring=scoring, error_score=0, refit=False, n_iter=5)
+    assert np.isnan(np.concatenate(told)).tolist() == [a >= 0.5 for a in tried(search)]
+    assert min(tried(search)) < 0.5 < max(tried(search))
+
+
+@pytest.mark.parametrize("verbose", [0, 1, 2, 3, 10])
+def test_it_prints_what_a_randomized_search_prints(capsys, verbose):
+    printed = []
+    for kind in RandomizedSearchCV, OLSHADESearchCV:
+        kind(Bowl(), {"b": list("wxyz")}, n_iter=4, cv=2, verbose=verbose).fit(ROWS)
+        printed.append(re.sub(r"b=.|time=.*", "", capsys.readouterr().out))
+    assert printed[0] == printed[1]
+
+
 def test_failures_raise_if_asked_or_if_nothing_fits():
     with pytest.raises(ArithmeticError):
         searched(UNIT, Bowl(limit=0.4), error_score="raise")
     with pytest.raises(ValueError, match=r"(?s)All the 24 fits failed.*too large"):
         searched(UNIT, Bowl(limit=-1))
     with pytest.raises(ValueError, match="Invalid parameter 'd'"):
-        searched({"d": [1, 2]})
+        searched({"d": [1, 2]}, n_iter=2)
 
 
 @pytest.mark.parametrize(("refit", "goal"), [("large", 1.0), ("near", 0.3), (False, 0.3)])
@@ -207,10 +309,10 @@ def test_any_backend_gives_the_results_of_one_process(backend, request):
     assert tried(parallel, "alpha") == tried(search.fit(*IRIS), "alpha")
 
 
-def test_a_batch_is_as_large_as_the_workers_need(capsys):
+def test_a_batch_is_as_large_as_the_workers_need(told):
     with joblib.parallel_config(backend="threading"):
-        searched(UNIT, n_iter=20, n_jobs=6, verbose=1)
-    assert "2 folds for each of 3 candidates" in capsys.readouterr().out
+        searched(UNIT, n_iter=20, n_jobs=6)
+    assert [len(batch) for batch in told] == [3] * 6 + [2]
 
 
 @pytest.mark.skipif(not hasattr(RandomizedSearchCV, "set_callbacks"), reason="They came in scikit-learn 1.9.")
