@@ -19,6 +19,7 @@ from pathlib import Path
 from benchmarks import studies, timing
 from benchmarks.experiment import TUNING_INSTANCES, Experiment
 from benchmarks.experiments import AGAINST_PEERS, EXPERIMENTS, for_tuning
+from benchmarks.flags import positive
 from benchmarks.remake import remake
 from benchmarks.report.frame import load
 from benchmarks.runner import complete
@@ -31,8 +32,7 @@ HERE = Path(__file__).parent
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     if argv and argv[0] in studies.STUDIES:
-        studies.run(argv[0], argv[1:])
-        return 0
+        return studies.run(argv[0], argv[1:])
     parser = _parser()
     options = parser.parse_args(argv)
     names = options.experiments or [experiment.name for experiment in AGAINST_PEERS]
@@ -101,12 +101,6 @@ def _check(parser: argparse.ArgumentParser, options: argparse.Namespace, names: 
         parser.error(f"--tuning has {TUNING_INSTANCES} instances, and --instances is {options.instances}.")
 
 
-def _positive(text: str) -> int:
-    if int(text) < 1:
-        raise argparse.ArgumentTypeError(f"expected a positive number, got {text}")
-    return int(text)
-
-
 def _parser() -> argparse.ArgumentParser:
     listing = "\n".join(f"  {name:<22}{one.summary}" for name, one in (EXPERIMENTS | timing.COMMANDS).items())
     others = "\n".join(f"  {name:<22}{summary}" for name, summary in studies.STUDIES.items())
@@ -126,19 +120,19 @@ def _parser() -> argparse.ArgumentParser:
         help="run only these, or 'ours' or 'peers'; the tables still show every stored optimizer",
     )
     add("--functions", nargs="+", metavar="NAME", help="only these functions or tasks")
-    add("--dimensions", nargs="+", type=_positive, metavar="D", help="only these dimensions")
-    add("--budgets", nargs="+", type=_positive, metavar="N", help="only these budgets; new ones are added")
-    add("--instances", type=_positive, metavar="N", help="instances or seeds, in place of each planned count")
+    add("--dimensions", nargs="+", type=positive, metavar="D", help="only these dimensions")
+    add("--budgets", nargs="+", type=positive, metavar="N", help="only these budgets; new ones are added")
+    add("--instances", type=positive, metavar="N", help="instances or seeds, in place of each planned count")
     add("--tuning", action="store_true", help="use the tuning instances and tasks, stored in RESULTS/tuning")
     add("--fresh", action="store_true", help="first drop all that --optimizers have stored on these suites")
     add("--report-only", action="store_true", help="run nothing, and print what is stored")
     add(
         "--remake",
-        type=_positive,
+        type=positive,
         metavar="N",
         help="only rerun N stored runs of each optimizer, and compare",
     )
-    add("--jobs", type=_positive, default=os.cpu_count() or 1, help="processes (default: one a core)")
+    add("--jobs", type=positive, default=os.cpu_count() or 1, help="processes (default: one a core)")
     add("--results", type=Path, default=HERE / "results", help="directory (default: benchmarks/results)")
     add("--yahpo", type=Path, metavar="DIRECTORY", help="a checkout of slds-lmu/yahpo_data, for its tasks")
     add(
@@ -149,6 +143,6 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIRECTORY",
         help="also draw the plots (into docs/images, unless a directory is given)",
     )
-    add("--repeats", type=_positive, default=3, help="of each timing (default: 3)")
+    add("--repeats", type=positive, default=3, help="of each timing (default: 3)")
     add("--scale", type=float, default=1.0, help="multiplies the sizes of timings, for a quick look")
     return parser

@@ -56,3 +56,17 @@ def box(lower: Sequence[float], upper: Sequence[float], integers: int = 0) -> tu
         Variable(f"x{index}", float(low), float(high), integer=index < integers)
         for index, (low, high) in enumerate(zip(lower, upper, strict=True))
     )
+
+
+def random_points(variables: Sequence[Variable], count: int) -> list[Any]:
+    """A fixed sample, which is uniform on each variable's own scale."""
+    rng = np.random.default_rng(0)
+
+    def column(variable: Variable) -> list[Any]:
+        if variable.choices:
+            return [variable.choices[index] for index in rng.choice(len(variable.choices), count)]
+        forth, back = (np.log, np.exp) if variable.log else (np.asarray, np.asarray)
+        values = back(rng.uniform(forth(variable.low), forth(variable.high), count))
+        return (values.round() if variable.integer else values).tolist()
+
+    return list(zip(*map(column, variables), strict=True))

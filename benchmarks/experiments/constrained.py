@@ -74,14 +74,6 @@ COCO = Experiment(
     | only_on(constrained.COCO.functions[::10], SLOW, COCO_SHORT[2:]),
 )
 
-REPAIR = Experiment(
-    "repair",
-    "bbob-constrained's rugged functions at D = 5 with and without repair; budgets are per variable",
-    replace(constrained.COCO, name="repair", functions=constrained.COCO.functions[42:]),
-    alike([solvers.AUTO, solvers.NO_REPAIR], [Cell(5, 1000)], 3),
-    partial(report.score_tables, lambda budget: {}, "The functions are the twelve built on Rastrigin's."),
-)
-
 FITS = Experiment(
     "fits",
     "fits of 6 to 9 parameters from a start 1% off, in very wide bounds; budgets are per variable",
@@ -117,7 +109,6 @@ def memory_cap(use: str) -> Experiment:
 EXPERIMENTS = (
     CONSTRAINED,
     COCO,
-    REPAIR,
     FITS,
     BAD_START,
     replace(memory_cap("reporting"), tuning=memory_cap("tuning")),

@@ -84,7 +84,6 @@ def under(distortion: Callable[..., None], optimizer: Optimizer) -> Optimizer:
 AUTO = Optimizer("auto", direct, ours=True)
 AUTO_ROUNDED = under(rounded, AUTO)
 AUTO_CLIPPED, AUTO_UNSIGNED = under(clipped, AUTO), under(unsigned, AUTO)
-NO_REPAIR = Optimizer("no-repair", partial(direct, settings=olshade.Settings(repair=False)), ours=True)
 RANDOM_START = Optimizer("auto-random-x0", from_random_start, ours=True)
 AUTO_OPTUNA = Optimizer("auto-optuna", partial(through_optuna, hpo.our_sampler), anytime=True, ours=True)
 AUTO_NEVERGRAD = Optimizer("auto-nevergrad", through_nevergrad, ours=True)

@@ -23,13 +23,13 @@ CALIBRATION_MOVES = 30
 GA_POPULATION = 20  # pymoo's own example of a tour has 20. Its default of 100 is too many for these budgets.
 
 
-def direct(objective: Objective, seed: int) -> None:
+def direct(objective: Objective, seed: int, **options: Any) -> None:
     problem = objective.problem
     if problem.permutation:
         bounds = [olshade.Permutation(problem.levels)]
-        olshade.minimize(lambda x: objective(x[0]), bounds, objective.budget, seed=seed)
+        olshade.minimize(lambda x: objective(x[0]), bounds, objective.budget, seed=seed, **options)
     else:
-        ours.direct(objective, seed)
+        ours.direct(objective, seed, **options)
 
 
 def by_keys(key: Callable[[int], Any], objective: Objective, seed: int) -> None:
@@ -58,7 +58,7 @@ def under_constraints(recorder: Recorder, seed: int) -> None:
     olshade.minimize(lambda x: evaluate(x).objectives[0], bounds, recorder.budget, seed=seed, **options)
 
 
-def _random_point(problem: Any, rng: Generator) -> np.ndarray:
+def random_point(problem: Any, rng: Generator) -> np.ndarray:
     size = len(problem.variables)
     return rng.permutation(size) if problem.permutation else rng.integers(problem.levels, size=size)
 
@@ -82,7 +82,7 @@ def _neighbour(point: np.ndarray, problem: Any, rng: Generator, changes: int = 1
 def one_plus_one(objective: Objective, seed: int) -> None:
     """Accept ties. Each label changes with probability 1/D, and an unchanged point is drawn again."""
     problem, rng = objective.problem, np.random.default_rng(seed)
-    point = _random_point(problem, rng)
+    point = random_point(problem, rng)
     value = objective(point)
     while True:
         if changes := rng.binomial(len(point), 1 / len(point)):
@@ -94,7 +94,7 @@ def one_plus_one(objective: Objective, seed: int) -> None:
 def annealing(objective: Objective, seed: int) -> None:
     """Climb for a few moves to learn their scale, and then cool geometrically over the budget."""
     problem, rng = objective.problem, np.random.default_rng(seed)
-    point = _random_point(problem, rng)
+    point = random_point(problem, rng)
     value, changes, scale = objective(point), [], 0.0
     first, last = PERMUTATION_TEMPERATURES if problem.permutation else LABEL_TEMPERATURES
     while True:

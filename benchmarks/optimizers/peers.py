@@ -90,6 +90,22 @@ def bipop_cma_es(objective: Objective, seed: int) -> None:
     )
 
 
+def large_cma_es(low_rank: bool, objective: Objective, seed: int) -> None:
+    """CMA-ES with a diagonal covariance, or VkD-CMA, which adds a part of low rank. Starts are as above."""
+    import cma
+    from cma.restricted_gaussian_sampler import GaussVkDSampler
+
+    lower, upper = objective.problem.corners
+    rng = np.random.default_rng(seed)
+    options = {"bounds": [0, 1], "seed": np.nan, "verbose": -9}
+    options = GaussVkDSampler.extend_cma_options(options) if low_rank else options | {"CMA_diagonal": True}
+    while True:
+        search = cma.CMAEvolutionStrategy(rng.uniform(0.1, 0.9, len(lower)), 0.2, options)
+        while not search.stop():
+            units = search.ask()
+            search.tell(units, objective.batch(lower + (upper - lower) * np.array(units)).tolist())
+
+
 def biteopt(objective: Objective, seed: int) -> None:
     from scipy.optimize import Bounds
 
@@ -152,6 +168,8 @@ def needs_torch() -> None:
 
 LQ_CMA_ES = Optimizer("lq-CMA-ES", lq_cma_es, anytime=True)
 BIPOP_CMA_ES = Optimizer("BIPOP-CMA-ES", bipop_cma_es, anytime=True)
+DIAGONAL_CMA_ES = Optimizer("diagonal-CMA-ES", partial(large_cma_es, False), anytime=True)
+VKD_CMA = Optimizer("VkD-CMA", partial(large_cma_es, True), anytime=True)
 BITEOPT = Optimizer("BiteOpt", biteopt, anytime=True)
 DUAL_ANNEALING = Optimizer("dual_annealing", dual_annealing, anytime=True)
 NGOPT = Optimizer("NGOpt", partial(run_nevergrad, "NGOpt"), check=needs_old_numpy)

@@ -1,9 +1,12 @@
-"""Commands with flags of their own, which store no runs: `python -m benchmarks NAME --help`."""
+"""Commands with flags of their own: `python -m benchmarks NAME --help`."""
 
 from collections.abc import Sequence
 from importlib import import_module
 
 STUDIES = {
+    "compare": "whether a change made the search better or worse",
+    "swap": "the hosts' own examples, with ours in place of their optimizers",
+    "record-trainings": "make the tables of real trainings that compare reads",
     "busy-workers": "how busy the workers of minimize stay when evaluation times vary tenfold",
     "certified": "the digits of NIST's certified parameters and standard errors that least_squares gives",
     "integer-starts": "the evaluations that an integer start takes to refine, in narrow and wide ranges",
@@ -16,5 +19,9 @@ STUDIES = {
 }
 
 
-def run(name: str, argv: Sequence[str]) -> None:
-    import_module(f"{__name__}.{name.replace('-', '_')}").main(argv)
+_ELSEWHERE = {"compare": "compare.command", "record-trainings": "suites.recorded", "swap": "swap"}
+
+
+def run(name: str, argv: Sequence[str]) -> int:
+    module = _ELSEWHERE.get(name, f"studies.{name.replace('-', '_')}")
+    return import_module(f"benchmarks.{module}").main(list(argv)) or 0

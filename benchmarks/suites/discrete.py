@@ -223,10 +223,10 @@ _FAMILIES: dict[str, Any] = {family.__name__: family for family in (*_BITS, *_LA
 
 
 @cache
-def _built(function: str) -> DiscreteProblem:
+def drawn(function: str, draw: int = 0) -> DiscreteProblem:
     name, _, shape = function.partition("-")
     family, (size, *labels) = _FAMILIES[name], map(int, shape.split("x"))
-    cost = family(size, np.random.default_rng(zlib.crc32(function.encode())), *labels)
+    cost = family(size, np.random.default_rng(zlib.crc32(function.encode(), draw)), *labels)
     levels = size if family in _ORDERS else labels[0] if labels else 2
     choices = tuple(range(levels)) if labels else ()
     return DiscreteProblem(
@@ -238,7 +238,7 @@ def _built(function: str) -> DiscreteProblem:
 
 
 def problem(function: str, dimension: int, instance: int) -> DiscreteProblem:
-    return _built(function)
+    return drawn(function)
 
 
 def _suite(name: str, functions: str) -> Suite:

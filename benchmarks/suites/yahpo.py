@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.optimizers import Unavailable
-from benchmarks.problem import Variable
+from benchmarks.problem import Variable, random_points
 
 # `--yahpo` sets it, so that worker processes find the folder too.
 FOLDER_VARIABLE = "YAHPO_DATA"
@@ -98,16 +98,7 @@ class Task:
 
     def random_results(self) -> np.ndarray:
         """The results of a fixed random sample, which say what is usual for this task."""
-        rng = np.random.default_rng(0)
-
-        def column(variable: Variable) -> np.ndarray:
-            if variable.choices:
-                return rng.choice(variable.choices, _SAMPLE_SIZE)
-            forth, back = (np.log, np.exp) if variable.log else (np.asarray, np.asarray)
-            values = back(rng.uniform(forth(variable.low), forth(variable.high), _SAMPLE_SIZE))
-            return values.round() if variable.integer else values
-
-        return self.results(list(zip(*map(column, self.variables), strict=True)))
+        return self.results(random_points(self.variables, _SAMPLE_SIZE))
 
     def _configuration(self, point: Any) -> dict[str, Any]:
         active = dict(self._fixed)
