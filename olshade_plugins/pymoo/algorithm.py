@@ -9,39 +9,33 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.initialization import Initialization
 from pymoo.core.population import Population
-from pymoo.core.problem import LoopedElementwiseEvaluation
+from pymoo.termination import get_termination
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from ..core.batch import check_objectives_unchanged
 from ..core.options import limits, presets
 from ..core.options.checks import whole_number
-from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE
 from ..core.options.settings import Settings
 from ..core.ordering import FAILED, no_scores
 from ..core.plain import FORMAT, check_format
 from ..core.state import check_objectives
 from ..core.types import Floats, Scores
-from ..driving.space_driver import SpaceDriver, stored_key
+from ..driving.space_driver import SpaceDriver
 from ..known import Known, checked
-from . import optimum, options, permutations
+from . import first_generation, kinds, migration, optimum, options, stalling
 from .encoding import Encoding
-from .evaluated import outcomes_of
+from .evaluated import lent_copies, outcomes_of
 from .exchange import Exchange
-from .termination import Pace, counts_generations, evaluation_limit
-
-_LEAST_DEFAULT_BUDGET = 10_000
-# A steady generation has the size of pymoo's own algorithms, or less to fit this many into the budget.
-_USUAL_SIZE, _LEAST_SIZE, _LEAST_GENERATIONS = 100, 10, 50
+from .termination import Pace, evaluation_limit, steady_size
 
 
 class OLSHADECS(Algorithm):
     """OLSHADE-CS for pymoo problems with one to ten objectives, constraints, and variables of any kind.
 
     The budget is read from the termination and spent exactly. Without a termination it is 1,000
-    evaluations per variable, and at least 10,000.
+    evaluations per variable and at least 10,000, and the search ends early once it has long gained nothing.
 
     >>> from pymoo.optimize import minimize
     >>> from pymoo.problems import get_problem
@@ -54,11 +48,13 @@ class OLSHADECS(Algorithm):
         settings: Overrides of the preset.
         sampling: The first generation: a pymoo `Sampling`, an array of `X`, or a `Population`, whose
             evaluated individuals cost nothing. The best of an array or a `Population` is refined if it is
-            good. By default, the engine's own start.
+            good. It may show that X is bits, integers or a permutation. By default, the engine's own start.
         repair: A pymoo `Repair`. It is applied to every generation, and the engine learns the repaired `X`.
+        pop_size: The size of the first generation and of `result.pop`, and the default of `n_offsprings`.
+            The search chooses the size of its own population.
         n_offsprings: The size of each generation. By default a generation is one of the engine's batches,
             whose sizes vary. If the termination counts generations or the problem has a parallel runner,
-            the default is 100, or a fiftieth of a smaller budget, and at least 10.
+            the default is 100, or a fiftieth of a limit on evaluations if that is less, and at least 10.
         known_constraints: `Linear` objects and cheap functions of one `X`, alone or in a list, outside which
             nothing is evaluated. A function's values must be at most 0. `sampling` is moved inside them.
         **kwargs: The options of pymoo's `Algorithm`, such as `termination`, `callback` and `seed`.
@@ -80,6 +76,7 @@ class OLSHADECS(Algorithm):
         sampling: Any = None,
         repair: Any = None,
         *,
+        pop_size: int | None = None,
         n_offsprings: int | None = None,
         known_constraints: Known = None,
         **kwargs: Any,
@@ -90,6 +87,7 @@ class OLSHADECS(Algorithm):
         self.settings = settings
         self.sampling = sampling
         self.repair = repair
+        self.pop_size = pop_size
         self.n_offsprings = n_offsprings
         self.known_constraints = known_constraints
         self._check_options()
@@ -102,8 +100,10 @@ class OLSHADECS(Algorithm):
         """The front, or under noise the individuals that the answer may be about."""
         self._prepaid = 0
         """How many individuals of `sampling` came evaluated."""
-        self._first_item: int | None = None
-        """0 or 1 if X is a permutation of the whole numbers from there."""
+        self._kind: str | None = None
+        """What X holds, if the sampling or the problem's class shows it."""
+        self._default_termination: Any = None
+        self._gain: stalling.Gain | None = None
         self._sampling_is_due = True
         self._failures = 0
 
@@ -111,10 +111,11 @@ class OLSHADECS(Algorithm):
         """Prepare for `problem`, with the options of pymoo's `minimize` or of the constructor, or `x0`."""
         kwargs = options.for_setup(self, kwargs, self._has_begun())
         if kwargs.get("termination") is None:
-            budget = max(_LEAST_DEFAULT_BUDGET, DEFAULT_BUDGET_PER_VARIABLE * problem.n_var)
-            kwargs["termination"] = self.termination or ("n_eval", budget)
+            if self.termination is None:
+                self._default_termination = get_termination("n_eval", stalling.default_budget(problem.n_var))
+            kwargs["termination"] = self.termination or self._default_termination
         if self._has_begun() and problem is not self.problem:
-            old, new = (Encoding(each, self._first_item).space for each in (self.problem, problem))
+            old, new = (Encoding(each, self._kind).space for each in (self.problem, problem))
             if not np.array_equal([old.low, old.high], [new.low, new.high]):
                 raise ValueError("This OLSHADECS has begun on a problem with other bounds: make a new one.")
             check_objectives_unchanged(problem.n_obj, self.problem.n_obj)
@@ -123,6 +124,13 @@ class OLSHADECS(Algorithm):
         super().setup(problem, **{"verbose": self.verbose, **kwargs})
         return self
 
+    def next(self) -> None:
+        """Make, evaluate and learn one generation."""
+        individuals = self.infill()
+        with lent_copies(individuals):
+            self.evaluator.eval(self.problem, individuals, algorithm=self)
+        self.advance(infills=individuals)
+
     def advance(self, infills: Any = None, **kwargs: Any) -> Any:
         """Take evaluated individuals: any that were asked for, in any order, or others within the bounds."""
         if infills is not None and not isinstance(infills, Population):
@@ -130,11 +138,14 @@ class OLSHADECS(Algorithm):
         if infills is None or not len(infills):
             return self.opt
         self._learn(infills)
+        self._stop_if_stalled()
         self.start_time = self.start_time or time.time()
         return super().advance(infills, **kwargs)
 
     def result(self) -> Any:
         """Give pymoo's `Result`. Its `success` and `message` say whether a feasible point was found."""
+        if self.problem is not None and self.problem.n_obj > 1 and self.opt is not None:
+            self.opt = optimum.without_strays(self.opt)
         result = super().result()
         result.success = self.opt is not None and bool(np.any(self.opt.get("FEAS")))
         told = self._live().driver.told if self._has_begun() else 0
@@ -144,16 +155,17 @@ class OLSHADECS(Algorithm):
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         self._check_options()  # `minimize` writes its keywords over the attributes.
         check_objectives(problem.n_obj, self.preset)
+        options.warn_if_dynamic(problem)
         if not self._has_begun():
-            self._first_item = permutations.declared_first_item(problem, self.sampling)
-        presets.resolve(self.preset, self.settings, Encoding(problem, self._first_item).space.axes.dimension)
+            self._kind = kinds.declared(problem, self.sampling)
+        presets.resolve(self.preset, self.settings, self._encoding().space.axes.dimension)
         if self._plan()[0] is None and self.preset == "paper" and not self._has_begun():
             raise ValueError(
                 'preset="paper" schedules its phases by the budget. '
                 'Use a termination such as ("n_eval", 100_000), or preset="auto".'
             )
-        if self.known_constraints and not self._has_begun():  # Say now if they cannot be met.
-            self._start_exchange(0)
+        if self.known_constraints and not (self._has_begun() or kinds.is_open(problem, self.sampling)):
+            self._start_exchange(0)  # Say now if they cannot be met.
 
     def _initialize_infill(self) -> Population:
         return self._infill()
@@ -177,19 +189,21 @@ class OLSHADECS(Algorithm):
             inspect.signature(repair).bind(individuals, algorithm=self)
             repair = partial(repair, algorithm=self)
         individuals, encoding = repair(individuals), self._live().encoding
-        if self._first_item is not None and len(individuals):
+        if encoding.is_permutation and len(individuals):
             encoding.check_bounds("A repaired X", encoding.encode(individuals))
         return individuals
 
-    def _notice_permutations(self, individuals: Population) -> None:
-        """Begin anew over permutations, if the first generation shows that X is one."""
-        exchange = self._live()
-        rows = exchange.encoding.encode(individuals) + (self._first_item or 0)
-        if (first := permutations.sampled_first_item(self.problem, rows)) in (None, self._first_item):
-            return
-        if exchange.driver.told:
-            raise ValueError("sampling shows that X is a permutation: call ask before the first tell.")
-        self._first_item, self._exchange = first, None
+    def _stop_if_stalled(self) -> None:
+        """The paper's phases need the whole budget, and under noise the best value says little."""
+        driver = self._live().driver
+        if (
+            self.termination is self._default_termination
+            and self.preset == "auto"
+            and not driver.state.config.noisy
+        ):
+            self._gain = stalling.last_gain(self._gain, driver)
+            if stalling.has_stalled(self._gain, driver):
+                self.termination.terminate()
 
     def _set_optimum(self) -> None:
         self.pop, self.opt = self._best.copy(), self._best[:1].copy()
@@ -207,6 +221,8 @@ class OLSHADECS(Algorithm):
 
     def _check_options(self) -> None:
         presets.check_options(self.preset, self.settings)
+        if self.pop_size is not None:
+            self.pop_size = whole_number("pop_size", self.pop_size, 1)
         if self.n_offsprings is not None:
             self.n_offsprings = whole_number("n_offsprings", self.n_offsprings, 1)
         if self.repair is not None and not callable(self.repair):
@@ -223,66 +239,70 @@ class OLSHADECS(Algorithm):
             if self.problem is None:
                 raise ValueError("OLSHADECS has no problem yet: call setup(problem) first.")
             if self._stored is None:
-                self._exchange = self._start_exchange(int(self.random_state.integers(2**63)))
+                self._exchange = self._start_exchange(self._draw_seed())
             else:
-                restored = Exchange.from_plain(
-                    Encoding(self.problem, self._first_item), self._stored, self.known_constraints
-                )
+                restored = Exchange.from_plain(self._encoding(), self._stored, self.known_constraints)
                 self._exchange, self._stored = restored, None
         return self._exchange
 
-    def _start_exchange(self, seed: int) -> Exchange:
-        encoding = Encoding(self.problem, self._first_item)
+    def _draw_seed(self) -> int:
+        return int(self.random_state.integers(2**63))
+
+    def _encoding(self) -> Encoding:
+        """Without bounds, bits stand in until the first generation shows the kind."""
+        waits = self._sampling_is_due and kinds.is_open(self.problem, self.sampling)
+        return Encoding(
+            self.problem, self._kind or (kinds.BITS if waits and not self.problem.has_bounds() else None)
+        )
+
+    def _start_driver(self, encoding: Encoding, seed: int) -> SpaceDriver:
         chosen = {"budget": self._plan()[0], "preset": self.preset, "settings": self.settings}
-        driver = SpaceDriver.start(encoding.space, seed=seed, objectives=self.problem.n_obj, **chosen)
+        return SpaceDriver.start(encoding.space, seed=seed, objectives=self.problem.n_obj, **chosen)
+
+    def _start_exchange(self, seed: int) -> Exchange:
+        driver = self._start_driver(encoding := Encoding(self.problem, self._kind), seed)
         if gate := encoding.gate(self.known_constraints):
             driver.restrict(gate, options.listed_starts(self.sampling, encoding))
         return Exchange(encoding, driver)
 
     def _plan(self) -> tuple[int | None, int | None]:
-        """Read the budget and the steady size of a generation. Either may be None."""
-        size, limit = self.n_offsprings, evaluation_limit(self.termination)
-        runner = self.problem.elementwise_runner
-        parallel = self.problem.elementwise and not isinstance(runner, LoopedElementwiseEvaluation)
-        if size is None and (parallel or counts_generations(self.termination)):
-            size = int(max(_LEAST_SIZE, min(_USUAL_SIZE, limit / _LEAST_GENERATIONS)))
-        if size is not None:
-            pace = Pace((self.n_iter or 1) - 1, self.evaluator.n_eval, size)
-            limit = evaluation_limit(self.termination, pace)
-        return None if limit > limits.BUDGET else max(1, int(limit)), size
+        """Read the budget and the size of the next generation. Either may be None."""
+        size = self.n_offsprings or self.pop_size or steady_size(self.termination, self.problem)
+        coming = size if self.is_initialized else self.pop_size or size
+        limit = self._evaluation_limit(coming, size)
+        return None if limit > limits.BUDGET else max(1, int(limit)), coming
+
+    def _evaluation_limit(self, coming: int | None, later: int | None) -> float:
+        """Give the total that the termination allows, given the sizes of the next generation and the rest."""
+        if not (coming and later):
+            return evaluation_limit(self.termination)
+        return evaluation_limit(
+            self.termination, Pace(self.n_iter or 1, self.evaluator.n_eval + coming, later)
+        )
 
     def _sample(self) -> Population:
         """Make the first generation from `sampling`, cut to a limit on evaluations."""
-        exchange, size = self._live(), self._plan()[1]
-        sampling = self.sampling
-        if isinstance(sampling, Population):
-            sampling = copy.deepcopy(sampling)
-        elif not callable(sampling):
-            sampling = options.as_population(sampling)
-        count = size or exchange.driver.state.run.start_size
-        start = Initialization(sampling, repair=self.repair)
-        individuals = start.do(self.problem, count, algorithm=self, random_state=self.random_state)
-        self._notice_permutations(individuals)
-        exchange = self._live()
-        numbers = exchange.encoding.encode(individuals)
-        exchange.encoding.check_bounds("sampling" if self._first_item is None else "x0 or sampling", numbers)
+        size, seed = self._plan()[1], 0 if self._has_begun() else self._draw_seed()
+        count = size or self._start_driver(self._encoding(), seed).state.run.start_size
+        individuals, kind = first_generation.draw(self, count)
+        if kind != self._kind and self._has_begun() and self._live().driver.told:
+            too_late = f"sampling shows that X holds {kind}: call ask before the first tell."
+            if kind in kinds.PERMUTATIONS:
+                raise ValueError(too_late)
+            options.warn(too_late, 2)
+        elif kind != self._kind:
+            self._kind, self._exchange, self._stored, seed = kind, None, None, self._draw_seed()
+        if not self._has_begun():
+            self._exchange = self._start_exchange(seed)
+        due = first_generation.place(individuals, self._live(), self.evaluator)
 
-        wanted, skips = set(self.evaluator.evaluate_values_of), self.evaluator.skip_already_evaluated
-        due = np.array([not (skips and wanted <= each.evaluated) for each in individuals])
-        if (known := exchange.driver.known) and due.any():
-            numbers[due] = known.moved_inside(numbers[due])
-        for each, x in zip(individuals[due], exchange.encoding.decode(numbers[due]), strict=True):
-            each.X, each.CV = x, None
-            each.set("phase", "init")
-        self._prepaid = int((~due).sum())
-        spent = self.evaluator.n_eval
-        pace = Pace((self.n_iter or 1) - 1, spent, max(size or 0, len(individuals)))
-        room = max(1, evaluation_limit(self.termination, pace) - spent)
+        self._prepaid, size = int((~due).sum()), max(size or 0, len(individuals))
+        room = max(1, self._evaluation_limit(size, size) - self.evaluator.n_eval)
         individuals = individuals[~due | (due.cumsum() <= room)]
         if not callable(self.sampling):
             if room < due.sum():
                 options.warn(f"The termination allows only {room:.0f} of sampling's {due.sum()} points.", 2)
-            exchange.expect_starts(individuals)
+            self._live().expect_starts(individuals)
         self._sampling_is_due = False
         return individuals
 
@@ -296,7 +316,7 @@ class OLSHADECS(Algorithm):
             self._failures += int(failed.sum())
             individuals = optimum.with_failures_infeasible(individuals, failed)
         scores = np.concatenate([self._scores, scores])
-        kept = scores.argsort(kind="stable")[: exchange.driver.state.run.initial_size]
+        kept = scores.argsort(kind="stable")[: self.pop_size or exchange.driver.state.run.initial_size]
         self._best = np.concatenate([self._best, individuals]).view(Population)[kept]
         self._scores = scores[kept]
 
@@ -317,15 +337,7 @@ class OLSHADECS(Algorithm):
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This algorithm", data.get("format"))
-        self.__dict__.update({"known_constraints": None} | data["attributes"])
-        if data["format"] < 3:
-            self._first_item = None  # A repair made the permutations.
-            self._sampling_is_due, self._failures = self._stored is None, int((self._scores == FAILED).sum())
-            self._best = optimum.with_failures_infeasible(self._best, self._scores == FAILED)
-        if data["format"] == 1:
-            self._held = None
-            if self._stored is not None:
-                self._stored = {"space_driver": self._stored[stored_key(1)], "out": self._stored["out"]}
+        self.__dict__.update(migration.upgraded(data["attributes"], data["format"]))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "OLSHADECS":
         twin = memo[id(self)] = type(self).__new__(type(self))
@@ -336,7 +348,7 @@ class OLSHADECS(Algorithm):
         # snapshots share what a run does not change: options, evaluated individuals and the journal.
         bookmark = self._exchange.bookmark()
         shared = bookmark, self.settings, self.sampling, self.repair, self.output, self._scores, self._held
-        memo.update((id(each), each) for each in (*shared, self.known_constraints))
+        memo.update((id(each), each) for each in (*shared, self.known_constraints, self._gain))
         memo.update((id(each), each.copy()) for each in (self._best, self.pop, self.opt, self.off))
         memo[id(self.problem)] = copy.copy(self.problem)
         twin.__setstate__(copy.deepcopy(self._with(bookmark), memo))

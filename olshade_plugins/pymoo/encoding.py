@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from pymoo.core import variable as kinds
+from pymoo.core import variable as theirs
 
 from ..core.options import limits
 from ..core.types import Floats
@@ -12,23 +12,27 @@ from ..known import Known, KnownConstraints, checked
 from ..space.encoding import Space
 from ..space.numbers import as_numbers
 from ..space.variables import Categorical, Float, Integer, Permutation, Variable
+from . import kinds
 
 
 class Encoding:
     """How one problem writes a point: as an array of its `vtype`, or as a dictionary if it has `vars`.
 
-    Given a `first_item`, the array is a permutation of the whole numbers from there, whatever the bounds say.
+    A `kind` overrules the `vtype`. Bits need no bounds, and a permutation ignores them.
     """
 
-    def __init__(self, problem: Any, first_item: int | None = None) -> None:
+    def __init__(self, problem: Any, kind: str | None = None) -> None:
         if problem.n_var < 1:
             raise ValueError(f"The problem's n_var is {problem.n_var}: give at least one variable.")
         limits.check_variables(problem.n_var)
         named: Any = getattr(problem, "vars", None)
         self._names = None if named is None else list(named)
+        self.is_permutation = kind in kinds.PERMUTATIONS
+        first_item = kinds.PERMUTATIONS.index(kind) if self.is_permutation else None
         self._first_item, self._width = first_item, problem.n_var
-        self._dtype = _dtype(problem.vtype) if first_item is None else int
-        box = _box(problem) if named is None and first_item is None else None
+        self._dtype = bool if kind == kinds.BITS else int if kind else kinds.type_of(problem) or float
+        binary = self._dtype is bool or kind == kinds.ZEROS_AND_ONES
+        box = _box(problem, binary) if named is None and first_item is None else None
         if first_item is not None:
             named = {"X": Permutation(problem.n_var)}
         elif box is not None:
@@ -83,18 +87,16 @@ class Encoding:
         return np.hstack(list(values), dtype=float)
 
 
-def _dtype(vtype: Any) -> type:
-    if vtype in (bool, np.bool_):
-        return bool
-    return int if isinstance(vtype, type) and issubclass(vtype, int | np.integer) else float
-
-
-def _box(problem: Any) -> tuple[Floats, Floats]:
+def _box(problem: Any, binary: bool) -> tuple[Floats, Floats]:
     if not problem.has_bounds():
+        if binary:
+            return np.zeros(problem.n_var), np.ones(problem.n_var)
         raise ValueError("The problem has no bounds: OLSHADE-CS needs both xl and xu.")
     low, high = np.asarray(problem.xl, dtype=float), np.asarray(problem.xu, dtype=float)
     if {low.shape, high.shape} - {(), (1,), (problem.n_var,)}:
         raise ValueError(f"xl and xu have the shapes {low.shape} and {high.shape}: n_var is {problem.n_var}.")
+    if binary:
+        low, high = np.maximum(low, 0.0), np.minimum(high, 1.0)
     return np.broadcast_to(low, problem.n_var), np.broadcast_to(high, problem.n_var)
 
 
@@ -102,20 +104,20 @@ def _box_variables(low: Floats, high: Floats, whole: bool) -> list[Any]:
     if whole:
         low, high = np.ceil(low), np.floor(high)
     pairs = zip(low.tolist(), high.tolist(), strict=True)
-    return [(kinds.Integer if whole else kinds.Real)(bounds=pair) for pair in pairs]
+    return [(theirs.Integer if whole else theirs.Real)(bounds=pair) for pair in pairs]
 
 
 def _variable(name: Any, variable: Any) -> Variable:
     if isinstance(variable, Permutation):
         return variable
     try:
-        if isinstance(variable, kinds.Binary):
+        if isinstance(variable, theirs.Binary):
             return Categorical([False, True])
-        if isinstance(variable, kinds.Choice):
+        if isinstance(variable, theirs.Choice):
             return Categorical(variable.options)
-        if isinstance(variable, kinds.Integer):
+        if isinstance(variable, theirs.Integer):
             return Integer(*variable.bounds)
-        if isinstance(variable, kinds.Real):
+        if isinstance(variable, theirs.Real):
             return Float(*variable.bounds)
     except (TypeError, ValueError) as error:
         raise type(error)(f"The problem's variable {name!r} cannot be searched. {error}") from None

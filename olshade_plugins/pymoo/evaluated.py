@@ -1,6 +1,7 @@
-"""Reading what evaluated individuals hold."""
+"""Having individuals evaluated, and reading what they then hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,21 @@ from ..core.batch import widen
 from ..core.types import Floats
 from ..results.coercion import as_constraints, as_values, as_vectors
 from ..results.outcomes import Outcomes, both_sides
+
+
+@contextmanager
+def lent_copies(individuals: Population) -> Iterator[None]:
+    """Let the problem have copies of dictionaries, as pymoo lets it have one of arrays."""
+    lent = [(each, each.X) for each in individuals if isinstance(each.X, dict)]
+    copies = [{name: v.copy() if isinstance(v, np.ndarray) else v for name, v in x.items()} for _, x in lent]
+    for (individual, _), x in zip(lent, copies, strict=True):
+        individual.X = x
+    try:
+        yield
+    finally:
+        for (individual, own), x in zip(lent, copies, strict=True):
+            if individual.X is x:  # Or else the problem has given it another on purpose, as out["X"].
+                individual.X = own
 
 
 def outcomes_of(individuals: Population, problem: Any) -> Outcomes:

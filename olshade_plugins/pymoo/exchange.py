@@ -50,7 +50,9 @@ class Exchange:
         """Hand out the engine's batch, cut at `most`, or with `fill` exactly `most` individuals."""
         portions = [self._take(most)]
         if fill and most:
-            limits.check_cells("A generation", most, len(self.encoding.space.low), "Lower n_offsprings.")
+            limits.check_cells(
+                "A generation", most, len(self.encoding.space.low), "Lower pop_size or n_offsprings."
+            )
             while most := most - len(portions[-1]):
                 portions.append(self._take(most))
         numbers = np.concatenate([part.numbers for part in portions])

@@ -12,6 +12,7 @@ from pymoo.core.population import Population
 
 from ..core.answer import Answer
 from ..core.fronts.front import Front
+from ..core.fronts.strays import strays
 from ..core.types import Bools, Floats
 from .encoding import Encoding
 from .evaluated import feasible_up_to, set_constraints
@@ -52,6 +53,11 @@ def on_front(held: Held, front: Front) -> Held:
     order = places.argsort()
     kept = order[places[order].searchsorted(front.points[front.values[:, 0].argsort(kind="stable"), -1])]
     return individuals[kept], places[kept]
+
+
+def without_strays(front: Population) -> Population:
+    """Leave out the members that gain a hair on one objective and lose much on the others."""
+    return front[~strays(np.array([each.F for each in front], float))]
 
 
 def near_answer(held: Held, believed: Answer | None, encoding: Encoding) -> Held:

@@ -10,15 +10,17 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
+from pymoo.problems.dyn import DynamicProblem
 
 from ..core.types import Floats
 from .encoding import Encoding
 
 _HOST_OPTIONS = sorted(set(inspect.signature(Algorithm.__init__).parameters) - {"self", "kwargs"})
 _READ_AT_THE_START = ("preset", "settings", "sampling", "known_constraints")
-_OPTIONS = {*_HOST_OPTIONS, *_READ_AT_THE_START, "repair", "n_offsprings", "progress"}
+_OPTIONS = {*_HOST_OPTIONS, *_READ_AT_THE_START, "repair", "pop_size", "n_offsprings", "progress"}
 _ADVICE = (
-    "Sizes are set by n_offsprings and by settings=Settings(...), starts by sampling, "
+    "It has its own crossover, mutation and selection, and avoids duplicates. Sizes are set by pop_size, "
+    "n_offsprings and settings=Settings(...), starts by sampling, "
     f"and pymoo's own options are {', '.join(_HOST_OPTIONS)}."
 )
 
@@ -58,6 +60,16 @@ def check_sampling(sampling: Any) -> None:
         raise TypeError(f"sampling is {sampling!r}: it must be a Sampling, array or Population.")
     if not len(sampling):
         raise ValueError("sampling is empty: give at least one point, or None.")
+
+
+def warn_if_dynamic(problem: Any) -> None:
+    """Warn of a problem that says it changes with time, by its class or by the method that moves it on."""
+    if isinstance(problem, DynamicProblem) or callable(getattr(problem, "tic", None)):
+        warn(
+            "This is a dynamic problem, and OLSHADECS never evaluates a point again. Once the time moves on, "
+            "its result holds values of earlier times. Start a new search for each time, or use DNSGA2.",
+            2,
+        )
 
 
 def as_population(sampling: Any) -> Population:

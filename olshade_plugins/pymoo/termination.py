@@ -1,10 +1,11 @@
-"""Reading a pymoo termination: how many evaluations it allows, and whether it counts generations."""
+"""Reading from a pymoo termination how many evaluations it allows, and how large a generation must be."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pymoo.core.problem import LoopedElementwiseEvaluation
 from pymoo.core.termination import NoTermination, TerminateIfAll, TerminateIfAny
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultTermination
@@ -16,6 +17,8 @@ from pymoo.termination.robust import RobustTermination
 
 from ..core.options import limits
 
+# A steady generation has the size of pymoo's own algorithms, or less to fit this many into the budget.
+_USUAL_SIZE, _LEAST_SIZE, _LEAST_GENERATIONS = 100, 10, 50
 _BLIND_TO_GENERATIONS = (
     MaximumFunctionCallTermination,
     MinimumFunctionValueTermination,
@@ -50,12 +53,20 @@ def evaluation_limit(termination: Any, pace: Pace | None = None) -> float:
     return (max if isinstance(termination, TerminateIfAll) else min)(totals, default=math.inf)
 
 
-def counts_generations(termination: Any) -> bool:
+def steady_size(termination: Any, problem: Any) -> int | None:
+    """Give the size of every generation, if the termination counts them or parallel workers share them."""
+    parallel = problem.elementwise and not isinstance(problem.elementwise_runner, LoopedElementwiseEvaluation)
+    if not (parallel or _counts_generations(termination)):
+        return None
+    return int(max(_LEAST_SIZE, min(_USUAL_SIZE, evaluation_limit(termination) / _LEAST_GENERATIONS)))
+
+
+def _counts_generations(termination: Any) -> bool:
     """Whether the size of a generation changes when `termination` stops. An unknown kind is taken to."""
     if isinstance(termination, MaximumGenerationTermination):
         return _limit("n_gen", termination.n_max_gen) < math.inf
     if (parts := _parts(termination)) is not None:
-        return any(map(counts_generations, parts))
+        return any(map(_counts_generations, parts))
     return not isinstance(termination, _BLIND_TO_GENERATIONS)
 
 

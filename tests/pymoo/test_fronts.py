@@ -3,6 +3,8 @@
 import pickle
 
 import numpy as np
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.termination.default import DefaultMultiObjectiveTermination
@@ -22,6 +24,14 @@ def test_pymoos_default_termination_stops_when_the_front_stands_still():
     result = minimize(get_problem("bnh"), OLSHADECS(n_offsprings=30), termination, seed=1)
     assert result.algorithm.evaluator.n_eval < 5000
     assert (result.G <= 0).all()
+
+
+def test_a_stray_is_left_out_of_the_result_and_stays_in_the_population():
+    values = np.array([[0.0, 9.0], *np.linspace([1e-9, 1], [1, 0], 20)])
+    algorithm = OLSHADECS().setup(Problem(n_var=1, n_obj=2, xl=0, xu=1), termination=("n_eval", 21))
+    algorithm.tell(Population.new(X=values[:, :1], F=values))
+    assert algorithm.result().F.tolist() == values[1:].tolist()
+    assert algorithm.result().pop.get("F").tolist() == values.tolist()
 
 
 def test_a_snapshot_or_a_pickle_goes_on_to_the_same_front():

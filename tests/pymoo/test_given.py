@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
-from pymoo.core.problem import Problem
+from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.optimize import minimize
+from pymoo.problems.dynamic.df import DF1
 from pymoo.termination.cv import UntilFeasibleTermination
 from pymoo.termination.default import DefaultMultiObjectiveTermination, DefaultSingleObjectiveTermination
 
-from olshade_plugins import OLSHADECS, Settings
+from olshade_plugins import OLSHADECS, Permutation, Settings
 from tests.pymoo.problems import Bowl, Mixed, bowl_with
 
 START = np.array([0.5, -2.0, 3.0])
@@ -32,7 +33,7 @@ def test_x0_may_be_a_dictionary_and_does_not_go_with_sampling():
         minimize(problem, OLSHADECS(sampling=[start]), ("n_eval", 3), x0=start)
 
 
-@pytest.mark.parametrize("name", ["pop_size", "sigma", "eliminate_duplicates"])
+@pytest.mark.parametrize("name", ["crossover", "sigma", "eliminate_duplicates"])
 def test_an_unknown_keyword_of_minimize_is_named(name):
     with pytest.warns(UserWarning, match=f"does not use {name}"):
         minimize(Bowl(), OLSHADECS(), ("n_eval", 2), **{name: 5})
@@ -111,6 +112,25 @@ def test_until_feasible_waits_through_failures():
 def test_a_repair_that_rounds_does_not_make_the_search_repeat_itself():
     result = minimize(problem := Bowl(), OLSHADECS(repair=RoundingRepair()), ("n_eval", 100), seed=1)
     assert result.X.tolist() == [1, 1, 1] and len(np.unique(problem.seen, axis=0)) > 95
+
+
+def test_a_problem_that_changes_with_time_is_warned_of_before_any_evaluation():
+    moving = Bowl()
+    moving.tic = lambda: None
+    for problem in (DF1(), moving):
+        with pytest.warns(UserWarning, match="dynamic"):
+            OLSHADECS().setup(problem)
+
+
+def test_a_problem_that_changes_its_dictionary_harms_nothing():
+    class Careless(ElementwiseProblem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            order = x.pop("order")
+            order += 1
+            out["F"] = order @ np.arange(3)
+
+    result = minimize(Careless(vars={"order": Permutation(3)}), OLSHADECS(), ("n_eval", 30), seed=1)
+    assert (result.X["order"].tolist(), result.F[0]) == ([2, 1, 0], 4)
 
 
 def test_an_x_that_is_changed_after_ask_is_learned_with_its_ticket():

@@ -47,8 +47,8 @@ def test_minimize_runs_a_copy_so_one_algorithm_serves_twice():
 
 
 def test_an_option_that_pymoo_would_drop_silently_is_refused():
-    with pytest.raises(TypeError, match="no option 'pop_size'"):
-        OLSHADECS(pop_size=50)
+    with pytest.raises(TypeError, match="no option 'crossover'"):
+        OLSHADECS(crossover=50)
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,12 @@
 """The budget, as each of pymoo's terminations states it."""
 
+import copy
+
 import numpy as np
 import pytest
+from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.termination import NoTermination, TerminateIfAll, TerminateIfAny, Termination
+from pymoo.operators.sampling.lhs import LHS
 from pymoo.optimize import minimize
 from pymoo.termination import get_termination as stop
 from pymoo.termination.collection import TerminationCollection
@@ -10,7 +14,7 @@ from pymoo.termination.default import DefaultSingleObjectiveTermination
 from pymoo.termination.robust import RobustTermination
 
 from olshade_plugins import OLSHADECS, Settings
-from tests.pymoo.problems import Bowl
+from tests.pymoo.problems import Bowl, bowl_with
 
 
 class ThirdGeneration(Termination):
@@ -51,6 +55,17 @@ def test_counted_generations_are_as_large_as_pymoos_own():
 
 def test_generations_of_a_chosen_size_are_cut_only_by_the_budget():
     assert run(("n_eval", 100), n_offsprings=30).sizes == [30, 30, 30, 10]
+
+
+@pytest.mark.parametrize("more", [{}, {"n_offsprings": 4}, {"n_offsprings": 20, "sampling": LHS()}])
+@pytest.mark.parametrize("generations", [1, 4])
+def test_pop_size_spends_what_it_does_in_pymoos_own_algorithm(more, generations):
+    ours, theirs = (
+        minimize(Bowl(), kind(pop_size=12, **more), ("n_gen", generations), seed=1)
+        for kind in (OLSHADECS, GA)
+    )
+    assert ours.problem.sizes == theirs.problem.sizes
+    assert len(ours.pop) == len(theirs.pop)
 
 
 def test_an_unknown_termination_gets_steady_generations():
@@ -107,6 +122,41 @@ def test_a_callback_can_force_termination():
 @pytest.mark.parametrize(("n_var", "budget"), [(2, 10_000), (30, 30_000)])
 def test_the_default_termination_is_a_budget(n_var, budget):
     assert OLSHADECS().setup(Bowl(n_var)).termination.n_max_evals == budget
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1.0, 1e9])
+def test_the_default_termination_ends_soon_after_a_problem_is_solved(scale):
+    problem = bowl_with(lambda x: {"F": scale * (1 + ((x - 1.0) ** 2).sum(axis=1))})
+    algorithm = OLSHADECS(pop_size=20).setup(problem, seed=1)
+    algorithm.next()
+    result = copy.deepcopy(algorithm).run()
+    assert np.abs(result.X - 1).max() < 1e-3
+    assert result.algorithm.evaluator.n_eval < 3000
+
+
+def test_the_default_termination_ends_once_a_front_stands_still():
+    problem = bowl_with(lambda x: {"F": (x - [0, 2]) ** 2}, n_var=1, n_obj=2)
+    result = minimize(problem, OLSHADECS(pop_size=100), seed=1)
+    assert np.diff(np.sort([0, *result.X[:, 0], 2])).max() < 0.05
+    assert result.algorithm.evaluator.n_eval < 5000
+
+
+@pytest.mark.parametrize(
+    ("outputs", "options"),
+    [
+        (lambda calls: {"F": -1e-9 * calls, "G": 0 * calls}, {}),
+        (lambda calls: {"F": 0 * calls, "G": 1 + 0 * calls}, {}),
+        (lambda calls: {"F": 0 * calls, "G": 0 * calls}, {"preset": "paper"}),
+        (lambda calls: {"F": 0 * calls, "G": 0 * calls}, {"termination": ("n_eval", 10_000)}),
+    ],
+    ids=["gaining", "infeasible", "paper", "a stated budget"],
+)
+def test_a_search_goes_on_unless_it_has_stalled_under_the_default_termination(outputs, options):
+    problem = bowl_with(lambda x: outputs(np.full(len(x), len(problem.batches), float)), n_ieq_constr=1)
+    algorithm = OLSHADECS(pop_size=400, **options).setup(problem, seed=1)
+    for _ in range(4):
+        algorithm.next()
+    assert algorithm.has_next()
 
 
 def test_the_constructors_termination_is_not_overwritten():

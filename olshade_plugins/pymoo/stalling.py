@@ -1,0 +1,55 @@
+"""The default termination: a budget, and an earlier end once the search has long gained nothing."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.fronts.dominance import epsilon_indicator, ideal_and_range, normalized
+from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE
+from ..core.ordering import bounded, value_of, violation_of
+from ..core.types import Floats
+from ..driving.space_driver import SpaceDriver
+
+_LEAST_BUDGET = 10_000
+# In evaluations. The most is what pymoo's own default waits: 30 generations of 100.
+_PATIENCE_PER_VARIABLE, _LEAST_PATIENCE, _MOST_PATIENCE = 300, 1000, 3000
+_TOLERANCE = 1e-6  # pymoo's own. Where the whole descent is less than 1, it is a share of that.
+_ROUNDING = 1e-12
+_FRONT_TOLERANCE = 5e-4  # The members' mean lead over an earlier front, in its spans.
+
+Gain = tuple[int, Any, Any]
+"""The number of results at the last gain, and the best value or the front, then and at first."""
+
+
+def default_budget(variables: int) -> int:
+    """Count the evaluations that are spent at most, if no termination is given."""
+    return max(_LEAST_BUDGET, DEFAULT_BUDGET_PER_VARIABLE * variables)
+
+
+def last_gain(gain: Gain | None, driver: SpaceDriver) -> Gain | None:
+    """Bring the record up to date. There is none until a result is feasible."""
+    if driver.best is None or violation_of(driver.best.score):
+        return None
+    now: Any = float(value_of(driver.best.score)) if driver.front is None else driver.front.values
+    if gain is None:
+        return driver.told, now, now
+    _, then, first = gain
+    if driver.front is None:
+        gained = then - now > _TOLERANCE * min(1.0, first - now) + _ROUNDING * abs(now)
+    else:  # Comparing fronts is dear, so it waits until it decides something.
+        gained = has_stalled(gain, driver) and _mean_lead(bounded(now), bounded(then)) > _FRONT_TOLERANCE
+    return (driver.told, now, first) if gained else gain
+
+
+def has_stalled(gain: Gain | None, driver: SpaceDriver) -> bool:
+    """Whether the wait since the last gain is long, and for one objective as long as the search before it."""
+    if gain is None:
+        return False
+    patience = min(max(_PATIENCE_PER_VARIABLE * driver.state.axes.dimension, _LEAST_PATIENCE), _MOST_PATIENCE)
+    return driver.told - gain[0] >= max(patience, gain[0] if driver.front is None else 0)
+
+
+def _mean_lead(front: Floats, earlier: Floats) -> float:
+    units = ideal_and_range(front, front)
+    leads = epsilon_indicator(normalized(front, units), normalized(earlier, units)).min(axis=1)
+    return float(np.maximum(leads, 0.0).mean())
