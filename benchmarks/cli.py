@@ -12,11 +12,14 @@ instances. Reported instances count from 101 and tuning instances from 1. Each f
 
 import argparse
 import os
+import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks import studies, timing
+from benchmarks.compare import RAISED
+from benchmarks.compare.aliases import ALIASES, command_lines
 from benchmarks.experiment import TUNING_INSTANCES, Experiment
 from benchmarks.experiments import AGAINST_PEERS, EXPERIMENTS, for_tuning
 from benchmarks.flags import positive
@@ -59,10 +62,21 @@ def main(argv: Sequence[str] | None = None) -> int:
             if not options.report_only:
                 failures += complete(experiments[name].only(chosen), store, options.jobs)
             _report(experiments[name], store, options)
+        elif name in ALIASES:
+            failures += _run_alias(name, options)
         else:
             tables = timing.COMMANDS[name].tables(options.repeats, options.scale)
             print(f"## {name}", *tables, sep="\n\n", end="\n\n")
     return 1 if failures else 0
+
+
+def _run_alias(name: str, options: argparse.Namespace) -> int:
+    store = [] if options.results == HERE / "results" else ["--store", str(options.results / "compared")]
+    failures = 0
+    for words in command_lines(name, options):
+        print(f"`{name}` runs `python -m benchmarks compare {shlex.join(words)}`\n", flush=True)
+        failures += studies.run("compare", [*words, *store]) == RAISED
+    return failures
 
 
 def _select(name: str, options: argparse.Namespace) -> Experiment:
@@ -84,14 +98,15 @@ def _check(parser: argparse.ArgumentParser, options: argparse.Namespace, names: 
             if name not in known:
                 parser.error(f"no {kind} {name!r}. Choose from: {', '.join(map(str, dict.fromkeys(known)))}.")
 
-    require_known("experiment", names, [*EXPERIMENTS, *timing.COMMANDS])
+    require_known("experiment", names, [*EXPERIMENTS, *timing.COMMANDS, *ALIASES])
     whole = [EXPERIMENTS[name] for name in names if name in EXPERIMENTS]
     whole = [for_tuning(experiment) for experiment in whole] if options.tuning else whole
     optimizers = [optimizer.name for experiment in whole for optimizer in experiment.plan]
     dimensions = sorted(cell.dimension for experiment in whole for cell in experiment.cells if cell.dimension)
-    require_known("optimizer", options.optimizers, ["ours", "peers", *optimizers])
-    require_known("function", options.functions, [name for one in whole for name in one.suite.functions])
-    require_known("dimension", options.dimensions, dimensions)
+    if not ALIASES.keys() & set(names):
+        require_known("optimizer", options.optimizers, ["ours", "peers", *optimizers])
+        require_known("function", options.functions, [name for one in whole for name in one.suite.functions])
+        require_known("dimension", options.dimensions, dimensions)
     if options.fresh and (options.report_only or options.remake or not options.optimizers):
         parser.error(
             "--fresh drops stored results and reruns them: it needs --optimizers, "

@@ -15,6 +15,7 @@ import pytest
 from matplotlib import pyplot
 
 from benchmarks import cli, studies
+from benchmarks.compare import command
 from olshade_plugins import Settings
 
 ROOT = Path(__file__).parent.parent
@@ -84,7 +85,9 @@ def test_each_benchmark_command_names_experiments_and_flags_that_exist():
     )
     checked = 0
     for words in (shlex.split(inline or line, comments=True) for inline, line in commands):
-        if words[0] not in ("NAME", "...", "--help", *studies.STUDIES):
+        if words[0] == "compare" and "--help" not in words:
+            command.chosen_tracks(command.parser().parse_args(words[1:]))
+        elif words[0] not in ("NAME", "...", "--help", *studies.STUDIES):
             options = (parser := cli._parser()).parse_args(words)
             cli._check(parser, options, options.experiments)
             checked += 1

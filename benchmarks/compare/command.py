@@ -7,7 +7,7 @@ CPU: our time over theirs, the objective included. Every run is kept, so none is
 A track is better or worse if a t-test of the score says so, at the level 0.002 after a quarter, half or three
 quarters of its problems, or 0.035 at the end. Without a real difference, that happens to at most 4.1% of
 tracks. A gain of three standard errors is missed one time in five. A track is the same if the share won is
-shown to lie within 3 points of 50. The exit status is 1 if a track is worse, or if one of our runs raises.
+shown to lie within 3 points of 50. The exit status is 1 if a track is worse, and 3 if one of our runs raises.
 """
 
 import argparse
@@ -22,7 +22,7 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks.compare import scoring, sources
+from benchmarks.compare import RAISED, WORSE, scoring, sources
 from benchmarks.compare.sides import Run, Side, shared_store
 from benchmarks.compare.track import Track
 from benchmarks.compare.tracks import TRACKS
@@ -58,7 +58,7 @@ def main(argv: Sequence[str]) -> int:
 
 def chosen_tracks(options: argparse.Namespace) -> list[Track]:
     chosen = {}
-    for word in options.track or TRACKS:
+    for word in options.track or [name for name, track in TRACKS.items() if track.by_default]:
         if not (named := {name: one for name, one in TRACKS.items() if f"{name}-".startswith(f"{word}-")}):
             raise ValueError(f"no track {word!r}. Choose from: {', '.join(TRACKS)}.")
         chosen |= named
@@ -111,7 +111,7 @@ def _against_baseline(tracks: Iterator[Track], ours: Side, theirs: Side, options
     for track in tracks:
         pairs, verdict = _decide(track, ours, theirs, options)
         show({"Track": track.name, "Verdict": verdict} | ({} if pairs.empty else _summary(pairs)))
-        status |= verdict in ("worse", "raised")
+        status = max(status, {"worse": WORSE, "raised": RAISED}.get(verdict, 0))
         if options.details and not pairs.empty:
             details.append(table(track.name, _breakdown(pairs, True)))
     print("", *details, sep="\n\n" if details else "")
@@ -121,8 +121,10 @@ def _against_baseline(tracks: Iterator[Track], ours: Side, theirs: Side, options
 def _decide(track: Track, ours: Side, theirs: Side, options: argparse.Namespace) -> tuple[pd.DataFrame, str]:
     for count, level in scoring.looks(options.problems or track.problems, not options.no_stopping):
         cases = list(islice(track.cases(options.part), count))
+        if options.report_only and not (cases := ours.made(track, theirs.made(track, cases))):
+            return pd.DataFrame(), "not run"
         others = theirs.runs(track, cases)
-        if _errors(theirs.name, others) == count:
+        if _errors(theirs.name, others) == len(cases):
             return pd.DataFrame(), f"{theirs.name} cannot run it"
         pairs = scoring.paired(track, cases, mine := ours.runs(track, cases), others)
         if _errors(ours.name, mine):
@@ -145,13 +147,15 @@ def _against_peers(track: Track, ours: Side, options: argparse.Namespace) -> int
             continue
         cases = islice(track.cases(options.part), options.problems or peer.problems)
         cases = [case for case in cases if case.size.checkpoints[-1] <= peer.longest]
+        if options.report_only:
+            cases = ours.made(track, ours.made(track, cases, peer))
         mine, others = ours.runs(track, cases), ours.runs(track, cases, peer)
         errors += _errors(ours.name, mine) + _errors(name, others)
         if not (pairs := scoring.paired(track, cases, mine, others)).empty:
             rows += [{"Peer": name} | row for row in _breakdown(pairs, options.details)]
     if rows:
         print(table(track.name, rows), end="\n\n", flush=True)
-    return int(errors > 0)
+    return RAISED if errors else 0
 
 
 def _errors(name: str, runs: Sequence[Run]) -> int:
@@ -226,6 +230,7 @@ def parser() -> argparse.ArgumentParser:
     )
     add("--problems", type=positive, metavar="N", help="of each track, in place of its own number")
     add("--no-stopping", action="store_true", help="run all the problems, even once a track is decided")
+    add("--report-only", action="store_true", help="run nothing, and compare the runs that are kept")
     add("--details", action="store_true", help="also print each checkpoint and each family")
     add("--jobs", type=positive, default=os.cpu_count() or 1, help="processes (default: one a core)")
     add("--yahpo", type=Path, metavar="DIRECTORY", help=f"of yahpo_data (default: ${yahpo.FOLDER_VARIABLE})")

@@ -12,6 +12,7 @@ import tempfile
 import traceback
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
 from multiprocessing import get_context
@@ -59,12 +60,8 @@ class Side:
 
     def runs(self, track: "Track", cases: Sequence["Case"], peer: "Peer | None" = None) -> list[Run]:
         """Give the side's runs, or a peer's, and make those that are missing. Errors are not kept."""
-        owner, name = self.key, peer.optimizer.name if peer else ""
-        if peer:
-            owner = f"{owner}-{name}" if peer.optimizer.ours else name
-        path = self.store / owner / f"{track.name}-{track.version}.jsonl"
-        lines = path.read_text().splitlines(keepends=True) if path.exists() else []
-        kept = dict(json.loads(line) for line in lines if line.endswith("\n"))
+        name, path = peer.optimizer.name if peer else "", self._path(track, peer)
+        kept = _read(path)
         variant = self.settings, self.without, self.reseed if not peer or peer.optimizer.ours else 0
         running = {
             self._workers().submit(_attempt, track.name, case, name, *variant): str(case)
@@ -80,10 +77,20 @@ class Side:
                     file.write(f"{json.dumps([running[future], run])}\n".encode())
         return [kept[str(case)] for case in cases]
 
+    def made(self, track: "Track", cases: Sequence["Case"], peer: "Peer | None" = None) -> list["Case"]:
+        kept = _read(self._path(track, peer))
+        return [case for case in cases if str(case) in kept]
+
     def close(self) -> None:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
             self._copy.cleanup()
+
+    def _path(self, track: "Track", peer: "Peer | None") -> Path:
+        """A peer that is another way to use the package belongs to the side."""
+        owners = [self.key] if not peer or peer.optimizer.ours else []
+        owners += [peer.optimizer.name] if peer else []
+        return self.store / "-".join(owners) / f"{track.name}-{track.version}.jsonl"
 
     def _workers(self) -> ProcessPoolExecutor:
         if not self._pool:
@@ -93,6 +100,15 @@ class Side:
                 path.write_bytes(text)
             self._pool = ProcessPoolExecutor(self.jobs, get_context("spawn"), _prepare, (self._copy.name,))
         return self._pool
+
+
+def _read(path: Path) -> dict[str, Run]:
+    """A line that an interruption cut short is passed over."""
+    kept = {}
+    for line in path.read_text().splitlines() if path.exists() else ():
+        with suppress(json.JSONDecodeError):
+            kept.update([json.loads(line)])
+    return kept
 
 
 def _prepare(copy: str) -> None:

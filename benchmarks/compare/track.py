@@ -93,6 +93,7 @@ class Track:
     settings: Mapping[str, Any] = field(default_factory=dict)
     kind: Callable[[str], str] | None = None
     check: Callable[[str], None] | None = None
+    by_default: bool = True
     version: int = 1
 
     def cases(self, part: str) -> Iterator[Case]:

@@ -299,6 +299,15 @@ BBOB_LONG = replace(
     peers=_each(65, *_GLOBAL_PEERS[:3]),
     problems=130,
 )
+DEEP = replace(
+    BBOB_LONG,
+    name="deep",
+    summary="the same at D = 10 and 500,000, where one large population runs; only when named",
+    sizes=[Size((500_000,), 10)],
+    peers=_each(26, peers.L_SHADE),
+    problems=26,
+    by_default=False,
+)
 NOISY_BBOB = replace(
     BBOB_SHORT,
     name="noise-bbob",
@@ -442,7 +451,7 @@ TRACKS = {
     track.name: track
     for track in (
         *SHORT,
-        *(TRAININGS, YAHPO, PRUNING, REAL_SHORT, REAL_LONG, BBOB_SHORT, BBOB_LONG),
+        *(TRAININGS, YAHPO, PRUNING, REAL_SHORT, REAL_LONG, BBOB_SHORT, BBOB_LONG, DEEP),
         *(LONG_AVERAGED, NOISY_BBOB, NOISY_FRONTS, MANY, CONSTRAINTS, FRONTS, DISCRETE, FITS),
     )
 }

@@ -3,20 +3,7 @@
 from dataclasses import replace
 
 from benchmarks.experiment import Experiment
-from benchmarks.experiments import (
-    ablation,
-    constrained,
-    discrete,
-    fronts,
-    hpo,
-    noise,
-    paper,
-    peers,
-    policy,
-    real,
-    residuals,
-    shares,
-)
+from benchmarks.experiments import constrained, discrete, fronts, hpo, noise, paper, peers, real, residuals
 
 AGAINST_PEERS = (peers.BBOB, peers.MIXINT, peers.NOISY, hpo.SKLEARN, peers.CEC2011, constrained.CONSTRAINED)
 FROM_THE_PAPER = (
@@ -28,10 +15,8 @@ FROM_THE_PAPER = (
     paper.SENSITIVITY,
     paper.GRAFTS,
 )
-ABLATIONS = (ablation.ABLATION, ablation.SCREEN, ablation.DEEP, shares.SHARES)
 TOPICS = (
     *real.EXPERIMENTS,
-    policy.TUNE_POLICY,
     *hpo.EXPERIMENTS,
     *constrained.EXPERIMENTS,
     *discrete.EXPERIMENTS,
@@ -39,7 +24,7 @@ TOPICS = (
     *noise.EXPERIMENTS,
     *residuals.EXPERIMENTS,
 )
-EXPERIMENTS = {one.name: one for one in (*AGAINST_PEERS, *TOPICS, *ABLATIONS, *FROM_THE_PAPER)}
+EXPERIMENTS = {one.name: one for one in (*AGAINST_PEERS, *TOPICS, *FROM_THE_PAPER)}
 
 
 def for_tuning(experiment: Experiment) -> Experiment:

@@ -1,4 +1,4 @@
-"""Real tuning studies in Optuna: plain, in batches, and with a pruner."""
+"""Real tuning studies in Optuna: plain, and with a pruner."""
 
 from dataclasses import replace
 from functools import partial
@@ -11,7 +11,6 @@ from benchmarks.report.wins import Duel, duel_tables
 from benchmarks.suites import Suite, hpo, learners, learning_curves
 
 TRIALS = cells(0, 25, 50, 100, 300)
-BATCHED_TRIALS = cells(0, 40, 160)
 EPOCHS = cells(0, 390, 780, 1560)
 SEEDS = 5
 PRUNED = (studies.OURS_MEDIAN, studies.TPE_MEDIAN), (studies.OURS_HYPERBAND, studies.TPE_HYPERBAND)
@@ -46,29 +45,6 @@ def plain(use: str) -> Experiment:
         subsets=only_on(hpo.tasks(use, 1, 4), cheap, TRIALS)
         | only_on(hpo.tasks(use, 2, 8), [peers.OPTUNA_GP], TRIALS[:2])
         | only_on(hpo.tasks(use, 4, 24), [peers.OPTUNA_GP], TRIALS[2:]),
-    )
-
-
-def tables(use: str) -> Experiment:
-    pair = [ours.AUTO_OPTUNA, peers.TPE]
-    return Experiment(
-        "hpo-tables",
-        "the three tables of hpo with more seeds, since each family has only one or two",
-        replace(hpo.plain(use), functions=hpo.TABLES[use]),
-        {one: each(TRIALS[:3], 12) | {TRIALS[3]: 4} for one in pair},
-        partial(duel_tables, [Duel(*pair, {})], ""),
-    )
-
-
-def batches(use: str) -> Experiment:
-    pair = [studies.OURS_BATCHED, studies.TPE_BATCHED]
-    return Experiment(
-        "batches",
-        f"the same tasks with {studies.BATCH} trials asked for at a time",
-        hpo.plain(use),
-        {one: {BATCHED_TRIALS[0]: 3, BATCHED_TRIALS[1]: 1} for one in pair},
-        partial(duel_tables, [Duel(*pair, {40: 78, 160: 85})], SUBSET),
-        subsets=only_on(hpo.tasks(use, 1, 4), pair, BATCHED_TRIALS),
     )
 
 
@@ -129,7 +105,7 @@ def search_estimators(suite: Suite) -> Experiment:
 SEARCH_CV = replace(search_estimators(learners.SKLEARN), tuning=search_estimators(learners.SKLEARN_TUNING))
 SKLEARN = replace(trainings(learners.SKLEARN, 1), tuning=trainings(learners.SKLEARN_TUNING, 0))
 EXPERIMENTS = (
-    *(replace(make("reporting"), tuning=make("tuning")) for make in (plain, tables, batches, pruning)),
+    *(replace(make("reporting"), tuning=make("tuning")) for make in (plain, pruning)),
     replace(pruned_trainings(learning_curves.REPORTING), tuning=pruned_trainings(learning_curves.TUNING)),
     SEARCH_CV,
 )

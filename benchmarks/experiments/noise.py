@@ -1,4 +1,4 @@
-"""`Settings(noisy=True)`: its answers, the values that it reports, and its cost where there is no noise."""
+"""`Settings(noisy=True)`: its answers, and the values that it reports."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,12 +8,11 @@ from benchmarks.optimizers import noise as solvers
 from benchmarks.optimizers import ours
 from benchmarks.report import noise as report
 from benchmarks.report.paired import Goal
-from benchmarks.suites import bbob, noise
+from benchmarks.suites import noise
 
 SHORT, LONG = cells(10, 1000, 10_000)
 RIVALS = (ours.AUTO, solvers.CMA_ES, solvers.LRA_CMA_ES, solvers.NGOPT)
 LEAD: Goal = ("we have 1.1 times this", lambda its, ours: ours >= 1.1 * its)
-HALF: Goal = ("we have half of this", lambda its, ours: ours >= 0.5 * its)
 
 
 def under(name: str) -> Experiment:
@@ -42,12 +41,4 @@ def bias(runs: int) -> Experiment:
     )
 
 
-NO_NOISE = Experiment(
-    "no-noise",
-    "BBOB at D = 10 with noisy=True, though there is no noise",
-    bbob.BBOB,
-    alike([solvers.NOISY, ours.AUTO], [SHORT], 2),
-    partial(report.score_tables, {ours.AUTO.name: HALF}, ""),
-)
-
-EXPERIMENTS = (*map(under, noise.NOISES), replace(bias(100), tuning=bias(TUNING_INSTANCES)), NO_NOISE)
+EXPERIMENTS = (*map(under, noise.NOISES), replace(bias(100), tuning=bias(TUNING_INSTANCES)))

@@ -1,37 +1,25 @@
-"""Optuna studies with a pruner, or with several trials asked for at a time. A sampler gets only its seed."""
+"""Optuna studies with a pruner. A sampler gets only its seed."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import olshade_plugins as olshade
-from benchmarks.objective import Objective
 from benchmarks.optimizers import Optimizer, peers, vector_hosts
 from benchmarks.optimizers.hosts import suggest
 from benchmarks.outputs import Recorder
 from benchmarks.suites import yahpo
 from benchmarks.suites.hpo import EpochMeter
 
-BATCH = 8
-
 
 def our_sampler(seed: int) -> Any:
     return olshade.OLSHADESampler(seed=seed)
 
 
-def tpe(seed: int, **options: Any) -> Any:
+def tpe(seed: int) -> Any:
     import optuna
 
-    return optuna.samplers.TPESampler(seed=seed, **options)
-
-
-def in_batches(sampler: Callable[[int], Any], objective: Objective, seed: int) -> None:
-    study = _study(sampler, seed)
-    while objective.spent < objective.budget:
-        trials = [study.ask() for _ in range(BATCH)]
-        points = [suggest(trial, objective.problem.variables) for trial in trials]
-        for trial, value in zip(trials, objective.batch(points), strict=True):
-            study.tell(trial, value)
+    return optuna.samplers.TPESampler(seed=seed)
 
 
 def with_pruner(sampler: Callable[[int], Any], pruner: str, meter: EpochMeter, seed: int) -> None:
@@ -67,9 +55,6 @@ def _study(sampler: Callable[[int], Any], seed: int, pruner: Any = None) -> Any:
 
 
 GP_FRONTS = Optimizer("optuna-GP", gp_on_fronts, anytime=True, check=peers.needs_torch)
-OURS_BATCHED = Optimizer("auto-optuna-batched", partial(in_batches, our_sampler), anytime=True, ours=True)
-# Optuna recommends the constant liar whenever trials run side by side.
-TPE_BATCHED = Optimizer("TPE-batched", partial(in_batches, partial(tpe, constant_liar=True)), anytime=True)
 OURS_MEDIAN, OURS_HYPERBAND = (
     Optimizer(f"auto-optuna-{pruner}", partial(with_pruner, our_sampler, pruner), anytime=True, ours=True)
     for pruner in ("median", "hyperband")

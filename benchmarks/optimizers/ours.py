@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
-from types import ModuleType
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 
@@ -75,16 +73,6 @@ def bounds_of(problem: Problem) -> list[Any]:
 
 def variant(name: str, preset: str, settings: olshade.Settings | None = None) -> Optimizer:
     return Optimizer(name, partial(direct, preset=preset, settings=settings), ours=True)
-
-
-def with_constant(name: str, module: ModuleType, constant: str, value: float) -> Optimizer:
-    """`auto` with another value for a constant that no setting reaches."""
-    return Optimizer(name, partial(_direct_with, module.__name__, constant, value), ours=True)
-
-
-def _direct_with(module: str, constant: str, value: float, objective: Objective, seed: int) -> Any:
-    with patch(f"{module}.{constant}", value):
-        return direct(objective, seed)
 
 
 AUTO = variant("auto", "auto")

@@ -111,14 +111,3 @@ def shares(frame: pd.DataFrame, where: Cell, goals: Mapping[str, int]) -> str:
 def peer_tables(frame: pd.DataFrame) -> Iterator[str]:
     yield headline(frame, {})
     yield from cell_tables(frame)
-
-
-def ablation_tables(frame: pd.DataFrame) -> Iterator[str]:
-    rows = {name: {"Variant": name} for name in frame.optimizer.unique()}
-    for key, cell in frame.groupby(["dimension", "budget"]):
-        for name, runs in cell.groupby("optimizer"):
-            change = score(runs) - reference_score(cell, runs)
-            versus = "" if name == REFERENCE or np.isnan(change) else f"{change:+.1f}, "
-            rows[name][cell_name(*key)] = f"{score(runs):.1f} ({versus}n = {runs.instance.nunique()})"
-    note = f"In brackets: the change from `{REFERENCE}` on the same instances, and their number."
-    yield table("What each ingredient is worth", rows.values(), note)

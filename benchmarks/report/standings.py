@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from benchmarks.optimizers import Optimizer, ours
 from benchmarks.report.markdown import table, verdict
 from benchmarks.report.wins import Duel, shares_won
 
@@ -55,22 +54,3 @@ def problem_tables(duels: Sequence[Duel], frame: pd.DataFrame, unit: str) -> Ite
             rows.append(row)
         note = f"Median values. In brackets: the percentage of pairs of runs that `{first}` wins."
         yield table(f"Each problem, {budget:,} {unit.lower()}", rows, note)
-
-
-def against_all(cell: pd.DataFrame, one: Optimizer, peers: Sequence[Optimizer]) -> pd.Series:
-    """The percentage won on each problem, as a mean over the peers."""
-    return pd.DataFrame({peer.name: shares(cell, Duel(one, peer, {})) for peer in peers}).mean(axis=1)
-
-
-def ablation_tables(
-    variants: Sequence[Optimizer], peers: Sequence[Optimizer], unit: str, frame: pd.DataFrame
-) -> Iterator[str]:
-    """Each variant's share won, and how far that is from the share of `auto`."""
-    for budget, cell in frame.groupby("budget"):
-        whole, rows = against_all(cell, ours.AUTO, peers), []
-        for variant in (ours.AUTO, *variants):
-            if not (won := against_all(cell, variant, peers)).empty:
-                change = won - whole
-                row = {"Variant": variant.name, "Won, %": won.mean()}
-                rows.append(row | {"Change": change.mean(), "Its standard error": change.sem()})
-        yield table(f"Share won against all peers, {budget:,} {unit.lower()}", rows, METHOD)

@@ -21,11 +21,6 @@ TINY = {
     "noisy": "--functions 3 --budgets 30 --instances 1",
     "sklearn": "--functions svc-digits svr-diabetes --budgets 12 --instances 1",
     "cec2011": "--functions 1 13 --budgets 120 --instances 1",
-    "screen": "--functions svr-diabetes --budgets 20 --instances 1",
-    "ablation": "--functions 3 --budgets 30 --instances 1",
-    "shares": "--functions wind-yaw --budgets 4 --instances 1",
-    "tune-policy": "--functions dispatch-6 --budgets 5 --instances 1",
-    "deep": "--functions 3 --budgets 30 --instances 1",
     "cec2020": "--functions 2 4 --dimensions 5 --budgets 200 --instances 2",
     "departures": "--dimensions 5 --budgets 400 --instances 2",
     "mutations": "--functions 2 3 --dimensions 5 --budgets 400 --instances 1",
@@ -88,13 +83,6 @@ def test_remaking_accepts_true_rows_and_finds_an_altered_one(run, tmp_path, caps
     store.append("bbob", "jSO", {key: outcome._replace(value=2 * outcome.value)})
     assert main([*line.split(), "--remake", "9", "--results", str(tmp_path)]) == 1
     assert "| jSO | 4 | 1 |" in capsys.readouterr().out
-
-
-def test_the_solvers_shares_of_a_run_add_up_to_one(run, tmp_path):
-    run("shares --functions wind-yaw --budgets 30 --instances 1")
-    (outcome,) = Store(tmp_path).read("shares", "auto").values()
-    assert sum(outcome.curve) == pytest.approx(1, abs=0.01)
-    assert np.count_nonzero(outcome.curve) > 2
 
 
 def test_fresh_drops_only_the_chosen_optimizers(run, tmp_path):

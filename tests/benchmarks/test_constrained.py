@@ -22,7 +22,6 @@ def meter_for(function, budget=10):
     [
         ("constrained --functions g6 --budgets 10", 13),
         ("bbob-constrained --functions 2 --dimensions 2 --budgets 10", 6),
-        ("repair --functions 43 --budgets 8", 2),
         ("fits --functions decays --budgets 4", 4),
         ("bad-start --functions 3 --budgets 30", 2),
     ],

@@ -15,14 +15,13 @@ from benchmarks.suites.hpo import EpochMeter, Training
 THREE_EPOCHS = Training(box([0], [1]), lambda point: point[0] + np.array([0.3, 0.2, 0.1]))
 
 
-@pytest.mark.parametrize(("name", "optimizers"), [("hpo", "ours TPE"), ("batches", "ours peers")])
-def test_a_table_runs_and_tasks_without_their_folder_are_skipped(name, optimizers, run):
-    line = f"{name} --tuning --budgets 12 --instances 1 --optimizers {optimizers} --functions"
+def test_a_table_runs_and_tasks_without_their_folder_are_skipped(run):
+    line = "hpo --tuning --budgets 12 --instances 1 --optimizers ours TPE --functions"
     assert "| 12 | 1 | 1 and 1 |" in run(f"{line} hpobench-car").out
     assert "Skipping 2 runs: they need lcbench/model.onnx" in run(f"{line} lcbench-3945").err
 
 
-@pytest.mark.parametrize("name", ["hpo", "batches", "pruning", "memory-cap", "sklearn", "search-cv"])
+@pytest.mark.parametrize("name", ["hpo", "pruning", "memory-cap", "sklearn", "search-cv"])
 def test_no_reporting_task_is_tuned_on(name):
     assert set(EXPERIMENTS[name].suite.functions).isdisjoint(for_tuning(EXPERIMENTS[name]).suite.functions)
 

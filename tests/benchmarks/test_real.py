@@ -107,7 +107,6 @@ def test_close_values_tie_and_the_error_is_over_problems():
     ("name", "line"),
     [
         ("real", "--functions calibration-pinene dispatch-6 --budgets 8"),
-        ("real-ablation", "--functions calibration-pinene --budgets 8"),
         ("ma-bbob", "--functions 1 --budgets 30"),
         ("rugged-fronts", "--functions 46 trap --budgets 30"),
     ],
@@ -117,7 +116,7 @@ def test_every_optimizer_is_stored_and_reported(name, line, run, tmp_path):
     experiment = for_tuning(EXPERIMENTS[name])
     for optimizer in experiment.plan:
         assert Store(tmp_path / "tuning").read(experiment.suite.name, optimizer.name)
-        assert f" {optimizer.name} |" in printed or (name == "real-ablation" and not optimizer.ours)
+        assert f" {optimizer.name} |" in printed
 
 
 @pytest.mark.parametrize("name", ["bimodal", "trap", "rotated-zdt4"])
