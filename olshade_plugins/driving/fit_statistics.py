@@ -4,16 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.numerics.covariance import estimate
+from ..core.models.differences import CONVERGED, UNRESOLVED, Measurement, on_bound
+from ..core.numerics.covariance import Estimate
 from ..core.numerics.quiet import quietly
 from ..core.ordering import FAILED
-from ..core.solvers.jacobian import MOST_AXES, ON_BOUND, FiniteDifferences, Measurement
+from ..core.solvers.jacobian import MOST_AXES, FiniteDifferences
 from ..core.types import Bools, Floats
 from .space_driver import SpaceDriver
-
-_CONVERGED = 0.2  # The most that a linear model may move the answer: a root mean square, in standard errors.
-_UNRESOLVED = 1e-11  # A move of the cube that is too short to be made, as on exact data.
-_MOST_NAMED = 10
 
 
 class _Unavailable(Exception):
@@ -27,36 +24,43 @@ class Statistics:
     covariance: Floats
     at_bound: Bools
     undetermined: Bools
+    freedom: int | None
     remarks: list[str]
 
 
 @quietly
-def statistics(driver: SpaceDriver, numbers: Floats, residuals: Floats | None) -> Statistics:
-    """Work out the statistics of the answer `numbers` from the search's latest Jacobian."""
+def statistics(driver: SpaceDriver, numbers: Floats, residuals: Floats | None, absolute: bool) -> Statistics:
+    """Work out the statistics of the answer `numbers` from the search's latest Jacobian.
+
+    With `absolute`, the residuals' variance is taken to be 1.
+    """
     space, size = driver.space, len(numbers)
-    point, variable = space.to_cube(numbers[None])[0], space.low < space.high
-    continuous = variable & (space.steps == 0.0)
-    at_bound, undetermined = np.zeros((2, size), bool)
-    at_bound[space.free] = (np.minimum(point, 1.0 - point) <= ON_BOUND)[: len(space.free)]
-    at_bound &= continuous
-    covariance, remarks = np.full((size, size), np.nan), []
+    point = space.to_cube(numbers[None])[0]
+    held, undetermined = np.zeros((2, size), bool)
+    held[space.free] = on_bound(point, space.axes)[: len(space.free)]
+    at_bound = held & space.continuous & ~space.unresolved(numbers) & ~space.out_of_reach(numbers)
+    covariance, freedom, remarks = np.full((size, size), np.nan), None, []
     if at_bound.any():
-        remarks.append(f"At a bound, and so without a standard error: {_named(driver, at_bound)}.")
+        remarks.append(f"At a bound, and so without a standard error: {space.named(at_bound)}.")
     try:
-        if (free := continuous & ~at_bound).any():
+        if (space.unresolved(numbers) | space.out_of_reach(numbers)).any():
+            raise _Unavailable("the fit has not converged")
+        if (free := space.continuous & ~at_bound).any():
             measurement = _measurement(driver, point, residuals)
             assert residuals is not None
-            places = space.free[measurement.free]
-            in_cube, undetermined[places] = _covariance(driver, measurement, residuals)
+            found, places = _estimate(driver, measurement, residuals, absolute), space.free[measurement.free]
+            undetermined[places], freedom = found.undetermined, found.freedom
             slopes = space.slopes_at(numbers)[places]
+            in_cube = found.unscaled * (1.0 if absolute else found.variance)
             covariance[np.ix_(places, places)] = in_cube * slopes * slopes[:, None]
             covariance[~free | undetermined] = covariance[:, ~free | undetermined] = np.nan
             covariance[undetermined, undetermined] = np.inf
     except _Unavailable as reason:
         remarks.append(f"There are no standard errors: {reason}.")
     if undetermined.any():
-        remarks.append(f"The data do not determine {_named(driver, undetermined)}.")
-    return Statistics(covariance, at_bound, undetermined, remarks)
+        remarks.append(f"The data do not determine {space.named(undetermined)}.")
+    each = [at.start for at in space.places]  # A permutation has many numbers, and is one variable.
+    return Statistics(covariance[np.ix_(each, each)], at_bound[each], undetermined[each], freedom, remarks)
 
 
 def _measurement(driver: SpaceDriver, point: Floats, residuals: Floats | None) -> Measurement:
@@ -84,26 +88,20 @@ def _measurement(driver: SpaceDriver, point: Floats, residuals: Floats | None) -
     return measurement
 
 
-def _covariance(driver: SpaceDriver, measurement: Measurement, residuals: Floats) -> tuple[Floats, Bools]:
-    found = None
-    if np.isfinite(measurement.roughness).all():
-        found = estimate(residuals, measurement.jacobian, measurement.errors, driver.state.loss)
-    if found is None and measurement.trying.any():
+def _estimate(driver: SpaceDriver, measurement: Measurement, residuals: Floats, absolute: bool) -> Estimate:
+    constrained = driver.known is not None or len(driver.columns.paired) > 0
+    if constrained and measurement.is_blocked:
+        raise _Unavailable("a constraint is active")
+    found = measurement.estimate(residuals, driver.state.loss)
+    unsure = found is None or measurement.is_turned or (constrained and measurement.step is not None)
+    if unsure and measurement.is_unfinished:
         raise _Unavailable("measuring the Jacobian needs more evaluations")
     if found is None:
         cause = "near the answer, the residuals fail or are too rough to measure their Jacobian"
         raise _Unavailable(cause + (", or a known constraint is in the way" if driver.known else ""))
-    if np.isnan(found.variance) and not found.undetermined.all():
+    if np.isnan(found.length if absolute else found.variance) and not found.undetermined.all():
         few = "lie within f_scale" if driver.state.loss.is_robust else "are left over"
         raise _Unavailable(f"too few residuals {few} to estimate their variance")
-    if found.offset > _CONVERGED and np.abs(found.step).max() > _UNRESOLVED:
-        raise _Unavailable("the fit has not converged, or a constraint holds it back")
-    return found.covariance, found.undetermined
-
-
-def _named(driver: SpaceDriver, chosen: Bools) -> str:
-    names = [
-        driver.space.names[index] if driver.space.names else f"x[{index}]" for index in np.flatnonzero(chosen)
-    ]
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+    if (found.length if absolute else found.offset) > CONVERGED and np.abs(found.step).max() > UNRESOLVED:
+        raise _Unavailable("the fit has not converged" + ", or a constraint holds it back" * constrained)
+    return found

@@ -1,5 +1,7 @@
 """The ask/tell interface."""
 
+from __future__ import annotations  # So that `help` shows the short names of unions.
+
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -14,15 +16,19 @@ from ..core.numerics.losses import Loss
 from ..core.options import limits
 from ..core.options.checks import whole_number
 from ..core.options.settings import Settings
-from ..core.plain import FORMAT, check_format, stored_as
+from ..core.plain import FORMAT, check_format, from_plain, stored_as, to_plain
+from ..core.state import check_objectives
 from ..core.types import Floats
-from ..known import Known, KnownConstraints, checked
+from ..known import Known, KnownConstraints, Linear, checked
 from ..results.cells import Cells, is_named_point, is_table
 from ..results.coercion import as_signs, as_tolerance, as_values
-from ..results.earlier import read_earlier
+from ..results.earlier import has_loss, read_earlier
 from ..results.outcomes import EQUALITY_TOLERANCE, Outcome, Outcomes, unpack, unpack_residuals
-from ..results.result import ParetoResult, Result
-from ..space.encoding import Bounds, Space
+from ..results.result import FitResult, ParetoResult, Result
+from ..space.bounds import Bounds, by_variable
+from ..space.encoding import Space, copy_of
+from ..space.frame import Frame
+from .framing import framed
 from .outstanding import Outstanding
 from .reporting import front_of, report
 from .space_driver import Portion, SpaceDriver, stored_key
@@ -38,8 +44,12 @@ class Candidate:
         phase: Differential evolution's phase when it was proposed: "init", "conservative" or "greedy".
     """
 
-    def __init__(self, x: Any, phase: str, origin: str, rows: tuple[Floats, Floats, Floats]) -> None:
-        self._x = x
+    _permutation_keys: tuple[Any, ...] = ()  # For pickles of formats 1 to 3.
+
+    def __init__(
+        self, x: Any, phase: str, origin: str, rows: tuple[Floats, Floats, Floats], keys: tuple[Any, ...] = ()
+    ) -> None:
+        self._x, self._permutation_keys = x, keys
         self.phase = phase
         self._origin = origin
         self._rows = rows
@@ -47,7 +57,7 @@ class Candidate:
     @property
     def x(self) -> Any:
         """A copy of the point: floats, Python objects if the space has categories, or a dictionary."""
-        return self._x.copy()
+        return copy_of(self._x, self._permutation_keys)
 
     def __repr__(self) -> str:
         return f"Candidate(x={self._x!r}, phase={self.phase!r})"
@@ -68,7 +78,7 @@ class OLSHADE:
 
     Args:
         bounds: For each variable a (low, high) pair, `Float`, `Integer`, `Categorical` or `Permutation`, in
-            a list or by name in a dictionary.
+            a list or by name in a dictionary. A float's may be infinite if there is a start.
         budget: How many results you expect to tell, if known. It paces the search and never stops it.
         seed: A whole number from 0 that makes the search repeatable.
         preset: "auto", or "paper", which needs a budget.
@@ -101,22 +111,19 @@ class OLSHADE:
         evaluated: Any = None,
         known_constraints: Known = None,
     ) -> None:
-        self._driver = SpaceDriver.start(
-            Space(bounds),
-            x0,
-            sigma0,
-            budget=budget,
-            seed=seed,
-            preset=preset,
-            settings=settings,
-            objectives=objectives,
-        )
+        space, signs = Space(by_variable(bounds, x0, stacklevel=2), unframed=True), as_signs(maximize)
         self._tolerance = as_tolerance(equality_tolerance)
         self._identity = secrets.token_hex(8)  # Tells our candidates from another optimizer's.
         self._outstanding = Outstanding()
-        driver = self._driver
-        driver.serve_user(as_signs(maximize))
-        earlier = read_earlier(evaluated, driver.space, driver.has_front, self._tolerance)
+        several = check_objectives(objectives, preset) > 1
+        fit = isinstance(evaluated, FitResult) and signs.item(0) > 0 and has_loss(evaluated, Loss())
+        earlier = read_earlier(evaluated, space, several, self._tolerance, Loss() if fit else None)
+        known_constraints = checked(known_constraints)
+        rows = any(isinstance(each, Linear) for each in known_constraints)
+        space = framed(space, x0, sigma0, earlier, signs, preset=preset, fit=fit, rows=rows)
+        options = {"budget": budget, "seed": seed, "preset": preset, "settings": settings}
+        self._driver = driver = SpaceDriver.start(space, x0, sigma0, objectives=objectives, **options)
+        driver.serve_user(signs)
         self._restrict(known_constraints, earlier and earlier[0])
         if earlier:
             driver.tell_earlier(*earlier)
@@ -152,7 +159,7 @@ class OLSHADE:
             portion = self._driver.take(n - len(candidates))
             rows = zip(portion.numbers, portion.points, portion.tickets, strict=True)
             for x, row in zip(space.x_of(portion.numbers), rows, strict=True):
-                candidates.append(Candidate(x, portion.phase, self._identity, row))
+                candidates.append(Candidate(x, portion.phase, self._identity, row, space.permutation_keys))
                 self._outstanding.add(*row)
         return candidates
 
@@ -249,6 +256,7 @@ class OLSHADE:
             "format": FORMAT,
             "variables": self._driver.space.variables,
             "names": self._driver.space.names,
+            "frame": to_plain(self._driver.space.frame),
             stored_key(FORMAT): self._driver.to_plain(),
             "identity": self._identity,
             "equality_tolerance": self._tolerance.tolist(),
@@ -259,7 +267,8 @@ class OLSHADE:
     def __setstate__(self, data: dict[str, Any]) -> None:
         check_format("This optimizer", data.get("format"))
         names, variables = data.get("names"), data["variables"]
-        space = Space(dict(zip(names, variables, strict=True)) if names else variables)
+        frame = from_plain(Frame | None, data.get("frame"))
+        space = Space(dict(zip(names, variables, strict=True)) if names else variables, frame)
         self._driver = SpaceDriver.from_plain(space, data[stored_key(data["format"])])
         self._driver.serve_user(self._driver.signs)
         self._restrict(data.get("known_constraints"))

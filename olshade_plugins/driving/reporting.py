@@ -10,6 +10,7 @@ from ..core.ordering import FAILED, UNEVALUATED, violation_of
 from ..core.trace import COLUMNS
 from ..core.types import Floats
 from ..results.result import FitResult, ParetoResult, Result
+from ..space.encoding import Space
 from .fit_statistics import statistics
 from .space_driver import SpaceDriver
 
@@ -59,9 +60,11 @@ def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
     constraints, equalities = driver.columns.split(arranged)
     kind: type[Result] = Result
     fields: dict[str, Any] = {}
+    remarks = _limits_met(driver.space, numbers[0])
     if driver.residuals is not None:
-        kind, (fields, remarks) = FitResult, _of_fit(driver, numbers[0])
-        remark = " ".join([*remarks, remark]).strip()
+        kind, (fields, of_fit) = FitResult, _of_fit(driver, numbers[0])
+        fields["_resolved"], remarks = not remarks, remarks + of_fit
+    remark = " ".join([*remarks, remark]).strip()
     return kind(
         **fields,
         x=driver.space.x_of(numbers)[0],
@@ -74,6 +77,18 @@ def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
     )
 
 
+def _limits_met(space: Space, numbers: Floats) -> list[str]:
+    """Say where the answer is limited by the cube, and not by the problem."""
+    remarks = []
+    if (coarse := space.unresolved(numbers)).any():
+        remarks.append(
+            f"The bounds of {space.named(coarse)} are too wide to resolve the answer: give it as x0."
+        )
+    if (far := space.out_of_reach(numbers)).any():
+        remarks.append(f"The search goes no further from its start along {space.named(far)}.")
+    return remarks
+
+
 def _of_fit(driver: SpaceDriver, numbers: Floats) -> tuple[dict[str, Any], list[str]]:
     """Give what a fit's result has beyond others, and sentences for its message."""
     kept, best, state, names = driver.residuals, driver.best, driver.state, driver.space.names
@@ -81,17 +96,19 @@ def _of_fit(driver: SpaceDriver, numbers: Floats) -> tuple[dict[str, Any], list[
     residuals = kept.latest if np.array_equal(numbers, kept.latest_point) else None  # type: ignore[arg-type]
     if residuals is None and np.array_equal(numbers, best.numbers):
         residuals = state.residuals if kept.best is None and state.best_score == best.score else kept.best
-    found = statistics(driver, numbers, residuals)
+    found = statistics(driver, numbers, residuals, kept.absolute_sigma)
     each = {
         "x_errors": np.sqrt(found.covariance.diagonal()),
         "at_bound": found.at_bound,
         "undetermined": found.undetermined,
     }
-    fields = {
+    fields: dict[str, Any] = {
         name: dict(zip(names, row.tolist(), strict=True)) if names else row for name, row in each.items()
     }
     residuals = np.full(kept.count, np.nan) if residuals is None else residuals.copy()
-    return fields | {"residuals": residuals, "covariance": found.covariance}, found.remarks
+    fields |= {"residuals": residuals, "covariance": found.covariance}
+    private = {"_freedom": found.freedom, "_absolute_sigma": kept.absolute_sigma, "_loss": state.loss.name}
+    return fields | private, found.remarks
 
 
 def _constraints_at(driver: SpaceDriver, places: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Which solver proposed the points, and which found the improvements."""
 
-from itertools import cycle
+from itertools import cycle, takewhile
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,9 +21,9 @@ _COLOURS |= zip((kind.name for kind in reversed(table.SOLVERS)), cycle(PALETTE))
 
 def proposals(history: History) -> dict[str, Floats]:
     """Count, up to each row, the results of each solver that has had any."""
+    codes = list(takewhile(lambda code: f"operator{code}" in history, _NAME_OF))
     counts = {
-        name: sum(history[f"operator{code}"] for code, owner in _NAME_OF.items() if owner == name)
-        for name in _COLOURS
+        name: sum(history[f"operator{code}"] for code in codes if _NAME_OF[code] == name) for name in _COLOURS
     }
     return {name: count for name, count in counts.items() if isinstance(count, np.ndarray) and count[-1]}
 

@@ -24,7 +24,8 @@ def residuals(fit: FitResult, x: ArrayLike | None = None, *, ax: Axes | None = N
 
     Args:
         fit: The result of `least_squares`.
-        x: Where each residual was measured, such as its time. By default, its index.
+        x: Where each residual was measured, such as its time. By default, its index. A complex
+            residual counts as two, so give `x.repeat(2)`.
         ax: Where to draw. By default, in a new figure.
 
     Raises:

@@ -32,8 +32,8 @@ def history_of(source: Any) -> History:
         )
     if rows is None or not len(rows) or not rows[-1, 0]:
         raise ValueError("There is nothing to plot yet: the search has no result.")
-    rows = np.pad(rows, ((0, 0), (0, len(COLUMNS) - rows.shape[1])))  # A `Result` of format 1 has fewer.
-    history = dict(zip(COLUMNS, rows.T, strict=True))
+    missing = max(0, COLUMNS.index("operator0") - rows.shape[1])  # From a `Result` of format 1.
+    history = dict(zip(COLUMNS, np.pad(rows, ((0, 0), (0, missing))).T, strict=False))
     history["value"][(history["value"] == UNEVALUATED) & (history["violation"] > 0.0)] = np.nan
     return history
 

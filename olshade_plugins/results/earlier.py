@@ -32,8 +32,12 @@ def read_earlier(
     """
     if evaluated is None:
         return None
-    if loss is not None and isinstance(evaluated, FitResult):
-        _check_loss(evaluated, loss)
+    fit = evaluated if loss is not None and isinstance(evaluated, FitResult) else None
+    if fit and loss and not has_loss(fit, loss):
+        raise ValueError(
+            "evaluated is a fit with another loss or f_scale, so its values cannot be compared with this "
+            "one's. To start from its answer, give its x as x0."
+        )
     if isinstance(evaluated, Result | ParetoResult) and not (evaluated := evaluated.evaluations):
         raise ValueError("evaluated is a result from a release that kept no table. Give (points, values).")
     listed = isinstance(evaluated, list | tuple)
@@ -62,6 +66,11 @@ def read_earlier(
     outcomes = Outcomes.of(values[kept], constraints[kept], equalities[kept], tolerance)
     if residuals is not None:
         outcomes.residuals = list(compress(residuals, kept))
+    elif fit and len(fit.residuals) and np.isfinite(fit.residuals).all():
+        at_answer = (numbers == space.numbers_of(fit.x, f"{_NAME}.x")).all(axis=1)
+        outcomes.residuals = [
+            fit.residuals.copy() if at else None for at in at_answer & (outcomes.values == fit.fun)
+        ]
     if whole:  # These only describe a result, so a table may lack them, or use their names for other things.
         with suppress(ValueError):
             outcomes.durations = cells.floats(own_heading("duration", space))[kept]
@@ -71,16 +80,11 @@ def read_earlier(
     return numbers, outcomes
 
 
-def _check_loss(fit: FitResult, loss: Loss) -> None:
-    if (
-        len(fit.residuals)
-        and not fit.standard_error
-        and abs(loss.total(fit.residuals) - fit.fun) > 1e-9 * fit.fun
-    ):
-        raise ValueError(
-            "evaluated is a fit with another loss or f_scale, so its values cannot be compared with this "
-            "one's. To start from its answer, give its x as x0."
-        )
+def has_loss(fit: FitResult, loss: Loss) -> bool:
+    """Whether a fit's values are those of this loss, as far as its residuals show."""
+    if not len(fit.residuals) or fit.standard_error:
+        return True
+    return not abs(loss.total(fit.residuals) - fit.fun) > 1e-9 * fit.fun
 
 
 def _results(cells: Cells, space: Space, several: bool) -> tuple[Floats, Floats, Floats]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.batch import ABSENT, OPERATORS
+from ..core.batch import ABSENT
 from ..core.portfolio.table import solver_names
 from ..core.types import Floats
 from ..space.encoding import Space
@@ -76,7 +76,7 @@ class Evaluations:
         outcomes: Outcomes,
     ) -> None:
         """Add results, before which there were `first`. The arrays must not change afterwards."""
-        codes = np.array(operators, np.int8)  # A view would keep the whole tickets alive.
+        codes = np.array(operators, np.int16)  # A view would keep the whole tickets alive.
         self._parts.append(_Part(first, numbers, codes, values, violations, constraints, outcomes.durations))
         self.count += len(numbers)
         self._objectives = values.size // len(numbers)
@@ -183,8 +183,9 @@ def _table(
         own["violation"] = np.where(failed, np.nan, rows[:, _VIOLATION])
     own["failed"], own["error"] = failed, np.full(len(rows), "", object)
     own["error"][failed] = [errors.get(place, "") for place in places[failed].tolist()]
-    solvers = np.array([*solver_names(np.arange(OPERATORS)).tolist(), "earlier"], object)
-    own["solver"] = solvers[rows[:, _OPERATOR].astype(np.intp)]
+    codes = rows[:, _OPERATOR].astype(np.intp)
+    solvers = np.array([*solver_names(np.arange(codes.max(initial=0) + 1)).tolist(), "earlier"], object)
+    own["solver"] = solvers[codes]
     own["duration"] = rows[:, _DURATION].copy()
     return (
         {own_heading("number", space): places}

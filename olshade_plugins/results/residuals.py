@@ -29,16 +29,21 @@ def as_loss(name: Any, scale: Any) -> Loss:
 def summed(name: str, given: Any, count: int, loss: Loss) -> tuple[Floats, Residuals]:
     """Check the residuals of `count` points, and give each one's loss and its residuals as a flat array.
 
-    A point with any residual that is not finite has failed, whatever their number.
+    A point with any residual that is not finite has failed, whatever their number. A complex residual
+    becomes two: its real and its imaginary part.
     """
     rows: Any = [given]
     if count > 1:
-        rows = given if isinstance(given, list | tuple) else np.atleast_1d(as_numbers(name, given))
+        rows = (
+            given
+            if isinstance(given, list | tuple)
+            else np.atleast_1d(as_numbers(name, given, complex_too=True))
+        )
         if len(rows) != count:
             raise ValueError(f"{name} must be one row of residuals per point: got {len(rows)} for {count}.")
     values, residuals = np.full(count, np.nan), []
     for index, row in enumerate(rows):
-        flat = as_numbers(name, row).ravel()
+        flat = as_numbers(name, row, complex_too=True).ravel().view(float)
         if not len(flat):
             raise ValueError(f"{name} is empty: give at least one residual, or NaN for a failure.")
         if np.isfinite(flat).all():
@@ -53,7 +58,7 @@ def scale_of_start(space: Space, start: Floats) -> Floats:
     A variable that starts at 0 goes by the others, or if all do, as if it started at 1.
     """
     sized = start != 0.0
-    lengths = space.lengths_in_cube(
+    lengths = space.lengths_of(
         np.where(sized, np.maximum(_RELATIVE_SCALE * np.abs(start), 1e-300), _RELATIVE_SCALE), start
     )
     if len(space.free) and (known := sized[space.free] & (space.axes.levels == 0)).any():
@@ -74,6 +79,8 @@ class KeptResiduals:
     latest_point: Floats | None = None
     latest: Floats | None = None
     """They are kept under noise, when the answer is the point that was evaluated last."""
+    absolute_sigma: bool = False
+    """Whether they are in units of their standard deviations."""
 
     def check(self, residuals: Residuals, dimension: int) -> int:
         """Give the number of residuals, unless it has changed or is past the limit."""

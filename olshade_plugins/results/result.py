@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.options.checks import real_number
 from ..core.plain import stored_as
 from ..core.types import Floats
+from .fit_summary import fit_summary
 
 Table = dict[str, NDArray[Any]]
 
@@ -87,10 +89,11 @@ class FitResult(Result):
     Attributes:
         fun: The sum of squares, or of the robust losses.
         message: Why the search ended, and why any standard error is missing.
-        residuals: Those at `x`, as a flat array. They are NaN if they are not known.
+        residuals: Those at `x`, as a flat array. They are NaN if they are not known. A complex one is two
+            entries, so `residuals.view(complex)` gives them back.
         covariance: Of the variables, in their order and units, scaled by the residuals' variance as in
-            SciPy's `curve_fit`. It is NaN for a variable that is discrete, fixed or at a bound, and the
-            others' is with those held. It is all NaN if it could not be measured.
+            SciPy's `curve_fit` unless `absolute_sigma` is set. It is NaN for a variable that is discrete,
+            fixed or at a bound, and the others' is with those held. It is all NaN if it was not measured.
         x_errors: The standard errors: an array, or a dictionary if the variables have names. One is
             infinite if the data do not determine its variable.
         at_bound: Whether each variable lies at a bound, in the same form.
@@ -102,6 +105,60 @@ class FitResult(Result):
     x_errors: Any
     at_bound: Any = field(repr=False)
     undetermined: Any = field(repr=False)
+    # The defaults serve pickles of format 3.
+    _freedom: int | None = field(default=None, repr=False)
+    _absolute_sigma: bool = field(default=False, repr=False)
+    _loss: str = field(default="linear", repr=False)
+    _resolved: bool = field(default=True, repr=False)
+
+    @property
+    def success(self) -> bool:
+        """Whether the point is feasible, its value finite, and its bounds narrow enough to resolve it."""
+        return super().success and self._resolved
+
+    @property
+    def correlation(self) -> Floats:
+        """The covariance as coefficients from -1 to 1. It is NaN for a variable without a finite error."""
+        errors = np.sqrt(self.covariance.diagonal())
+        with np.errstate(all="ignore"):
+            return np.clip(self.covariance / errors / errors[:, None], -1.0, 1.0)
+
+    def intervals(self, level: float = 0.95) -> Any:
+        """Give each variable's confidence interval, from its standard error. It may reach past a bound.
+
+        They rest on Student's t distribution, or with `absolute_sigma` on the normal distribution.
+
+        Args:
+            level: The probability that an interval holds the true value.
+
+        Returns:
+            A row of (low, high) for each variable, or a dictionary of such pairs if they have names. They
+            are NaN where the standard error is.
+
+        Raises:
+            TypeError, ValueError: `level` is no number between 0 and 1.
+        """
+        from scipy.special import ndtri, stdtrit
+
+        if not 0.0 < (level := real_number("level", level)) < 1.0:
+            raise ValueError(f"level is {level!r}: it must lie between 0 and 1, as 0.95 does.")
+        tail = (1.0 - level) / 2
+        factor = -(ndtri(tail) if self._absolute_sigma else stdtrit(max(1, self._degrees_of_freedom), tail))
+        named, errors = isinstance(self.x, dict), np.sqrt(self.covariance.diagonal()).tolist()
+        pairs = [
+            (np.nan, np.nan) if np.isnan(error) else (float(x - factor * error), float(x + factor * error))
+            for x, error in zip(self.x.values() if named else self.x, errors, strict=True)
+        ]
+        return dict(zip(self.x, pairs, strict=True)) if named else np.array(pairs)
+
+    def summary(self) -> str:
+        """Give a plain text: the parameters with their errors and intervals, and how good the fit is."""
+        return fit_summary(self)
+
+    @property
+    def _degrees_of_freedom(self) -> int:
+        fitted = int(np.isfinite(self.covariance.diagonal()).sum())
+        return len(self.residuals) - fitted if self._freedom is None else self._freedom
 
 
 @stored_as("olshade_plugins")

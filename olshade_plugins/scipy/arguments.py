@@ -15,6 +15,7 @@ from ..core.options.checks import one_of, whole_number
 from ..core.types import Floats
 from ..extras import require
 from ..solve.limited import Limited
+from ..space.bounds import paired
 from ..space.encoding import Space
 from ..space.numbers import as_numbers
 from ..space.variables import Float, Integer
@@ -29,7 +30,7 @@ _SECONDS_TO_CHECK, _NO_SOLUTION = 2.0, 2  # Of `milp`.
 
 def space_of(bounds: Any, count: int, integrality: Any) -> Space:
     """Read the bounds of `count` variables, of which `integrality` marks the whole ones."""
-    space = Space(_pairs(bounds, count))
+    space = Space(_pairs(bounds, count), unframed=True)
     if integrality is None:
         return space
     marks = as_numbers("integrality", integrality)
@@ -38,11 +39,13 @@ def space_of(bounds: Any, count: int, integrality: Any) -> Space:
     variables = list(space.variables)
     for index in np.flatnonzero(np.broadcast_to(marks, len(space))).tolist():
         if isinstance(variable := variables[index], Float):
+            if math.isinf(variable.high) or math.isinf(variable.low):
+                raise ValueError(f"integrality marks variable {index}, so bounds[{index}] must be finite.")
             low, high = math.ceil(variable.low), math.floor(variable.high)
             if low > high:
                 raise ValueError(f"integrality marks variable {index}, and bounds[{index}] holds no integer.")
             variables[index] = Integer(low, high, log=variable.log)
-    return Space(variables)
+    return Space(variables, unframed=True)
 
 
 def capped(budget: int | None, options: Mapping[str, Any]) -> int | None:
@@ -158,9 +161,9 @@ def _scaled(constraint: Limited) -> Any:
 
 def _pairs(bounds: Any, count: int) -> Any:
     if bounds is None:
-        raise ValueError("OLSHADE-CS searches a box: pass finite bounds for every variable.")
+        bounds = [(None, None)]
     if isinstance(bounds, optimize.Bounds):
-        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).tolist()
+        bounds = paired(bounds.lb, bounds.ub, count)
     if isinstance(bounds, Mapping):
         raise TypeError("bounds is a dictionary: SciPy's x is an array, so give a Bounds or a list of pairs.")
     if isinstance(bounds, str) or not isinstance(bounds, Iterable):

@@ -49,7 +49,7 @@ def scipy_method(
         fun: Called as `fun(x, *args)`. NaN and infinities are failures, which rank last.
         x0: The point to evaluate first. It is brought within the bounds and the linear constraints.
         args: Further arguments of `fun`.
-        bounds: A `Bounds`, or a (low, high) pair for each variable or for all. All must be finite.
+        bounds: A `Bounds`, or a (low, high) pair for each variable or for all. Any may be infinite or None.
         constraints: A dictionary, `LinearConstraint` or `NonlinearConstraint`, or a list of them.
             Outside an inequality with `keep_feasible=True`, `fun` is never called and no budget is spent.
         callback: Called as results come in with the best point so far, or with an `OptimizeResult` if its

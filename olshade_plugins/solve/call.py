@@ -14,7 +14,9 @@ from ..core.numerics.losses import Loss
 from ..core.options.checks import real_number, whole_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
 from ..core.options.settings import Settings, given
+from ..core.state import set_patience
 from ..core.types import Floats
+from ..driving.framing import framed
 from ..driving.reporting import report
 from ..driving.space_driver import SpaceDriver
 from ..extras import require
@@ -22,7 +24,8 @@ from ..known import Known, KnownConstraints, Linear, checked
 from ..results.coercion import as_signs
 from ..results.earlier import read_earlier
 from ..results.outcomes import EQUALITY_TOLERANCE, Outcomes
-from ..space.encoding import Bounds, Space
+from ..space.bounds import Bounds, by_variable
+from ..space.encoding import Space
 from .checkpoint import Checkpoint
 from .errors import Catch, add_note, show_notes
 from .evaluation import Function, Functions, Objective
@@ -46,6 +49,7 @@ class Call:
     several: bool = False
     loss: Loss | None = None
     """It is given if `fun` returns residuals."""
+    absolute_sigma: bool = False
     seed: int | None = None
     maximize: Any = False
     constraints: Functions = None
@@ -73,17 +77,26 @@ class Call:
         """Check the arguments, search, and give the `Result`, or the `ParetoResult` of several objectives."""
         if self.callback is not None and not callable(self.callback):
             raise TypeError(f"callback is {self.callback!r}: it must be a function.")
-        objective, space, signs = self._objective(), Space(self.bounds), as_signs(self.maximize)
+        space = Space(by_variable(self.bounds, self.x0, stacklevel=3), unframed=True)
+        objective, signs = self._objective(space), as_signs(self.maximize)
         rules = self._rules(space, signs)
         earlier = read_earlier(self.evaluated, space, self.several, objective.tolerance, self.loss)
         known = checked(self.known_constraints)
+        rows = any(isinstance(each, Linear) for each in known) or any(
+            each.matrix is not None for each in objective.limited.values()
+        )
+        kind = {"fit": self.loss is not None, "rows": rows}
+        space = framed(space, self.x0, self.sigma0, earlier, signs, preset=self.preset, **kind)
         driver, progress, file = self._start(space, rules["budget"]), Progress(), None
         if self.checkpoint is not None:
             file = Checkpoint(
                 self.checkpoint, space, self._problem(signs, earlier) | _described(objective, known)
             )
             driver, progress = file.load() or (driver, progress)
+            space = driver.space
         driver.serve_user(signs)
+        if driver.residuals is not None:
+            driver.residuals.absolute_sigma = self.absolute_sigma
         if known:
             driver.restrict(
                 KnownConstraints(space, known, vectorized=self.vectorized), earlier and earlier[0]
@@ -99,13 +112,18 @@ class Call:
             _check_columns(earlier[1], objective)
             driver.tell_earlier(*earlier)
         driver.pace(rules["budget"])
-        driver.state.patience = rules["patience"]
+        set_patience(driver.state, rules["patience"])
         return self._search(Loop(driver, objective, Stopping(driver, progress, **rules), self.callback, file))
 
-    def _objective(self) -> Objective:
+    def _objective(self, space: Space) -> Objective:
         functions = self.fun, self.constraints, self.equalities, self.equality_tolerance
         return Objective(
-            *functions, vectorized=self.vectorized, several=self.several, catch=self.catch, loss=self.loss
+            *functions,
+            vectorized=self.vectorized,
+            several=self.several,
+            catch=self.catch,
+            loss=self.loss,
+            permutation_keys=space.permutation_keys,
         )
 
     def _rules(self, space: Space, signs: Floats) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from ..core.options.settings import renamed
 from ..core.plain import FORMAT, check_format, from_plain, to_plain
 from ..driving.space_driver import Portion, SpaceDriver, stored_key
 from ..space.encoding import Space
+from ..space.frame import Frame
 from ..space.variables import Categorical, Permutation, Variable
 from .fingerprint import UNKNOWN, fingerprint
 from .stopping import Progress
@@ -65,7 +66,8 @@ class Checkpoint:
             differing = [key for key, value in problem.items() if header["problem"].get(key) != value]
             if not differing:
                 stored = _with_arrays(header[stored_key(header["format"])], arrays)
-                driver = SpaceDriver.from_plain(self._space, stored)
+                frame = from_plain(Frame | None, _with_arrays(header.get("frame"), arrays))
+                driver = SpaceDriver.from_plain(self._space.with_frame(frame), stored)
                 progress = from_plain(Progress, _with_arrays(header.get("progress", {}), arrays))
         except (KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"{name} is damaged ({error!r}). {advice}") from error
@@ -92,6 +94,7 @@ class Checkpoint:
         stored = _without_arrays(driver.to_plain(unfinished), arrays)
         header = {"kind": _KIND, "format": FORMAT, "problem": self._problem, stored_key(FORMAT): stored}
         header["progress"] = _without_arrays(to_plain(progress), arrays)
+        header["frame"] = _without_arrays(to_plain(driver.space.frame), arrays)
         arrays["header"] = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
         target = self._path.resolve()
         if not target.parent.is_dir():

@@ -10,6 +10,7 @@ from ..core.numerics.losses import Loss
 from ..core.types import Floats
 from ..results.coercion import as_constraints, as_tolerance
 from ..results.outcomes import Outcomes, equality_blocks, summed_violations, unpack, unpack_residuals
+from ..space.encoding import copy_of
 from .errors import Catch, add_note, as_classes, describe
 from .limited import Limited
 
@@ -45,6 +46,7 @@ class Objective:
         several: bool,
         catch: Catch = (),
         loss: Loss | None = None,
+        permutation_keys: tuple[Any, ...] = (),
     ) -> None:
         if not callable(function):
             raise TypeError(f"fun is {function!r}: it must be a function.")
@@ -53,6 +55,7 @@ class Objective:
         self.equalities = _listed("equalities", equalities)
         self.tolerance = as_tolerance(tolerance)
         self.catch = as_classes(catch)
+        self._permutation_keys = permutation_keys
         self.loss = loss
         """It is given if the function returns residuals."""
         self.limited = {
@@ -82,9 +85,12 @@ class Objective:
 
     def call(self, function: Function, x: Any) -> Any:
         """Call one of the user's functions on a copy of x."""
-        columns = self.vectorized and isinstance(x, dict)
+        if self.vectorized and isinstance(x, dict):
+            copy = {name: column.copy() for name, column in x.items()}
+        else:
+            copy = copy_of(x, self._permutation_keys) if self._permutation_keys else x.copy()
         try:
-            return function({name: column.copy() for name, column in x.items()} if columns else x.copy())
+            return function(copy)
         except self.catch as error:
             raise _Caught(describe(error)) from None
         except Exception as error:

@@ -1,15 +1,25 @@
 """A whole fit of a model to data in one call."""
 
+from __future__ import annotations  # So that `help` shows the short names of unions.
+
+import os
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.options.settings import Settings
+from ..known import Known
+from ..results.outcomes import EQUALITY_TOLERANCE
 from ..results.residuals import as_loss
 from ..results.result import FitResult
-from ..space.encoding import Bounds
+from ..space.bounds import Bounds
 from .call import Call
-from .evaluation import Function
-from .single import minimize
-
-_OPTIONS = minimize.__kwdefaults__ or {}
+from .errors import Catch
+from .evaluation import Function, Functions
+from .workers import Map
 
 
 def least_squares(
@@ -17,11 +27,41 @@ def least_squares(
     bounds: Bounds,
     budget: int | None = None,
     *,
+    seed: int | None = None,
+    # The problem
     loss: str = "linear",
     f_scale: float = 1.0,
-    **options: Any,
+    absolute_sigma: bool = False,
+    constraints: Functions = None,
+    equalities: Functions = None,
+    equality_tolerance: ArrayLike = EQUALITY_TOLERANCE,
+    # What is known already
+    known_constraints: Known = None,
+    x0: Any = None,
+    sigma0: ArrayLike | Mapping[str, float] | None = None,
+    evaluated: Any = None,
+    # When to stop
+    target: float | None = None,
+    max_time: float | None = None,
+    patience: int | None = None,
+    tol: float | None = None,
+    callback: Callable[[FitResult], Any] | None = None,
+    # How to evaluate
+    catch: Catch = (),
+    vectorized: bool = False,
+    workers: int | Executor | Map = 1,
+    max_pending: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    # How to search
+    preset: str = "auto",
+    settings: Settings | None = None,
 ) -> FitResult:
     """Minimise a sum of squares without derivatives, and search the bounds for the best of its minima.
+
+    These arguments are as for `minimize`: `bounds`, `seed`, `constraints`, `equalities`, `x0`, `max_time`,
+    `equality_tolerance`, `known_constraints`, `patience`, `tol`, `callback`, `catch`, `vectorized`,
+    `workers`, `max_pending`, `checkpoint`, `progress`, `preset` and `settings`.
 
     >>> import numpy as np
     >>> times, counts = np.arange(5), np.array([101, 60, 37, 22, 14])
@@ -32,15 +72,16 @@ def least_squares(
     Args:
         residuals: Takes a point and returns an array of the model's differences from the data, always of
             the same size, or an `Outcome` of those and its constraints. If any is NaN, infinite or masked,
-            the evaluation has failed.
-        bounds: As for `minimize`.
-        budget: As for `minimize`. The evaluations for the Jacobian are part of the budget.
+            the evaluation has failed. A complex one counts as two: its real and its imaginary part.
+        budget: How many evaluations to spend, those for the Jacobian included.
         loss: "linear" sums the squares. "soft_l1", "huber", "cauchy" and "arctan" give outliers less weight,
             as in SciPy's `least_squares`.
         f_scale: For those, the size from which a residual counts as an outlier.
-        **options: Any other argument of `minimize`, such as `x0`, `seed` or `workers`, but for `maximize`.
-            `target` is a sum of squares, and `evaluated` may be (points, residuals). Without `sigma0`, each
-            variable of `x0` is taken to be off by a share of its own size.
+        absolute_sigma: Whether each residual has been divided by its true standard deviation. If not, the
+            covariance is scaled by the residuals' own variance. Both are as in SciPy's `curve_fit`.
+        sigma0: How far `x0` may be off. By default, by a share of each variable's own size.
+        evaluated: Earlier results: a fit, a table like its `evaluations`, or (points, residuals).
+        target: Stop at a feasible sum of squares this small.
 
     Returns:
         The best fit, with its residuals and the parameters' covariance. `fun` is the sum of squares, or of
@@ -49,7 +90,11 @@ def least_squares(
     Raises:
         TypeError, ValueError: As for `minimize`, or the number of residuals changes or is past the limit.
     """
-    for name in options:
-        if name not in _OPTIONS or name == "maximize":
-            raise TypeError(f"least_squares() got an unexpected keyword argument {name!r}")
-    return Call(residuals, bounds, budget, loss=as_loss(loss, f_scale), **options).run()
+    if not isinstance(absolute_sigma, bool | np.bool_):
+        raise TypeError(
+            f"absolute_sigma is {absolute_sigma!r:.200}: it must be True or False. "
+            "Divide each residual by its standard deviation yourself."
+        )
+    arguments = locals() | {"loss": as_loss(loss, f_scale), "absolute_sigma": bool(absolute_sigma)}
+    del arguments["residuals"], arguments["f_scale"]
+    return Call(residuals, **arguments).run()

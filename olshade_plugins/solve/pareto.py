@@ -1,5 +1,7 @@
 """A whole search for several objectives in one call."""
 
+from __future__ import annotations  # So that `help` shows the short names of unions.
+
 import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
@@ -11,7 +13,7 @@ from ..core.options.settings import Settings
 from ..known import Known
 from ..results.outcomes import EQUALITY_TOLERANCE
 from ..results.result import ParetoResult
-from ..space.encoding import Bounds
+from ..space.bounds import Bounds
 from .call import Call
 from .errors import Catch
 from .evaluation import Function, Functions

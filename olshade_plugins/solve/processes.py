@@ -75,7 +75,7 @@ class Processes:
                 worker.pipe.send_bytes(b"")
             worker.pipe.close()
         for worker in self._idle:
-            worker.process.join()
+            _bury(worker)  # A thread that an evaluation left running would keep its process for ever.
 
     def _pipes_of_the_dead(self) -> list[Any]:
         return [pipe for pipe, worker in self._busy.items() if not worker.process.is_alive()]

@@ -1,5 +1,7 @@
 """A whole search for one objective in one call."""
 
+from __future__ import annotations  # So that `help` shows the short names of unions.
+
 import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
@@ -11,7 +13,7 @@ from ..core.options.settings import Settings
 from ..known import Known
 from ..results.outcomes import EQUALITY_TOLERANCE
 from ..results.result import Result
-from ..space.encoding import Bounds
+from ..space.bounds import Bounds
 from .call import Call
 from .errors import Catch
 from .evaluation import Function, Functions
@@ -61,7 +63,8 @@ def minimize(
         fun: Takes a point and returns a number, or an `Outcome` that holds its constraints too. NaN,
             infinities and masked values are failures, which rank last.
         bounds: For each variable a (low, high) pair, `Float`, `Integer`, `Categorical` or `Permutation`.
-            With a list, a point is an array. With a dictionary of names, it is a dictionary.
+            With a list, a point is an array. With a dictionary of names, it is a dictionary. A
+            `scipy.optimize.Bounds` will do too. A float's bounds may be infinite if there is a start.
         budget: How many evaluations to spend. Without one, the search runs until `target`, `max_time`,
             `patience` or `callback` stops it; with none of those, the budget is 1,000 per variable. It then
             also stops when it has tried every point of a finite space.

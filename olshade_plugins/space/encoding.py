@@ -1,9 +1,9 @@
 """Floats, logs, integers, categories and permutations, to and from the unit cube."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from itertools import accumulate, islice, pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -12,15 +12,16 @@ from numpy.typing import NDArray
 from ..core import Axes
 from ..core.options import limits
 from ..core.options.checks import real_number, whole_number
-from ..core.types import Floats
+from ..core.types import Bools, Floats
+from .bounds import Bounds, variables_of
+from .frame import Frame, frame_round
 from .grid import Grid
 from .numbers import as_numbers
 from .variables import Categorical, Float, Integer, Permutation, Variable
 
-_Entry = Variable | Sequence[float] | Floats
-Bounds = Iterable[_Entry] | Mapping[str, _Entry]
-
 _MOST_LEVELS = 2**40  # A wider integer is searched as a float, and rounded.
+_MOST_NAMED = 10
+_COARSE = 1e-3  # Of a number's size, or of 1 if that is more.
 
 
 class Space:
@@ -31,29 +32,21 @@ class Space:
     permutations, Python objects; or, if the variables have names, a dictionary of Python objects.
     """
 
-    def __init__(self, bounds: Bounds) -> None:
-        if isinstance(bounds, str) or not isinstance(bounds, Iterable):
-            raise TypeError(
-                f"bounds is {bounds!r}: it must be a list or a dictionary, with one entry for each variable."
-            )
-        entries: list[Any] = list(islice(bounds, limits.VARIABLES + 1))
-        if not entries:
-            raise ValueError("bounds is empty: give at least one variable.")
-        limits.check_variables(len(entries))
-        self.names: list[str] | None = None
-        if isinstance(bounds, Mapping):
-            if wrong := [name for name in entries if not isinstance(name, str)]:
-                raise TypeError(f"bounds has the key {wrong[0]!r}: the names of variables must be strings.")
-            self.names, entries = entries, list(bounds.values())
-        self.keys: Sequence[Any] = self.names or range(len(entries))
+    def __init__(self, bounds: Bounds, frame: Frame | None = None, *, unframed: bool = False) -> None:
+        """Infinite bounds need a `frame`. An `unframed` space can only read the points that give it one."""
+        self.names, self.variables = variables_of(bounds)
+        self.frame = frame
+        self.keys: Sequence[Any] = self.names or range(len(self.variables))
         """What each variable is found by in x."""
-        self.variables = [_variable(*pair) for pair in zip(self.keys, entries, strict=True)]
         self._widths = [each.n if isinstance(each, Permutation) else 1 for each in self.variables]
         limits.check_variables(sum(self._widths))
         self.places = [slice(*ends) for ends in pairwise(accumulate(self._widths, initial=0))]
         """Where each variable's numbers are."""
-        owners = [index for index, width in enumerate(self._widths) for _ in range(width)]
-        by_number = [self.variables[index] for index in owners]
+        self._owners = np.arange(len(self)).repeat(self._widths)
+        by_number = [self.variables[index] for index in self._owners.tolist()]
+        self.permutation_keys = tuple(
+            key for key, each in zip(self.keys, self.variables, strict=True) if isinstance(each, Permutation)
+        )
 
         self._listed = np.array([isinstance(variable, Categorical | Permutation) for variable in by_number])
         self.has_categories = bool(self._listed.any())
@@ -62,26 +55,33 @@ class Space:
         self.logarithmic = np.array([getattr(variable, "log", False) for variable in by_number], dtype=bool)
         self.steps = self._whole.astype(float)
         """How far apart each number's values are, or 0 if it is continuous."""
-        counts = self.steps * self.high - self.steps * self.low + self.steps
+        counts = np.where(self._whole, self.high, 0.0) - np.where(self._whole, self.low, 0.0) + self.steps
         self._grids: dict[int, Grid] = {}
         for index, variable in enumerate(by_number):
             if isinstance(variable, Float | Integer) and variable.step is not None:
                 grid = self._grids[index] = Grid(variable.low, variable.high, variable.step)
                 self.steps[index], self.high[index], counts[index] = variable.step, grid.last, grid.count
-        self._plain = not (self.steps.any() or self.logarithmic.any())
+        self._plain = not (self.steps.any() or self.logarithmic.any() or frame)
         self.free = np.flatnonzero(self.low < self.high)
         """Indices of the numbers that have an axis."""
 
+        if frame is None and not unframed:
+            self.check_finite("here")
+        first, last = (self.low, self.high) if frame is None else (frame.first, frame.last)
+        self._knees = np.zeros(len(first)) if frame is None else frame.knees
+        self._stretched = np.flatnonzero(self._knees)
         # The cube's faces, after logarithms. A level's bin reaches half a step to each side.
         with np.errstate(over="ignore"):
-            self._start, self._end = (
-                self._scaled(edge) for edge in (self.low - self.steps / 2, self.high + self.steps / 2)
-            )
+            self._start, self._end = self._scaled(first - self.steps / 2), self._scaled(last + self.steps / 2)
             self._span = self._end - self._start
         self._divisors = np.maximum(self._span, 5e-324)
-        if np.isinf(self._span).any():
-            key = self.keys[owners[np.isinf(self._span).argmax()]]
-            raise ValueError(f"bounds[{key!r}] is wider than the largest float.")
+        self._least, self._most = np.zeros(len(first)), np.ones(len(first))
+        """Where each number's axis begins and ends."""
+        if frame is not None:
+            self.low, self.high = frame.low, frame.high
+            beyond = [(self._scaled(edge) - self._start) / self._divisors for edge in (self.low, self.high)]
+            self._least[self.low < first] = beyond[0][self.low < first]
+            self._most[self.high > last] = beyond[1][self.high > last]
         unordered = self._listed & [not getattr(variable, "ordered", False) for variable in by_number]
         firsts = [at.start for at in self.places if at.stop > at.start + 1]
         self.axes = (
@@ -90,6 +90,8 @@ class Space:
                 levels=np.where(counts <= _MOST_LEVELS, counts, 0)[self.free],
                 categorical=unordered[self.free],
                 log_start=np.where(self._whole & self.logarithmic, self.low, 0.0)[self.free],
+                low=self._least[self.free],
+                high=self._most[self.free],
                 permutations=self.free.searchsorted(firsts),
                 logarithmic=bool(self.logarithmic[self.free].any()),
             )
@@ -110,6 +112,60 @@ class Space:
         """The names of the variables' columns in a table."""
         return self.names or [f"x{index}" for index in self.keys]
 
+    @property
+    def curved(self) -> Bools:
+        """Which numbers are not linear along their axes."""
+        return self.logarithmic | (self._knees > 0.0)
+
+    @property
+    def continuous(self) -> Bools:
+        """Which numbers can take any value in a range."""
+        return (self.low < self.high) & (self.steps == 0.0)
+
+    def named(self, chosen: Bools) -> str:
+        """List the variables of some of the numbers, for a message."""
+        owners = np.unique(self._owners[chosen]).tolist()
+        names = [self.names[index] if self.names else f"x[{index}]" for index in owners[:_MOST_NAMED]]
+        return ", ".join(names) + (
+            f" and {len(owners) - len(names)} more" if len(owners) > len(names) else ""
+        )
+
+    def unresolved(self, numbers: Floats) -> Bools:
+        """Say which numbers of a point lie between bounds so wide that the cube gives them few digits."""
+        coarse = limits.RESOLUTION * self.slopes_at(numbers) > _COARSE * np.maximum(np.abs(numbers), 1.0)
+        return coarse & self.continuous & (self.low < numbers) & (numbers < self.high)
+
+    def out_of_reach(self, numbers: Floats) -> Bools:
+        """Say which numbers of a point are as far out as the search goes, short of their bounds."""
+        if self.frame is None:
+            return np.zeros(len(numbers), bool)
+        low, high = np.array(list(map(_range, self.variables)), float)[self._owners].T
+        edges = np.where(self.low > low, self.low, np.nan), np.where(self.high < high, self.high, np.nan)
+        return np.isclose(numbers, edges, rtol=_COARSE, atol=0.0).any(axis=0) & self.continuous
+
+    def check_finite(self, when: str) -> None:
+        """Refuse bounds between which the cube cannot be laid. `when` ends the error's sentence."""
+        with np.errstate(over="ignore"):
+            if (wide := np.isinf((self.high + self.steps / 2) - (self.low - self.steps / 2))).any():
+                key, ends = self.keys[self._owners[wide.argmax()]], (self.low[wide][0], self.high[wide][0])
+                fault = "is wider than the largest float" if np.isfinite(ends).all() else "has no end"
+                raise ValueError(f"bounds[{key!r}] {fault}: it must be finite {when}.")
+
+    def framed_round(self, start: Floats, spreads: Floats | None, *, fit: bool, rows: bool) -> "Space":
+        """Give this space with its cube placed by the numbers of a start, as `frame_round` does it."""
+        ends = self.low, self.high
+        frame = frame_round(start, spreads, ends, self.continuous, self.logarithmic, fit=fit, rows=rows)
+        return self.with_frame(frame)
+
+    def with_frame(self, frame: Frame | None) -> "Space":
+        """Give the same variables in another frame, or between their bounds."""
+        if frame is None and self.frame is None:
+            self.check_finite("here")
+            return self
+        return Space(
+            dict(zip(self.names, self.variables, strict=True)) if self.names else self.variables, frame
+        )
+
     def to_numbers(self, points: Floats) -> Floats:
         """Map rows of the cube to the variables' numbers, always within their bounds."""
         points = self.axes.snap(points)
@@ -121,11 +177,15 @@ class Space:
             numbers += self._start
             if not self._plain:
                 numbers[:, self.logarithmic] = np.exp(numbers[:, self.logarithmic])
+                if len(stretched := self._stretched):
+                    numbers[:, stretched] = self._knees[stretched] * np.sinh(numbers[:, stretched])
         if not self._plain:
             for index, grid in self._grids.items():
                 numbers[:, index] = grid.nearest(numbers[:, index])
             numbers[:, self._whole] = numbers[:, self._whole].round() + 0.0
-            numbers = np.where(points <= 0.0, self.low, np.where(points >= 1.0, self.high, numbers))
+            numbers = np.where(
+                points <= self._least, self.low, np.where(points >= self._most, self.high, numbers)
+            )
             np.maximum(numbers, self.low, out=numbers)
         return np.minimum(numbers, self.high, out=numbers)
 
@@ -144,42 +204,53 @@ class Space:
         points = (scaled - self._start) / self._divisors
         return points if len(self.free) == len(self.low) else points[:, self.free]
 
-    def lengths_in_cube(self, sigma0: Any, start: Floats) -> Floats:
-        """Check a user's scale round the numbers `start`, and give its length on each axis."""
+    def spreads_of(self, sigma0: Any) -> Floats:
+        """Check a user's scale, and give it for each number."""
         given = sigma0
         if self.names and isinstance(sigma0, Mapping):  # A category needs none.
             unused = {
                 name: 1.0 for name, at in zip(self.names, self.places, strict=True) if self._listed[at.start]
             }
             given = self._in_order({**unused, **sigma0}, "sigma0")
-        lengths, listed = as_numbers("sigma0", given), self._listed[self.free]
-        if lengths.shape not in ((), (len(self),)):
-            raise ValueError(f"sigma0 has the shape {lengths.shape}: give a number, or {len(self)} of them.")
+        spreads = as_numbers("sigma0", given)
+        if spreads.shape not in ((), (len(self),)):
+            raise ValueError(f"sigma0 has the shape {spreads.shape}: give a number, or {len(self)} of them.")
+        idle = self._listed | (self.low == self.high)
+        spreads = np.where(idle, 1.0, np.broadcast_to(spreads, len(self)).repeat(self._widths))
+        if not ((spreads > 0.0) & (spreads < np.inf)).all():
+            raise ValueError(f"sigma0 is {sigma0!r:.200}: it must be positive and finite.")
+        return spreads
+
+    def lengths_in_cube(self, sigma0: Any, start: Floats) -> Floats:
+        """Check a user's scale round the numbers `start`, and give its length on each axis."""
+        return self.lengths_of(self.spreads_of(sigma0), start)
+
+    def lengths_of(self, spreads: Floats, start: Floats) -> Floats:
+        """Give the length on each axis of a spread for each number, round the numbers `start`."""
         if not len(self.free):
             return np.ones(1)
-        lengths = np.where(listed, 1.0, np.broadcast_to(lengths, len(self)).repeat(self._widths)[self.free])
-        if not ((lengths > 0.0) & (lengths < np.inf)).all():
-            raise ValueError(f"sigma0 is {sigma0!r:.200}: it must be positive and finite.")
-        log = self.logarithmic[self.free]
+        lengths, log = spreads.copy(), self.logarithmic
         with np.errstate(over="ignore"):
-            lengths[log] = np.log1p(lengths[log] / start[self.free][log])
-            return np.where(listed, 1.0, np.minimum(lengths / self._span[self.free], 1.0))
+            lengths[log] = np.log1p(lengths[log] / start[log])
+            lengths[self._stretched] /= np.hypot(start, self._knees)[self._stretched]
+            return np.where(self._listed, 1.0, np.minimum(lengths / self._divisors, 1.0))[self.free]
 
     def slopes_at(self, numbers: Floats) -> Floats:
         """Say how fast each continuous variable's number changes along its axis of the cube."""
-        return self._span * np.where(self.logarithmic, numbers, 1.0)
+        with np.errstate(over="ignore"):
+            return self._span * np.where(self.curved, np.hypot(numbers, self._knees), 1.0)
 
     def linear_in_cube(self, matrix: Floats) -> tuple[Floats, Floats]:
         """Write `matrix @ numbers` as slopes along the axes and offsets, before integers are rounded.
 
-        The offset is NaN for a row that is not linear in the cube, since it has a log variable.
+        The offset is NaN for a row that is not linear in the cube, since it has a `curved` number.
         """
         slopes = np.zeros((len(matrix), self.axes.dimension))
         varies = self.low < self.high
         with np.errstate(over="ignore", invalid="ignore"):
             slopes[:, : len(self.free)] = (matrix * self._span)[:, self.free]
             offsets = matrix @ np.where(varies, self._start, self.low)
-        return slopes, np.where(matrix[:, self.logarithmic & varies].any(axis=1), np.nan, offsets)
+        return slopes, np.where(matrix[:, self.curved & varies].any(axis=1), np.nan, offsets)
 
     def decode(self, points: Floats) -> Any:
         """Map rows of the cube to rows of x."""
@@ -253,21 +324,21 @@ class Space:
         return [given[key] for key in self.keys]
 
     def _scaled(self, numbers: Floats) -> Floats:
-        return numbers if self._plain else np.log(numbers, out=numbers.copy(), where=self.logarithmic)
+        if self._plain:
+            return numbers
+        scaled = np.log(numbers, out=numbers.copy(), where=self.logarithmic)
+        if len(stretched := self._stretched):
+            scaled[..., stretched] = np.arcsinh(numbers[..., stretched] / self._knees[stretched])
+        return scaled
 
 
-def _variable(key: object, entry: Any) -> Variable:
-    if isinstance(entry, Variable):
-        return entry
-    if isinstance(entry, str) or not isinstance(entry, Sequence | np.ndarray) or len(entry) != 2:
-        raise TypeError(
-            f"bounds[{key!r}] is {entry!r}: it must be a (low, high) pair, "
-            "Float, Integer, Categorical or Permutation."
-        )
-    try:
-        return Float(*entry)
-    except (TypeError, ValueError) as error:
-        raise type(error)(f"bounds[{key!r}] is ({entry[0]}, {entry[1]}). {error}") from None
+def copy_of(x: Any, permutation_keys: Sequence[Any]) -> Any:
+    """Copy an x, or an array of them, with the arrays of its permutations. A choice stays the same object."""
+    copy = x.copy()
+    for row in (copy if getattr(copy, "ndim", 1) > 1 else [copy]) if permutation_keys else ():
+        for key in permutation_keys:
+            row[key] = row[key].copy()
+    return copy
 
 
 def _range(variable: Variable) -> tuple[float, float]:

@@ -11,13 +11,15 @@ from ..core.types import Floats
 _PLAIN = frozenset({float, int, np.float64})
 
 
-def as_numbers(name: str, given: Any) -> Floats:
+def as_numbers(name: str, given: Any, *, complex_too: bool = False) -> Floats:
     """Copy real numbers, of any shape, to an array, with NaN for masked ones.
 
-    Text, None and complex numbers are refused.
+    Text and None are refused. So are complex numbers, unless `complex_too`: they then give a complex array.
     """
     try:
         array = np.array(_unmasked(given))
+        if complex_too and array.dtype.kind == "c":
+            return array.astype(np.complex128, copy=False)
         if array.dtype.kind in "fiub" or (
             array.dtype.kind == "O" and all(isinstance(entry, Number) for entry in array.flat)
         ):

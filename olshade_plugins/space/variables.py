@@ -1,8 +1,10 @@
 """The kinds of variable that `bounds` may hold besides plain (low, high) pairs."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, fields
 from itertools import islice
+from numbers import Real
 from typing import Any
 
 from ..core.options import limits
@@ -31,13 +33,13 @@ class Float(_Variable):
     Float(low=1e-05, high=0.1, log=True)
 
     Args:
-        low: The least value.
+        low: The least value. Either bound may be infinite, if the search has a start and there is no `step`.
         high: The greatest value.
         log: Whether to search evenly in the logarithm. It needs a positive `low`.
         step: Allows only `low`, `low + step` and so on, as far as `high`. It cannot go with `log`.
 
     Raises:
-        TypeError, ValueError: A bound is no finite number, they are reversed, or the step is not positive.
+        TypeError, ValueError: A bound is no number, they are reversed, or the step is not positive.
     """
 
     low: float
@@ -47,7 +49,11 @@ class Float(_Variable):
     step: float | None = None
 
     def __post_init__(self) -> None:
-        _set_bounds(self, real_number("The lower bound", self.low), real_number("The upper bound", self.high))
+        low, high = (
+            endless if _is(endless, end) and self.step is None else real_number(f"The {name} bound", end)
+            for name, end, endless in (("lower", self.low, -math.inf), ("upper", self.high, math.inf))
+        )
+        _set_bounds(self, low, high)
         if self.step is not None:
             _set_step(self, real_number("step", self.step))
 
@@ -140,6 +146,10 @@ class Permutation:
 
 
 Variable = Float | Integer | Categorical | Permutation
+
+
+def _is(infinity: float, end: Any) -> bool:
+    return isinstance(end, Real) and bool(end == infinity)
 
 
 def _set_bounds(variable: Float | Integer, low: float, high: float) -> None:

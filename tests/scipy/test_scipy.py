@@ -158,9 +158,9 @@ def test_what_is_ignored_gives_a_warning(arguments, message):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"bounds": None}, "pass finite bounds"),
-        ({"bounds": [(0, None), (0, 1)]}, r"bounds\[0\]"),
-        ({"bounds": Bounds(0, np.inf)}, "finite"),
+        ({"bounds": None, "options": {"preset": "paper", "budget": 9}}, "must be finite"),
+        ({"bounds": [(0, np.nan), (0, 1)]}, r"bounds\[0\]"),
+        ({"bounds": Bounds(0, np.inf), "options": {"integrality": True}}, "finite"),
         ({"bounds": BOX * 2}, "bounds for 4 variables"),
         ({"x0": [np.nan, 0.0]}, r"x0\[0\]"),
         ({"options": {"budget": 0}}, "budget is 0"),

@@ -268,10 +268,10 @@ def test_a_bad_argument_is_refused_before_any_evaluation(options, text):
     [
         ([], "empty"),
         (None, "real numbers"),
-        ([1j, 2], "real numbers"),
+        (["1j", 2], "real numbers"),
         (np.zeros(10**7 + 1), "limit of 10,000,000"),
     ],
-    ids=["empty", "None", "complex", "too many"],
+    ids=["empty", "None", "text", "too many"],
 )
 def test_what_cannot_be_residuals_is_refused(given, text):
     with pytest.raises((TypeError, ValueError), match=text):

@@ -150,7 +150,7 @@ def test_bounds_at_the_largest_float_raise_no_warning():
         (lambda: Space([(0, np.nan)]), "must be finite"),
         (lambda: Space([(-np.inf, 0)]), "must be finite"),
         (lambda: Space([(-1.7e308, 1.7e308)]), "wider than the largest float"),
-        (lambda: Space([(0, None)]), "must be a number"),
+        (lambda: Space([(0, "1")]), "must be a number"),
         (lambda: Space([]), "empty"),
         (lambda: Space((0, 1)), r"bounds\[0\] is 0"),
         (lambda: Space("x"), "must be a list or a dictionary"),

@@ -127,6 +127,10 @@ class Axes:
         """Move coordinates that are out of bounds onto the bounds."""
         return np.minimum(np.maximum(points, self.low), self.high)
 
+    def magnitudes(self, point: Floats) -> Floats:
+        """Give the unit of length at a point: 1 in the cube, and beyond it the distance along each axis."""
+        return np.maximum(np.abs(point), 1.0)
+
     def level_of(self, points: Floats) -> Ints:
         """Find the level, from 0, that each of the points' discrete coordinates falls in."""
         position, levels = points.take(self.discrete, axis=-1), self._counts

@@ -9,7 +9,8 @@ from .losses import Loss
 
 _AGREEMENT = 0.03  # Between the standard errors from central and from one-sided differences.
 _RESOLVED = 3.0  # A singular value counts if it is this many times its error.
-_LEAST_ERROR = 1e-10  # Of a column of length 1.
+LEAST_ERROR = 1e-10  # Of a column of length 1.
+_WEAK = 100.0  # A singular value that is fewer times its error may spoil the agreement.
 _EXACT = 1e-4  # With larger errors, a singular value that does not count may only be unmeasured.
 
 
@@ -17,19 +18,28 @@ _EXACT = 1e-4  # With larger errors, a singular value that does not count may on
 class Estimate:
     """What a linear model of the residuals says of the parameters."""
 
-    covariance: Floats
-    """It leaves out the combinations that do not change the residuals."""
+    unscaled: Floats
+    """The covariance for a variance of 1. It leaves out the combinations that do not change the residuals."""
     undetermined: Bools
     """The parameters that take part in those."""
     variance: float
     """Of one residual. It is NaN if there are no more residuals than determined parameters."""
+    freedom: int
+    """How many more residuals there are than those."""
     step: Floats
     """To the linear model's minimum."""
-    offset: float
-    """That step's root mean square, in standard errors."""
+    length: float
+    """That step's root mean square, in standard errors for a variance of 1."""
+
+    @property
+    def offset(self) -> float:
+        """The same, in standard errors."""
+        return float(self.length / np.sqrt(self.variance))
 
 
-def estimate(residuals: Floats, jacobian: Floats, errors: Floats, loss: Loss) -> Estimate | None:
+def estimate(
+    residuals: Floats, jacobian: Floats, errors: Floats, loss: Loss, least_error: float = LEAST_ERROR
+) -> Estimate | None:
     """Estimate the covariance, or give None if the Jacobian is too inexact for that.
 
     `jacobian` has a row for each parameter, and `errors` says how far one-sided differences are from it. For
@@ -40,8 +50,7 @@ def estimate(residuals: Floats, jacobian: Floats, errors: Floats, loss: Loss) ->
     jacobian, errors = jacobian / sizes[:, None], errors / sizes[:, None]
     if not (np.isfinite(jacobian).all() and np.isfinite(errors).all()):
         return None
-    singular, directions = _singular(jacobian)
-    blur = np.maximum(np.linalg.norm(directions @ errors, axis=1), _LEAST_ERROR)
+    singular, directions, blur = _blurred(jacobian, errors, least_error)
     resolved = singular > _RESOLVED * blur
     if (blur[~resolved] > _EXACT).any():
         return None
@@ -62,12 +71,36 @@ def estimate(residuals: Floats, jacobian: Floats, errors: Floats, loss: Loss) ->
     variance = np.nan
     if count > rank and stiffness > 0.0:
         correction = 1.0 + rank / count * curvatures.var() / stiffness**2
-        variance = max(forces @ forces - along @ along, 0.0) / (count - rank) * (correction / stiffness) ** 2
+        variance = max(forces @ forces - along @ along, 0.0) / (count - rank) * correction**2 / stiffness
     root /= sizes[:, None]
-    offset = np.sqrt(along @ along / max(rank, 1) / variance) / stiffness
-    return Estimate(
-        variance * root @ root.T, undetermined, variance, -root @ along / stiffness, float(offset)
-    )
+    length = np.sqrt(along @ along / max(rank, 1) / stiffness)
+    step = -root @ along / stiffness
+    return Estimate(root @ root.T / stiffness, undetermined, variance, count - rank, step, float(length))
+
+
+def weak_directions(jacobian: Floats, errors: Floats, least_error: float) -> tuple[Floats, Floats, Floats]:
+    """Find the combinations of parameters whose effects all but cancel, within the Jacobian's errors.
+
+    Returns:
+        A row for each. Then rows that give a move's length along each. Then how unsure each one's slope is.
+    """
+    sizes = np.linalg.norm(jacobian, axis=1)
+    used = sizes > 0.0
+    if used.sum() < 2:
+        return np.empty((0, len(sizes))), np.empty((0, len(sizes))), np.empty(0)
+    scales = sizes[used, None]
+    singular, directions, blur = _blurred(jacobian[used] / scales, errors[used] / scales, least_error)
+    weak = (singular < _WEAK * blur) & (np.arange(len(singular)) < jacobian.shape[1])
+    moves, duals = np.zeros((2, int(weak.sum()), len(sizes)))
+    moves[:, used], duals[:, used] = directions[weak] / sizes[used], directions[weak] * sizes[used]
+    units = np.abs(moves).max(axis=1)
+    return moves / units[:, None], duals * units[:, None], blur[weak] / units
+
+
+def _blurred(jacobian: Floats, errors: Floats, least_error: float) -> tuple[Floats, Floats, Floats]:
+    """Give the singular values, their left vectors as rows, and their errors."""
+    singular, directions = _singular(jacobian)
+    return singular, directions, np.maximum(np.linalg.norm(directions @ errors, axis=1), least_error)
 
 
 def _singular(rows: Floats) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...context import Context
+from ...cube.axes import Axes
 from ...models.residuals import UNDETERMINED, ResidualModel
 from ...options.limits import RESOLUTION
 from ...ordering import value_of
@@ -65,7 +66,7 @@ def plan_next(run: Run, context: Context) -> Plan | None:
             step = _step(run, context, model, jacobian, offsets)
             if step.gain > _NEGLIGIBLE * value_of(run.scores[0]):
                 plan = _stepping(run, step, moving, lengths)
-                _rescale(run, moving, np.sqrt((jacobian * jacobian).sum(axis=1)) / lengths)
+                _rescale(run, context.axes, moving, np.sqrt((jacobian * jacobian).sum(axis=1)) / lengths)
                 return plan
         if not run.well_poised:
             run.doubted, probe = False, directions[-1:]
@@ -105,7 +106,7 @@ def _step(run: Run, context: Context, model: ResidualModel, jacobian: Floats, of
         model, run.residuals[0], jacobian, context.loss, down, up, rounded if whole.any() else None
     )
     step = free_step(problem)
-    if context.polytope is None and not (context.constrained and run.constraints.size):
+    if context.polytope is None and not run.constraints.size:
         return step
     known = known_limits(context.polytope, centre, np.eye(axes.dimension)[:, moving] * lengths)
     step, penalties = constrained_step(problem, step, offsets, run.constraints, known)
@@ -130,9 +131,9 @@ def _stepping(run: Run, step: Step, moving: Ints, lengths: Floats) -> Plan:
     return Plan(moving, lengths, np.empty((0, len(moving))), step.move, payload, forecast)
 
 
-def _rescale(run: Run, moving: Ints, slopes: Floats) -> None:
+def _rescale(run: Run, axes: Axes, moving: Ints, slopes: Floats) -> None:
     """Move the scale towards one at which each axis changes the residuals alike, as Moré (1978) does."""
-    first = run.first_scale[moving]
+    first = (run.first_scale * axes.magnitudes(run.centre) / axes.magnitudes(run.start))[moving]
     effects = slopes * first
     if not 0.0 < effects.max() < np.inf:
         return

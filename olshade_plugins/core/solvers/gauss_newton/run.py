@@ -12,7 +12,7 @@ from ...types import Bools, Floats, Ints, Score, Scores
 # A step's payload: the merit at its start, its predicted gain, the region's radius, and its length in radii.
 STEP_COLUMNS = slice(PAYLOAD, PAYLOAD + 4)
 
-WIDEST = 0.5  # Of the cube, along any axis.
+_WIDEST, _WIDEST_IF_OPEN = 0.5, 10.0  # Of an axis's range, and of the centre's magnitude.
 _POOR, _GOOD, _EXACT = 0.1, 0.7, 0.1  # Ratios of a step's gain to the prediction, and a distance from 1.
 _SHRINKING, _DOUBTFUL_SHRINKING, _FASTEST_SHRINKING = 0.5, 0.7, 0.1
 _GROWTH, _EXACT_GROWTH, _LEAST_KEPT = 2.0, 4.0, 0.3
@@ -62,7 +62,7 @@ class Run:
 
     def region(self, axes: Axes) -> tuple[Ints, Floats]:
         """Give the axes along which it moves, and the region's length on each."""
-        lengths = np.minimum(self.radius * self.scale, WIDEST)
+        lengths = np.minimum(self.radius * self.scale, self._widest(axes))
         if not len(axes.discrete):
             return axes.ordered, lengths
         bins = axes.bin_widths(self.centre)
@@ -97,7 +97,7 @@ class Run:
         )
         self._keep(order[: axes.dimension + 2 + spare])
 
-    def judge(self, merit: float, payload: Floats) -> None:
+    def judge(self, merit: float, payload: Floats, axes: Axes) -> None:
         """Resize the region by how a step's result compares with its prediction."""
         baseline, predicted, radius, length = payload.tolist()
         self.since_step = self.awaited_until = 0
@@ -113,11 +113,14 @@ class Run:
             factor = max(_SHRINKING, length)
         else:
             factor = max(_LEAST_KEPT, length * (_EXACT_GROWTH if abs(ratio - 1.0) < _EXACT else _GROWTH))
-        self.radius = min(factor * radius, WIDEST / self.scale.min())
+        self.radius = min(factor * radius, (self._widest(axes) / self.scale).max())
 
     def shrink(self, factor: float = _SHRINKING) -> None:
         """Narrow the region."""
         self.radius *= factor
+
+    def _widest(self, axes: Axes) -> Floats:
+        return np.minimum(_WIDEST * (axes.high - axes.low), _WIDEST_IF_OPEN * axes.magnitudes(self.centre))
 
     def _keep(self, rows: Ints | Bools) -> None:
         self.points, self.scores = self.points[rows], self.scores[rows]

@@ -16,13 +16,14 @@ from ...types import Bools, Floats
 from .hops import HOP, draw_hops
 from .planning import Plan, plan_next
 from .run import STEP_COLUMNS, Run
-from .starts import WORTHWHILE, Starts
+from .starts import REFINABLE, WORTHWHILE, Starts, beats
 
 STEP, PROBE = 24, 25
 
 _MOST_AXES = 500  # With more, the model is not worth its cost.
 _TRUST, _HALFWAY = 0.98, 8  # Between runs, its trust has halved after so many fruitless ones.
 _FIRST_SCALE = 0.04  # Of the cube, if nothing is known of the start.
+_HAIR = 1e-13  # A start that was told without residuals is asked for so near that it is no repeat.
 _LEAST_INSIDE = 0.7  # A probe turns round if the bounds leave it less than this share of the other way.
 _SPARE_REACH, _SPARE_SCATTER = (0.3, 2.5), 0.3  # Of a probe for a spare worker, in steps and their lengths.
 
@@ -54,6 +55,7 @@ class GaussNewton(Solver):
     def start(self, context: Context, start: Start) -> None:
         axes, best = context.axes, context.incumbent
         scale = np.full(axes.dimension, _FIRST_SCALE) if start.scale is None else start.scale
+        scale = np.maximum(scale * axes.magnitudes(start.point), axes.bin_widths(start.point))
         self.run = run = Run(axes.snap(start.point), scale, scale, start.leads)
         if start.score == best.score and context.residuals is not None:
             run.add(
@@ -76,7 +78,7 @@ class GaussNewton(Solver):
         merits = np.where(news.scores == FAILED, np.inf, run.merits(news.scores, news.constraints))
         steps = [row for row in rows if news.operators[row] == STEP]
         for row in steps:
-            run.judge(float(merits[row]), news.tickets[row, STEP_COLUMNS])
+            run.judge(float(merits[row]), news.tickets[row, STEP_COLUMNS], context.axes)
         kept = {row: each for row in rows if (each := news.residuals_of(row)) is not None}
         if usable := list(kept):
             points = context.axes.snap(news.points[usable])
@@ -88,11 +90,12 @@ class GaussNewton(Solver):
     def prepare(self, context: Context) -> None:
         if self.run is None and not self.starts.is_due(context):
             return
-        while self.run is None:
+        if self.run is None:
             self.epoch += 1
             self.start(context, self.starts.next(context))
         run, plan, pending = self.run, self.plan, context.asked - context.told
-        assert plan is not None
+        if run is None or plan is None:  # It had nowhere to go, so hops take the turn.
+            return
         if plan.move is None:
             self.fresh = not pending or not (plan.issued or run.since_step)
         else:
@@ -107,7 +110,7 @@ class GaussNewton(Solver):
             self.plan = plan = plan_next(run, context)
         except np.linalg.LinAlgError:
             plan = None
-        leading = run.thorough and bool(run.found <= best)
+        leading = run.thorough and not beats(best, run.found, REFINABLE)
         if plan is None or (
             not (leading or violation_of(best)) and plan.forecast > value_of(best) * (1 - WORTHWHILE)
         ):
@@ -149,7 +152,7 @@ def _probes(run: Run, plan: Plan, rng: np.random.Generator) -> Floats:
     if len(run.scores) > len(plan.moving):
         return plan.probes
     probes = plan.probes * rng.choice([-1.0, 1.0], (len(plan.probes), 1))
-    return probes if len(run.scores) else np.vstack([np.zeros(len(plan.moving)), probes])
+    return probes if len(run.scores) else np.vstack([_HAIR / plan.lengths, probes])
 
 
 def _spare_probe(plan: Plan, rng: np.random.Generator) -> Floats:

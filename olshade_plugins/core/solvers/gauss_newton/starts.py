@@ -19,8 +19,8 @@ from ...types import Floats, Score
 from .hops import HOP, Hops
 
 WORTHWHILE = 1e-3  # The least share of the value for which a run that is not thorough goes on.
+REFINABLE = 1e-6  # The same, for a thorough run to begin.
 
-_REFINABLE = 1e-6  # The same, for a thorough run to begin.
 _FIRST_PAUSE, _PAUSE = 5.0, 3.0  # Evaluations per variable, before the first run and after each.
 _HOPS = 6.0  # Per variable.
 _FRUITLESS_RUNS = 4  # After so many the incumbent is refined, and the pauses grow.
@@ -63,7 +63,7 @@ class Starts:
 
     def end(self, context: Context, point: Floats, found: Score, thorough: bool) -> None:
         """Hear how a run has ended."""
-        self.fruitless = 0 if _beats(found, self.found, WORTHWHILE) else self.fruitless + 1
+        self.fruitless = 0 if beats(found, self.found, WORTHWHILE) else self.fruitless + 1
         self.runs, self.ended_at, self.found = self.runs + 1, context.told, min(self.found, found)
         self.hops = Hops()
         if thorough:
@@ -83,7 +83,7 @@ class Starts:
         """Choose the next start. It `leads` if its run is to be thorough."""
         best, scale, thorough = context.incumbent, context.guess_scale, self._is_to_refine(context)
         rng = random_stream(context, RESTARTING, -(2**32) - self.runs)
-        if thorough or _beats(best.score, self.found, WORTHWHILE):
+        if thorough or beats(best.score, self.found, WORTHWHILE):
             near = False
             if self.guess is not None and scale is not None:
                 near = (((best.point - self.guess) / scale) ** 2).mean() <= _GUESS_REACH**2
@@ -112,7 +112,7 @@ class Starts:
             ripe = self.guess is not None or (left < _SHORT * dimension and context.told > dimension)
         else:
             ripe = self.fruitless >= _FRUITLESS_RUNS or left < _SHORT * dimension
-        return ripe and _beats(context.incumbent.score, self.refined, _REFINABLE)
+        return ripe and beats(context.incumbent.score, self.refined, REFINABLE)
 
     def _elsewhere(self, context: Context, rng: np.random.Generator) -> Floats:
         points, scores = context.run.population.points, context.run.population.scores
@@ -125,7 +125,7 @@ class Starts:
         self.visited = np.vstack([self.visited.reshape(-1, len(point)), point])[-_MOST_VISITED:]
 
 
-def _beats(score: Score, other: Score, share: float) -> bool:
+def beats(score: Score, other: Score, share: float) -> bool:
     """Whether a score is better than another by more than a share of its value, or in its violation."""
     if not score < other:
         return False
