@@ -51,7 +51,8 @@ class OLSHADECS(Algorithm):
             good. It may show that X is bits, integers or a permutation. By default, the engine's own start.
         repair: A pymoo `Repair`. It is applied to every generation, and the engine learns the repaired `X`.
         pop_size: The size of the first generation and of `result.pop`, and the default of `n_offsprings`.
-            The search chooses the size of its own population.
+            Unless `n_offsprings`, a parallel runner or a termination that counts generations needs them
+            whole, `minimize` evaluates them in parts. The search chooses the size of its own population.
         n_offsprings: The size of each generation. By default a generation is one of the engine's batches,
             whose sizes vary. If the termination counts generations or the problem has a parallel runner,
             the default is 100, or a fiftieth of a limit on evaluations if that is less, and at least 10.
@@ -125,11 +126,19 @@ class OLSHADECS(Algorithm):
         return self
 
     def next(self) -> None:
-        """Make, evaluate and learn one generation."""
-        individuals = self.infill()
-        with lent_copies(individuals):
-            self.evaluator.eval(self.problem, individuals, algorithm=self)
-        self.advance(infills=individuals)
+        """Make and evaluate one generation. If nothing needs it whole, each part learns from those before."""
+        if not self.pop_size or self.n_offsprings or steady_size(self.termination, self.problem):
+            self.advance(infills=self._evaluated(self.infill()))
+            return
+        end = min(self.evaluator.n_eval + self.pop_size, evaluation_limit(self.termination))
+        if not self.is_initialized:
+            self._initialize()
+        parts: list[Population] = []
+        while not parts or self.evaluator.n_eval < end:
+            part = self._infill(max(1, int(end - self.evaluator.n_eval)))
+            parts.append(self._evaluated(part.set("n_gen", self.n_iter, "n_iter", self.n_iter)))
+            self._learn(part)
+        self._end_generation(np.concatenate(parts).view(Population))
 
     def advance(self, infills: Any = None, **kwargs: Any) -> Any:
         """Take evaluated individuals: any that were asked for, in any order, or others within the bounds."""
@@ -138,9 +147,7 @@ class OLSHADECS(Algorithm):
         if infills is None or not len(infills):
             return self.opt
         self._learn(infills)
-        self._stop_if_stalled()
-        self.start_time = self.start_time or time.time()
-        return super().advance(infills, **kwargs)
+        return self._end_generation(infills, **kwargs)
 
     def result(self) -> Any:
         """Give pymoo's `Result`. Its `success` and `message` say whether a feasible point was found."""
@@ -170,18 +177,19 @@ class OLSHADECS(Algorithm):
     def _initialize_infill(self) -> Population:
         return self._infill()
 
-    def _infill(self) -> Population:
+    def _infill(self, part: int | None = None) -> Population:
+        """Give a generation, or as a `part` of one the engine's next batch, cut to that many."""
         if self._sampling_is_due and self.sampling is not None:
             return self._sample()
         self._sampling_is_due = False
         exchange, (budget, size) = self._live(), self._plan()
         exchange.pace(None if budget is None else min(budget + self._prepaid, limits.BUDGET))
-        most = size
+        most = part or size
         if budget is not None and (left := budget - self.evaluator.n_eval) > 0:
             # If all that is left is out already, it may be lost: an empty generation would never end.
             unclaimed = left - exchange.outstanding()
-            most = min(size or left, unclaimed if unclaimed > 0 else left)
-        return exchange.ask(most, size is not None, self.repair and self._repaired)
+            most = min(most or left, unclaimed if unclaimed > 0 else left)
+        return exchange.ask(most, size is not None and not part, self.repair and self._repaired)
 
     def _repaired(self, individuals: Population) -> Population:
         repair = partial(self.repair, self.problem, random_state=self.random_state)
@@ -193,9 +201,14 @@ class OLSHADECS(Algorithm):
             encoding.check_bounds("A repaired X", encoding.encode(individuals))
         return individuals
 
-    def _stop_if_stalled(self) -> None:
-        """The paper's phases need the whole budget, and under noise the best value says little."""
+    def _evaluated(self, individuals: Population) -> Population:
+        with lent_copies(individuals):
+            self.evaluator.eval(self.problem, individuals, algorithm=self)
+        return individuals
+
+    def _end_generation(self, individuals: Population, **kwargs: Any) -> Any:
         driver = self._live().driver
+        # The paper's phases need the whole budget, and under noise the best value says little.
         if (
             self.termination is self._default_termination
             and self.preset == "auto"
@@ -204,6 +217,8 @@ class OLSHADECS(Algorithm):
             self._gain = stalling.last_gain(self._gain, driver)
             if stalling.has_stalled(self._gain, driver):
                 self.termination.terminate()
+        self.start_time = self.start_time or time.time()
+        return super().advance(individuals, **kwargs)
 
     def _set_optimum(self) -> None:
         self.pop, self.opt = self._best.copy(), self._best[:1].copy()

@@ -11,8 +11,7 @@ from ..core.types import Floats
 from ..driving.space_driver import SpaceDriver
 
 _LEAST_BUDGET = 10_000
-# In evaluations. The most is what pymoo's own default waits: 30 generations of 100.
-_PATIENCE_PER_VARIABLE, _LEAST_PATIENCE, _MOST_PATIENCE = 300, 1000, 3000
+_LEAST_PATIENCE, _PATIENCE_PER_VARIABLE = 2000, 100  # In evaluations. pymoo's own default waits for 3,000.
 _TOLERANCE = 1e-6  # pymoo's own. Where the whole descent is less than 1, it is a share of that.
 _ROUNDING = 1e-12
 _FRONT_TOLERANCE = 5e-4  # The members' mean lead over an earlier front, in its spans.
@@ -45,7 +44,7 @@ def has_stalled(gain: Gain | None, driver: SpaceDriver) -> bool:
     """Whether the wait since the last gain is long, and for one objective as long as the search before it."""
     if gain is None:
         return False
-    patience = min(max(_PATIENCE_PER_VARIABLE * driver.state.axes.dimension, _LEAST_PATIENCE), _MOST_PATIENCE)
+    patience = max(_LEAST_PATIENCE, _PATIENCE_PER_VARIABLE * driver.state.axes.dimension)
     return driver.told - gain[0] >= max(patience, gain[0] if driver.front is None else 0)
 
 
