@@ -32,6 +32,14 @@ class Driver:
         self._rest = Batch(batch.points[most:], batch.tickets[most:], batch.phase)
         return Batch(batch.points[:most], batch.tickets[:most], batch.phase)
 
+    def put_back(self, batch: Batch) -> None:
+        """Have the end of what was last taken come next again."""
+        if (rest := self._rest) is not None:
+            batch = Batch(
+                np.vstack([batch.points, rest.points]), np.vstack([batch.tickets, rest.tickets]), rest.phase
+            )
+        self._rest = batch
+
     def ask(self, count: int) -> tuple[Floats, Floats, list[str]]:
         """Give exactly `count` points, at least one, with their tickets and phases."""
         limits.check_cells("A request", count, self.state.axes.dimension, "Ask for fewer at a time.")

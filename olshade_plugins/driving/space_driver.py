@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Results, State
+from ..core import Batch, Results, State
 from ..core.answer import Answer
 from ..core.batch import ABSENT, OPERATOR, START, Residuals, blank_tickets, check_objectives_unchanged
 from ..core.fronts.front import Front
@@ -13,7 +13,7 @@ from ..core.numerics.losses import Loss
 from ..core.ordering import FAILED, first_objective, score, violation_of
 from ..core.plain import from_plain, to_plain
 from ..core.portfolio.table import need_residuals
-from ..core.state import change_budget, set_objectives
+from ..core.state import change_budget, set_guess_scale, set_loss, set_objectives
 from ..core.trace import history
 from ..core.types import Floats, Score, Scores
 from ..known import KnownConstraints
@@ -107,7 +107,7 @@ class SpaceDriver:
             numbers = space.numbers_of(x0, "x0")[None]
             made.queue.append(Portion(numbers, space.to_cube(numbers), blank_tickets(1, START), "init"))
             if sigma0 is not None:
-                made.state.guess_scale = space.lengths_in_cube(sigma0, numbers[0])
+                set_guess_scale(made.state, space.lengths_in_cube(sigma0, numbers[0]))
         elif sigma0 is not None:
             raise ValueError("sigma0 says how far x0 may be from the optimum: give x0 too.")
         return made
@@ -122,7 +122,8 @@ class SpaceDriver:
 
     def serve_fit(self, loss: Loss) -> None:
         """Expect results with residuals, whose values are their `loss`."""
-        self.residuals, self.state.loss = KeptResiduals(), loss
+        self.residuals = KeptResiduals()
+        set_loss(self.state, loss)
 
     def restrict(self, known: KnownConstraints, starts: Floats | None = None) -> None:
         """Have every candidate meet known constraints, also those that are queued.
@@ -185,14 +186,11 @@ class SpaceDriver:
         batch = self.driver.take(most)
         if self.known is None:
             return Portion(self.space.to_numbers(batch.points), batch.points, batch.tickets, batch.phase)
-        spots, repeats = self.known.admit(self.state, batch.points, batch.tickets)
+        spots = self.known.admit(self.state, batch.points, batch.tickets, whole=False)[0]
+        if (count := len(spots)) < len(batch.points):
+            self.driver.put_back(Batch(batch.points[count:], batch.tickets[count:], batch.phase))
         numbers, points = np.array([spot.item for spot in spots]), np.array([spot.point for spot in spots])
-        if not repeats:
-            return Portion(numbers, points, batch.tickets, batch.phase)
-        # The space has run out. Its last untried points go out alone, so that a call can stop after them.
-        order = np.argsort(np.isin(np.arange(len(spots)), repeats), kind="stable")
-        self.queue.append(Portion(numbers[order], points[order], batch.tickets[order], batch.phase))
-        return self.take(max(1, len(spots) - len(repeats)))
+        return Portion(numbers, points, batch.tickets[:count], batch.phase)
 
     def fitted(self, outcomes: Outcomes) -> Outcomes:
         """Check rows of values against the number of objectives, which the first of them may set.
@@ -338,7 +336,7 @@ class SpaceDriver:
         kept = self.residuals = self.residuals or KeptResiduals()
         operators, best = portion.tickets[:, OPERATOR].astype(np.intp), int(scores.argmin())
         if self.state.guess_scale is None and START in operators.tolist():
-            self.state.guess_scale = scale_of_start(self.space, portion.numbers[operators == START][0])
+            set_guess_scale(self.state, scale_of_start(self.space, portion.numbers[operators == START][0]))
         if self.state.config.noisy:
             kept.latest_point, kept.latest = portion.numbers[-1].copy(), residuals[-1]
         improved = self.best is None or scores[best] < self.best.score

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,18 +10,20 @@ import numpy as np
 from ..core import State
 from ..core.batch import ABSENT
 from ..core.numerics.quiet import quietly
+from ..core.state import set_polytope
 from ..core.types import Bools, Floats
 from ..results.coercion import as_constraints
 from ..space.encoding import Space
 from .gate import Gate
 from .linear import Linear, matrix_over
-from .restoring import Spot
+from .restoring import Look, Spot, by_linearising
 from .rows import Rows
 
 _One = Linear | Callable[[Any], Any]
 Known = _One | Iterable[_One] | None
 
 _UNMOVED = 1e-12  # In the cube.
+_COMPLETIONS = 200  # Random ones, for a point that is partly given.
 _RESULT = "A known constraint's result"
 
 
@@ -47,7 +50,7 @@ class KnownConstraints(Gate):
         vectorized: Whether the functions take all rows at once.
 
     Raises:
-        TypeError, ValueError: A `Linear` does not fit the space, or no point meets them all.
+        TypeError, ValueError: A `Linear` does not fit the space, or they contradict each other.
     """
 
     @quietly
@@ -70,6 +73,7 @@ class KnownConstraints(Gate):
             matrix = np.vstack([matrix_over(each, space, keys or space.keys) for each in linear])
             limits = (np.concatenate([getattr(each, end) for each in linear]) for end in ("lower", "upper"))
             self._rows = Rows(space, matrix, *limits)
+        self.is_dear = bool(self._rows and self._functions)
 
     @quietly
     def prepare(self, state: State, starts: Floats, stored: dict[str, Any] | None = None) -> None:
@@ -83,19 +87,39 @@ class KnownConstraints(Gate):
         Raises:
             ValueError: None was found.
         """
-        state.polytope = self._rows.polytope() if self._rows else None
-        points = self._space.to_cube(starts)
-        if stored is not None:
-            self.given = set(stored["given"].tolist())
-            starts, points = np.vstack([stored["numbers"], starts]), np.vstack([stored["points"], points])
-        if self._functions:
+        set_polytope(state, self._rows.polytope() if self._rows else None)
+        if stored is None:
+            stored = {"numbers": starts[:0], "points": self._space.to_cube(starts[:0])}
+        else:  # Format 3 has neither `ran_out` nor `first`.
+            self.given, self.ran_out = set(stored["given"].tolist()), stored.get("ran_out", False)
+        numbers, points = stored["numbers"], stored["points"]
+        self.meet_linear(np.vstack([stored.get("first", starts[:0]), numbers, starts]))
+        if len(numbers) and (self.judge(numbers)[1] <= 0.0).all():
+            self.anchors = self._spots(points, numbers)
+        elif self._functions:
+            starts, points = np.vstack([numbers, starts]), np.vstack([points, self._space.to_cube(starts)])
             self.find_anchors(state, self._look_at(starts, points) if len(starts) else [])
+        elif self._rows and self._rows.first is not None:
+            self.anchors = self._spots(self._space.to_cube(self._rows.first[None]), self._rows.first[None])
+
+    @quietly
+    def meet_linear(self, starts: Floats) -> None:
+        """Find a point that meets the linear constraints, perhaps among some rows of numbers.
+
+        Raises:
+            NotFound: None was found.
+        """
+        if self._rows:
+            self._rows.find_first(starts)
 
     def to_plain(self) -> dict[str, Any]:
         """Copy what a search needs to go on alike, given the same constraints."""
+        width = len(self._space.low)
         return {
             "given": np.array(sorted(self.given)),
-            "numbers": np.reshape([spot.item for spot in self.anchors], (-1, len(self._space.low))),
+            "ran_out": self.ran_out,
+            "first": np.array(self._rows.first if self._rows else []).reshape(-1, width),
+            "numbers": np.reshape([spot.item for spot in self.anchors], (-1, width)),
             "points": np.reshape([spot.point for spot in self.anchors], (-1, self.axes.dimension)),
         }
 
@@ -104,6 +128,29 @@ class KnownConstraints(Gate):
 
     def allows(self, points: Floats) -> Bools:
         return self.judge(self._space.to_numbers(points))[1] <= 0.0
+
+    def holding(self, zeroed: Bools) -> Look:
+        held = np.zeros(len(self._space.low), bool)
+        held[self._space.free[zeroed]] = True
+        return self._holding(self._zero_numbers, held)
+
+    @cached_property
+    def zeros(self) -> Floats:
+        return np.where(self.axes.categorical, np.nan, self._space.to_cube(self._zero_numbers[None])[0])
+
+    def cells(self, most: int) -> Floats | None:
+        return self._rows.cells(most) if self._rows else super().cells(most)
+
+    @quietly
+    def completed(self, numbers: Floats, held: Bools) -> Floats | None:
+        """Move one row of numbers inside while those that are `held` stay, or give None if that fails."""
+        look = self._holding(numbers, held)
+        (spot,) = self._look_at(numbers[None], self._space.to_cube(numbers[None]), held)
+        if not spot.allowed and spot.violation < np.inf and not held.all():
+            others = np.random.default_rng(0).random((_COMPLETIONS, self.axes.dimension))
+            allowed = (each for point in others for each in look(point[None]) if each.allowed)
+            spot = by_linearising(look, spot, self.axes) or next(allowed, spot)
+        return spot.item if spot.allowed else None
 
     @quietly
     def moved_inside(self, numbers: Floats) -> Floats:
@@ -134,6 +181,8 @@ class KnownConstraints(Gate):
     ) -> tuple[Floats | None, Floats | None]:
         """Add our verdict to some results' own. Our columns come first, since theirs may grow in number."""
         columns, broken = self.judge(numbers, told=True)
+        if self._functions:
+            columns[:, self.width - len(self.counts) :][:, self.counts] = ABSENT
         if self.width:
             constraints = columns if constraints is None else np.hstack([columns, constraints])
         elif not broken.any():
@@ -145,14 +194,35 @@ class KnownConstraints(Gate):
         """How many columns `judge` gives, once `prepare` has been called."""
         return sum(self._widths.values()) + (int(self._rows.curved.sum()) if self._rows else 0)
 
-    def _look_at(self, asked: Floats, points: Floats) -> list[Spot]:
-        numbers, space = self._rows.met(asked) if self._rows else asked, self._space
+    @cached_property
+    def _zero_numbers(self) -> Floats:
+        """Each variable's value that is nearest to 0."""
+        return self._space.on_grid(np.zeros((1, len(self._space.low))))[0]
+
+    def _holding(self, numbers: Floats, held: Bools) -> Look:
+        """Give a `look` for which some of the numbers are these."""
+        space = self._space
+        on_axes, point = held[space.free], space.to_cube(numbers[None])
+        return lambda points: self._look_at(
+            np.where(held, numbers, space.to_numbers(points)), np.where(on_axes, point, points), held
+        )
+
+    def _look_at(self, asked: Floats, points: Floats, held: Bools | None = None) -> list[Spot]:
+        numbers, space = self._rows.met(asked, held) if self._rows else asked, self._space
         if numbers is not asked and len(space.free):
-            moved = space.to_cube(numbers)
+            moved, changed = space.to_cube(numbers), (numbers != asked).any(axis=1, keepdims=True)
             on_bound = (moved == 0.0) | (moved == 1.0)  # Or one vertex would pass for many untried points.
-            points = np.where((np.abs(moved - space.to_cube(asked)) <= _UNMOVED) & ~on_bound, points, moved)
-        values = self._values(numbers, np.ones(len(numbers), bool))
-        return list(map(Spot, points, numbers, values, np.asarray((values <= 0.0).all(axis=1)).tolist()))
+            shifted = (np.abs(moved - space.to_cube(asked)) > _UNMOVED) | (on_bound & changed)
+            points = np.where(shifted, moved, points)
+        return self._spots(points, numbers)
+
+    def _spots(self, points: Floats, numbers: Floats) -> list[Spot]:
+        """A row of NaN stands for a point that could not be moved within the linear constraints."""
+        within = ~np.isnan(numbers[:, 0])
+        values = self._values(numbers, within)
+        if not within.all():
+            values = np.where(within[:, None], values, np.nan)
+        return list(map(Spot, points, numbers, values, (within & (values <= 0.0).all(axis=1)).tolist()))
 
     def _values(self, numbers: Floats, within: Bools) -> Floats:
         """Call the functions at the rows that are `within` the linear constraints."""
@@ -165,15 +235,19 @@ class KnownConstraints(Gate):
 
     def _block(self, index: int, numbers: Floats) -> Floats:
         function, x = self._functions[index], self._x_of(numbers.copy())
-        returned = [function(x)] if self._vectorized else [function(each) for each in x]
-        blocks = [as_constraints(_RESULT, each, len(numbers) // len(returned)) for each in returned]
-        if index not in self._widths and np.asarray(returned[0]).dtype == bool:
+        blocks: list[Any] = []
+        count = len(numbers) if self._vectorized else 1
+        for each in [x] if self._vectorized else x:
+            returned = function(each)  # It is read at once, since a function may use one array again.
+            is_float = isinstance(returned, float) and not self._vectorized
+            blocks.append([[returned]] if is_float else as_constraints(_RESULT, returned, count))
+        if index not in self._widths and np.asarray(returned).dtype == bool:
             warnings.warn(
                 "A known constraint returned True or False. True counts as 1, so it means that the point is "
                 "forbidden. Return a number that is at most 0 where a point is allowed.",
                 stacklevel=2,
             )
-        width = self._widths.setdefault(index, blocks[0].shape[1])
-        if any(block.shape[1] != width for block in blocks):
+        width = self._widths.setdefault(index, len(blocks[0][0]))
+        if any(len(block[0]) != width for block in blocks):
             raise ValueError(f"A known constraint returned {width} values at first: that must not change.")
         return np.concatenate(blocks)

@@ -11,6 +11,7 @@ from ..core.numerics.least_squares import multipliers
 from ..core.types import Floats
 
 _DIFFERENCE = 1e-7  # In the cube.
+_STEPS = 8  # Of linearising.
 _MOST_AXES = 200  # With more, finite differences cost too much.
 _REBOUND = 0.1  # A point goes inside by this share of how far it was outside.
 _LEAST_DEPTH, _SOFTNESS = 1e-13, 1e-6
@@ -36,7 +37,7 @@ class Spot(NamedTuple):
 Look = Callable[[Floats], list[Spot]]
 
 
-def by_linearising(look: Look, spot: Spot, axes: Axes, steps: int) -> Spot | None:
+def by_linearising(look: Look, spot: Spot, axes: Axes, steps: int = _STEPS) -> Spot | None:
     """Project onto the constraints' tangents, by finite differences, until the point is allowed."""
     movable = axes.ordered
     sides = np.eye(len(movable) * (len(movable) <= _MOST_AXES))
@@ -60,9 +61,11 @@ def by_linearising(look: Look, spot: Spot, axes: Axes, steps: int) -> Spot | Non
         moved[movable] -= multipliers(normals, excess, _SOFTNESS) @ normals
         if not np.isfinite(moved).all():
             return None
-        (spot,) = look(axes.clip(moved)[None])
+        before, (spot,) = spot.values, look(axes.clip(moved)[None])
         if spot.allowed:
             return spot
+        if np.array_equal(spot.values, before):  # What looked like a slope was a jump.
+            return None
     return None
 
 

@@ -1,6 +1,10 @@
 """Linear constraints in the variables' own units, and moving a point onto them exactly."""
 
 import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +13,8 @@ from ..core.constraints.polytope import MOST_AXES, ROUNDING, Polytope, analysed,
 from ..core.numerics.least_squares import multipliers
 from ..core.types import Bools, Floats
 from ..space.encoding import Space
-from .integers import near_solutions
+from .integers import NotFound, System, all_solutions, near_solutions, nearest_solution
+from .lattice import MOST_VARIABLES, Lattice
 
 MOST_ROWS = 2000
 
@@ -20,11 +25,11 @@ _PASSES = 4
 _ON_BOUND = 1e-9  # A variable that ends this share of its move from a bound was meant to reach it.
 _LEAST_SCALE = 1e-4  # Of a log variable's range, for how freely it moves.
 _NODES, _NODES_PER_INTEGER = 30, 3  # For one search, after which another order is more promising.
-_SEARCHES, _FIRST_NODES = 3, 15_000
-
-
-class NotFound(ValueError):
-    """No point was found that meets the constraints, though there may be one."""
+_SEARCHES = 3
+_PROGRAM_NODES, _FIRST_NODES = (
+    50,
+    3000,
+)  # Of a mixed-integer program: for a candidate, and for the first point.
 
 
 def is_within_limits(matrix: Floats) -> bool:
@@ -39,7 +44,7 @@ class Rows:
     such as an equality, is met up to the rounding of its sum.
 
     Raises:
-        ValueError: There is no solution, none was found, or the rows are past the limits.
+        ValueError: Not even fractions could meet the rows, or they are past the limits.
     """
 
     def __init__(self, space: Space, matrix: Floats, lower: Floats, upper: Floats) -> None:
@@ -66,13 +71,34 @@ class Rows:
         self._errors, self._least_sizes = np.tile(errors, 2)[binding], np.tile(_EPSILON * sizes, 2)[binding]
         self._of_integers = ~self._matrix[:, self._floats].any(axis=1)
         self._has_room = ~np.tile(tight, 2)[binding] & ~self._of_integers
+        self._margins = np.where(self._has_room, 1.0, -_TOLERANCE)
+        self._sizes = np.abs(self._matrix).T
         self.curved = self._matrix[:, self._log & (self._span > 0.0)].any(axis=1) & self._has_room
         """The inequalities that are not linear in the cube, which the solvers must learn as any other."""
-        inner = self._low + self._span * polytope.inner
-        first = self._nearest(self._on_grid(inner), max(1, _FIRST_NODES // self._nodes))
-        if first is None:
-            raise NotFound("No point was found that meets the linear constraints: they may have no solution.")
-        self._first = first
+        self._is_equality = np.tile(tight, 2)[binding] & self._of_integers
+        self._inner = self._low + self._span * polytope.inner
+        self._units = np.where(self._whole, self._steps, np.where(self._floats, self._span, 1.0))
+        self.first: Floats | None = None
+        """The numbers of some solution, once `find_first` has been called."""
+
+    def find_first(self, starts: Floats) -> None:
+        """Have a solution to fall back on: the first of the `starts` that is one, or else our own.
+
+        Raises:
+            NotFound: None was found.
+        """
+        if len(met := starts[(self.excess(starts) <= 0.0).all(axis=1)]):
+            self.first = met[0].copy()
+        if self.first is not None:
+            return
+        x, nothing = self._on_grid(self._inner), np.zeros(len(self._used), bool)
+        if (found := self._nearest(x, nothing, _FIRST_NODES)) is None:
+            raise NotFound(
+                "No point was found that meets the linear constraints: they may have no solution. "
+                "If you know one, give it as a start."
+            )
+        self.first = self._space.low.copy()
+        self.first[self._used] = found
 
     def polytope(self) -> Polytope | None:
         """Describe, for the solvers, the rows that are linear in the cube before its integers are rounded."""
@@ -96,18 +122,39 @@ class Rows:
             numbers[:, self._used], np.where(lenient, -_TEXT_ERROR / self._errors, -_TOLERANCE)
         )
 
-    def met(self, numbers: Floats) -> Floats:
-        """Give rows of numbers that meet the constraints, as near to the given ones as is quick to find."""
-        broken = np.flatnonzero((self._excess(numbers[:, self._used], self._margins(1.0)) > 0.0).any(axis=1))
+    def met(self, numbers: Floats, held: Bools | None = None) -> Floats:
+        """Give rows of numbers that meet the constraints, as near to the given ones as is quick to find.
+
+        The numbers that are `held` stay as they are. A row for which that fails is all NaN.
+        """
+        assert self.first is not None
+        broken = np.flatnonzero((self._excess(numbers[:, self._used], self._margins) > 0.0).any(axis=1))
         numbers = numbers.copy() if len(broken) else numbers
+        kept = np.zeros(len(self._used), bool) if held is None else held[self._used]
         for row in broken:
-            nearest = self._nearest(numbers[row, self._used], _SEARCHES)
-            numbers[row, self._used] = self._first if nearest is None else nearest
+            nearest = None
+            with suppress(NotFound):
+                nearest = self._nearest(numbers[row, self._used], kept, _PROGRAM_NODES)
+            if nearest is None and kept.any():
+                numbers[row] = np.nan
+            else:
+                numbers[row, self._used] = self.first[self._used] if nearest is None else nearest
         return numbers
 
-    @property
-    def _nodes(self) -> int:
-        return _NODES + _NODES_PER_INTEGER * int(self._whole.sum())
+    def cells(self, most: int) -> Floats | None:
+        """List the points of a discrete cube that meet the rows, unless there are more than `most`."""
+        axes, bound = self._space.axes, np.asarray(self._system.matrix.any(axis=0))
+        places, levels = self._space.free.searchsorted(self._used[bound]), axes.levels.copy()
+        levels[places] = 1
+        others = replace(axes, levels=levels)
+        solutions = None if others.cells > most else all_solutions(self._system.fixed(~bound, np.zeros(1)))
+        if solutions is None or len(solutions) * others.cells > most:
+            return None
+        found = others.level_of(others.cell_points(np.arange(int(others.cells)))).repeat(
+            len(solutions), axis=0
+        )
+        found[:, places] = np.tile(solutions[:, bound], (int(others.cells), 1))
+        return axes.position_of(found)
 
     def _analysed(
         self, slopes: Floats, offsets: Floats, room: Floats | float, axes: Axes, rows: Bools | slice
@@ -119,46 +166,76 @@ class Rows:
         rounding = (errors[lengths > 0.0] / lengths[lengths > 0.0]).max(initial=ROUNDING)
         return analysed(slopes[rows], lower - slack, upper + slack, axes, rounding)
 
-    def _margins(self, margin: float) -> Floats:
-        return np.where(self._has_room, margin, -_TOLERANCE)
-
     def _excess(self, x: Floats, margins: Floats | float) -> Floats:
         """Give each row's excess, plus `margins` times the bound on its rounding error."""
-        sizes = np.abs(x) @ np.abs(self._matrix).T + np.abs(self._levels)
+        sizes = np.abs(x) @ self._sizes + np.abs(self._levels)
         sizes = sizes + self._least_sizes * (np.asarray(margins) < 0.0)
         return x @ self._matrix.T - self._levels + margins * self._errors * sizes
 
-    def _nearest(self, x: Floats, searches: int) -> Floats | None:
-        """Keep the integers if the floats can make up for them, or round the nearest fractional point."""
-        if (fitted := self._with_floats_fitted(x)) is not None or not self._whole.any():
-            return fitted
-        units = np.where(self._whole, self._steps, self._span)
-        target = (self._projected(x, self._span > 0.0, 0.0) - self._low) / np.where(units > 0.0, units, 1.0)
-        counts = np.where(self._whole, (self._span / np.where(self._whole, units, 1.0)).round(), 1.0)
-        sizes = np.abs(self._matrix) @ np.maximum(-self._low, self._high)
+    @cached_property
+    def _system(self) -> System:
+        """The rows in steps of the integers and shares of the floats' ranges, from their lower bounds."""
+        sizes = np.maximum(-self._low, self._high) @ self._sizes
         levels = self._levels - self._matrix @ self._low + _TOLERANCE * self._errors * sizes
+        high = (self._span / self._units).round()
+        return System(self._matrix * self._units * (high > 0.0), levels, 0.0 * high, high, self._whole)
+
+    @cached_property
+    def _tied(self) -> Bools:
+        """The integers in equalities of integers alone."""
+        return self._whole & self._matrix[self._is_equality].any(axis=0)
+
+    @cached_property
+    def _lattice(self) -> Lattice:
+        equalities = self._system.matrix[self._is_equality][:, self._tied]
+        return Lattice(
+            equalities[equalities[np.arange(len(equalities)), (equalities != 0).argmax(axis=1)] > 0]
+        )
+
+    def _nearest(self, x: Floats, held: Bools, nodes: int) -> Floats | None:
+        """Keep the integers if the floats can make up for them, or round the nearest fractional point."""
+        if (fitted := self._with_floats_fitted(x, held)) is not None or not (self._whole & ~held).any():
+            return fitted
+        target = (self._projected(x, (self._span > 0.0) & ~held, 0.0) - self._low) / self._units
         rng = np.random.default_rng(zlib.crc32(x.tobytes()))  # A point always goes to the same place.
-        for _ in range(searches):
-            order = rng.permutation(np.flatnonzero(self._whole))
-            problem = self._matrix * units, levels, counts, self._whole, target, order, self._nodes
-            for found in near_solutions(*problem):
-                rounded = self._on_grid(np.where(self._whole, self._low + found * units, x))
-                if (fitted := self._with_floats_fitted(rounded)) is not None:
-                    return fitted
+        for found in self._roundings(np.nan_to_num(target), held, nodes, rng):
+            rounded = self._on_grid(np.where(self._whole, self._low + found * self._units, x))
+            if (fitted := self._with_floats_fitted(np.where(held, x, rounded), held)) is not None:
+                return fitted
         return None
 
-    def _with_floats_fitted(self, x: Floats) -> Floats | None:
+    def _roundings(
+        self, target: Floats, held: Bools, nodes: int, rng: np.random.Generator
+    ) -> Iterator[Floats]:
+        """Yield integers with which the rows may be met, from the quickest method to the surest."""
+        system, tied, whole = self._system.fixed(held, target[held]), self._tied, np.flatnonzero(self._whole)
+        most = _NODES + _NODES_PER_INTEGER * len(whole)
+        for search in range(_SEARCHES):
+            yield from near_solutions(system, target, rng.permutation(whole), most)
+            if not search and self.first is not None and not held.any() and 0 < tied.sum() <= MOST_VARIABLES:
+                own = ~system.matrix[:, ~tied].any(axis=1) & ~self._is_equality
+                part = System(system.matrix[own][:, tied], system.levels[own], *(a[tied] for a in system[2:]))
+                first = ((self.first[self._used] - self._low) / self._units).round()
+                values = self._lattice.near(part, first[tied], target[tied])
+                yield from near_solutions(system.fixed(tied, values), target, rng.permutation(whole), most)
+        if (found := nearest_solution(system, target, nodes)) is not None:
+            yield found
+
+    def _with_floats_fitted(self, x: Floats, held: Bools) -> Floats | None:
         """Move only the floats. These integers may leave a row no room for its margin."""
-        if (self._excess(x, -_TOLERANCE)[self._of_integers] > 0.0).any():
+        free, excess = self._floats & ~held, self._excess(x, -_TOLERANCE)
+        if not free.any():
+            return None if (excess > 0.0).any() else x
+        if (excess[self._of_integers] > 0.0).any():
             return None
-        for aim, enough in ((_MARGIN, self._margins(1.0)), (0.0, -_TOLERANCE)):
+        for aim, enough in ((_MARGIN, self._margins), (0.0, -_TOLERANCE)):
             moved, last = x, np.inf
             for _ in range(_PASSES):
                 if (worst := self._excess(moved, enough).max(initial=0.0)) <= 0.0:
                     return moved
                 if worst > last / 2:
                     break
-                moved, last = self._projected(moved, self._floats, aim), worst
+                moved, last = self._projected(moved, free, aim), worst
         return None
 
     def _projected(self, x: Floats, free: Bools, margin: float) -> Floats:
