@@ -33,11 +33,11 @@ class CheapGate(Gate):
             self.find_anchors(state, self.look(layout.start()[None]))
 
     def look(self, points: Floats) -> list[Spot]:
-        spots = []
+        spots, layout = [], self._layout
         for point in points:
-            candidate = self._layout.candidate_at(point)
-            values = np.array([value for _, value in cheap_values(candidate)])
-            spots.append(Spot(self._layout.landed(candidate, point), None, values, bool((values <= 0).all())))
+            probe = layout.probe_at(point)
+            values = np.array(list(cheap_values(layout.parametrization, probe).values()))
+            spots.append(Spot(layout.landed(probe, point), None, values, bool((values <= 0).all())))
         return spots
 
     def to_plain(self) -> dict[str, Any]:

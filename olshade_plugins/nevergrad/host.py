@@ -8,6 +8,7 @@ import nevergrad as ng
 import numpy as np
 from nevergrad.optimization.base import Optimizer
 from nevergrad.optimization.multiobjective import HypervolumePareto
+from nevergrad.parametrization.container import Container
 
 from ..core.types import Floats
 from .relay import TELL_VARIABLES
@@ -106,9 +107,10 @@ def set_losses(candidate: Any, losses: Floats) -> None:
     candidate._losses = losses
 
 
-def keys_of(container: Any) -> list[Any]:
-    """Give a container's keys, in the order of its coordinates."""
-    return sorted(container._content)
+def parts_of(parameter: Any) -> list[tuple[Any, Any]]:
+    """Give a container's keys and parts, in the order of its coordinates. Other parameters have none."""
+    content = parameter._content if isinstance(parameter, Container) else {}
+    return [(key, content[key]) for key in sorted(content)]
 
 
 def cheap_constraints_of(parameter: Any) -> list[Callable[[Any], Any]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import nevergrad as ng
@@ -30,7 +31,7 @@ class Layout:
     """The leaves of a parametrization, side by side. The cube is their region to start in, linearly."""
 
     def __init__(self, parametrization: Any) -> None:
-        self._parametrization = parametrization
+        self.parametrization = parametrization
         self._placed: dict[Path, _Placed] = {}
         categorical: list[bool] = []
         for path, leaf, unordered, conditions in _walk(parametrization, (), ()):
@@ -68,17 +69,33 @@ class Layout:
 
     def candidate_at(self, point: Floats) -> Any:
         """Spawn a child of the parametrization at a point of the cube."""
+        return self._written(self.parametrization.spawn_child(), point)
+
+    def probe_at(self, point: Floats) -> Any:
+        """Move a child that is never handed out to a point, which costs far less than spawning one."""
+        probe, nodes = self._probe
+        for node in nodes:
+            del node.value  # Its layers remember the last one.
+        return self._written(probe, point)
+
+    @cached_property
+    def _probe(self) -> tuple[Any, list[Any]]:
+        """The child, and each of its parts that holds a leaf."""
+        probe = self.parametrization.spawn_child()
+        paths = dict.fromkeys(path[:depth] for path in self._placed for depth in range(len(path) + 1))
+        return probe, [_follow(probe, path) for path in paths]
+
+    def _written(self, child: Any, point: Floats) -> Any:
         numbers = np.minimum(np.maximum(self._first + self._span * point, self._low), self._high)
         if len(self.axes.discrete):
             numbers[self.axes.discrete] = self.axes.level_of(point)
-        child = self._parametrization.spawn_child()
         for path, placed in self._placed.items():
             placed.leaf.write(_follow(child, path), numbers[placed.columns])
         return child
 
     def rounded(self, rows: Ints, points: Floats) -> Floats:
         """Give where candidates at these points really are, for `move_to_untried`."""
-        return np.array([self.landed(self.candidate_at(point), point) for point in points])
+        return np.array([self.landed(self.probe_at(point), point) for point in points])
 
     def landed(self, candidate: Any, point: Floats) -> Floats:
         """Give where the candidate for a point really is, once Nevergrad has rounded it."""
@@ -89,7 +106,7 @@ class Layout:
 
     def start(self) -> Floats:
         """Give the point of the initial value, with the cube's centre under the options not chosen."""
-        return np.nan_to_num(self.point_of(self._parametrization, None), nan=0.5)
+        return np.nan_to_num(self.point_of(self.parametrization, None), nan=0.5)
 
     def point_of(self, candidate: Any, proposed: Floats | None) -> Floats:
         """Place a candidate in the cube, with NaN under the options that it did not choose.
@@ -122,8 +139,8 @@ def _walk(
         for option, child in enumerate(node.choices):
             yield from _walk(child, (*path, "choices", option), (*conditions, (indices, option)))
     elif isinstance(node, Container):
-        for key in host.keys_of(node):
-            yield from _walk(node[key], (*path, key), conditions)
+        for key, part in host.parts_of(node):
+            yield from _walk(part, (*path, key), conditions)
     elif isinstance(node, ng.p.Data):
         if node.dimension:
             yield path, Numbers(node), False, conditions

@@ -6,14 +6,15 @@ from ..core import State
 from ..core.ordering import value_of, violation_of
 from .constraints import Constraints
 from .layout import Layout
+from .losses import CLIPPED_LOSS
 
 
-def best_in_archive(optimizer: Any, clipped_loss: float) -> tuple[float, Any] | None:
+def best_in_archive(optimizer: Any) -> tuple[float, Any] | None:
     """Find the best feasible result that Nevergrad kept unclipped. A NaN violation made its mean NaN."""
     entries = [optimizer.current_bests["minimum"], *optimizer.archive.values()]
-    kept = [entry.parameter for entry in entries if entry.mean < clipped_loss]
+    kept = [entry.parameter for entry in entries if entry.mean < CLIPPED_LOSS]
     for candidate in sorted(kept, key=lambda each: each.loss):
-        if candidate.loss < clipped_loss and not Constraints.of(candidate).violation:
+        if candidate.loss < CLIPPED_LOSS and not Constraints.of(candidate).violation:
             return candidate.loss, candidate
     return None
 

@@ -2,8 +2,10 @@
 
 import copy
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import nevergrad as ng
@@ -14,21 +16,24 @@ from ..core import Results, State
 from ..core.batch import START, blank_tickets, check_objectives_unchanged
 from ..core.fronts.front import Front
 from ..core.options import presets
+from ..core.options.checks import whole_number
 from ..core.options.settings import Settings
 from ..core.ordering import UNEVALUATED
 from ..core.plain import FORMAT, check_format
-from ..core.state import change_budget, check_objectives, set_objectives
+from ..core.state import change_budget, check_objectives, set_guess_scale, set_objectives
 from ..core.trace import history
 from ..core.types import Floats
 from ..driving.driver import Driver
 from ..driving.untried import move_to_untried
-from ..results.coercion import as_constraints, is_lone_failure
+from ..results.coercion import is_lone_failure
 from . import host, migration, subsets
 from .constraints import Constraints, has_cheap
+from .copies import OnCopy, constants_of
 from .front import CandidateFront
 from .gate import CheapGate
 from .layout import Layout
-from .relay import CLIPPED_LOSS, relayed
+from .losses import CLIPPED_LOSS, losses_of
+from .relay import relayed
 
 _CLIPPED_MEAN = 1e10  # Where Nevergrad clips the losses of a point that it averages.
 
@@ -55,6 +60,8 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         TypeError, ValueError: An argument is wrong or past a limit.
     """
 
+    budget: int | None
+
     def __init__(
         self,
         parametrization: Any,
@@ -66,6 +73,7 @@ class OLSHADEOptimizer(host.HostedOptimizer):
             raise TypeError(f"config is {config!r}: it must be a ParametrizedOLSHADE or None.")
         self._options = (config or ParametrizedOLSHADE()).config()
         super().__init__(parametrization, presets.check_budget(budget, self._options["preset"]), num_workers)
+        whole_number("num_workers", self.num_workers, 1)  # With none, `minimize` would wait for ever.
         presets.resolve(**self._options, dimension=self._layout.axes.dimension)
         self._rejected = 0
         self._stored_gate: dict[str, Any] | None = None
@@ -113,10 +121,10 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         if not isinstance(candidate, ng.p.Parameter):
             raise TypeError(f"candidate is {candidate!r}: it must come from ask, or from spawn_child.")
         if constraint_violation is None and (told := relayed(candidate, loss)):
-            self._tell(candidate, _losses_of(told.loss), told.constraint_violation, None)
+            self._tell(candidate, losses_of(told.loss), told.constraint_violation, None)
             candidate.loss = loss if loss < CLIPPED_LOSS else CLIPPED_LOSS  # The other members compare by it.
         else:
-            self._tell(candidate, _losses_of(loss), constraint_violation, penalty_style)
+            self._tell(candidate, losses_of(loss), constraint_violation, penalty_style)
 
     def _tell(self, candidate: Any, losses: Floats, constraint_violation: Any, penalty_style: Any) -> None:
         if isinstance(candidate, ng.p.MultiobjectiveReference):
@@ -145,6 +153,30 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         if proposed is None and self._start_is_due and self._is_start(candidate):
             self._start_is_due, ticket = False, blank_tickets(1, START)
         self._learn(candidate, proposed, ticket, value, constraints)
+
+    def minimize(
+        self,
+        objective_function: Callable[..., Any],
+        executor: Any = None,
+        batch_mode: bool = False,
+        verbosity: int = 0,
+        constraint_violation: Any = None,
+        max_time: float | None = None,
+    ) -> Any:
+        """Spend what is left of the budget, as Nevergrad does. Each function gets its own copy of a point."""
+        constants, budget = constants_of(self.parametrization), self.budget
+        checks = constraint_violation and [OnCopy(each, constants) for each in constraint_violation]
+        if executor is None:
+            objective_function = OnCopy(objective_function, constants)
+        else:  # It may look at the function, or pickle it.
+            executor = SimpleNamespace(submit=OnCopy(executor.submit, constants))
+        if spent := budget is not None and budget < self.num_ask:
+            self.budget = self.num_ask  # Nevergrad would wait for a negative remainder to reach 0.
+        try:
+            return super().minimize(objective_function, executor, batch_mode, verbosity, checks, max_time)
+        finally:
+            if spent:
+                self.budget = budget
 
     def recommend(self) -> Any:
         """Give the best feasible candidate that was evaluated, or Nevergrad's choice if there is none.
@@ -207,7 +239,7 @@ class OLSHADEOptimizer(host.HostedOptimizer):
                 "settings": settings,
             }
             self._driver = Driver(State.start(self._layout.axes, **options))
-            self._driver.state.guess_scale = self._layout.start_scale
+            set_guess_scale(self._driver.state, self._layout.start_scale)
         return self._driver
 
     def _count_objectives(self, count: int) -> None:
@@ -299,7 +331,7 @@ class OLSHADEOptimizer(host.HostedOptimizer):
         self._front = front and CandidateFront.from_plain(front)
         if data["format"] == 1:
             self._counted = self.num_tell > 0
-            self._columns, self._best = {}, migration.best_in_archive(self, CLIPPED_LOSS)
+            self._columns, self._best = {}, migration.best_in_archive(self)
             if self._best is None and self._driver:
                 self._best = migration.best_in_search(_settled(self._driver), self._layout)
 
@@ -326,13 +358,6 @@ class ParametrizedOLSHADE(ConfiguredOptimizer):
         presets.check_options(preset, settings)
         # Without as_config, Nevergrad makes a trial optimizer here, which draws from NumPy's global state.
         super().__init__(OLSHADEOptimizer, {"preset": preset, "settings": settings}, as_config=True)
-
-
-def _losses_of(loss: Any) -> Floats:
-    """Check what was told. One loss that failed is NaN."""
-    losses = np.array([loss]) if isinstance(loss, float) else as_constraints("loss", loss, 1)[0]
-    failed = len(losses) == 1 and (not math.isfinite(losses[0]) or losses[0] == CLIPPED_LOSS)
-    return np.array([math.nan]) if failed else losses
 
 
 def _settled(driver: Driver) -> State:

@@ -11,7 +11,8 @@ from typing import Any
 
 from nevergrad.optimization.base import Optimizer
 
-CLIPPED_LOSS = 5e20  # What Nevergrad puts in place of NaN and infinity.
+from .losses import CLIPPED_LOSS
+
 TELL_VARIABLES = "self candidate loss constraint_violation violation"
 
 

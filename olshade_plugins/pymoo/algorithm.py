@@ -68,6 +68,7 @@ class OLSHADECS(Algorithm):
 
     termination: Any
     output: Any
+    opt: Any
     start_time: float | None
 
     def __init__(

@@ -73,9 +73,11 @@ def test_each_constraint_keeps_its_column(handed):
     tell_at(optimizer, {"x": [5, 1]}, 0.0, [0.5, -4])
     space.register_cheap_constraint(below_zero)
     tell_at(optimizer, {"x": [0, 1]}, 0.0)
+    tell_at(optimizer, {"x": [3, 1]}, 0.0)
     results = join(handed)
-    assert results.constraints.tolist() == [[0.5, -4, -3, ABSENT], [ABSENT, ABSENT, 2, 1]]
-    assert results.violations.tolist() == [0.5, 3]
+    rows = [[0.5, -4, -3, ABSENT], [ABSENT, ABSENT, 2, ABSENT], [ABSENT, ABSENT, -1, 1]]
+    assert results.constraints.tolist() == rows
+    assert results.violations.tolist() == [0.5, 2, 1]
 
 
 def test_candidates_bring_their_margin_and_none_is_rejected(handed):
