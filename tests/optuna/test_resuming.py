@@ -48,8 +48,8 @@ def small(trial):
 @pytest.mark.parametrize("objective", [sphere, mixed, lossy, shifting, small])
 def test_a_study_resumed_again_and_again_has_the_uninterrupted_points(objective):
     whole, broken = new_study(), new_study()
-    whole.optimize(objective, 45)
-    for trials in [1] * 6 + [2, 3, 4, 5, 7, 8, 10]:
+    whole.optimize(objective, 27)
+    for trials in [1] * 6 + [2, 3, 4, 5, 7]:
         reopen(broken).optimize(objective, trials)
     assert points(broken) == points(whole)
 

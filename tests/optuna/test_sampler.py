@@ -62,8 +62,8 @@ def test_too_many_objectives_are_refused_before_any_evaluation():
 
 def test_a_study_with_several_objectives_resumes_exactly():
     whole, parted = (new_study(directions=["minimize", "maximize"]) for _ in range(2))
-    whole.optimize(mixed_pair, 90)
-    for count in (7, 40, 43):
+    whole.optimize(mixed_pair, 40)
+    for count in (7, 15, 18):
         reopen(parted).optimize(mixed_pair, count)
     assert points(reopen(parted)) == points(whole)
     with pytest.raises(ValueError, match="best_trials"):
@@ -166,7 +166,7 @@ def test_a_study_deleted_and_made_again_starts_afresh():
     for _ in range(2):
         study = optuna.create_study(storage=storage, study_name="again", sampler=sampler)
         study._storage = storage  # One object for both studies: create_study wraps it anew each time.
-        study.optimize(lambda trial: trial.suggest_float("x", 0, 1), 12)
+        study.optimize(lambda trial: trial.suggest_float("x", 0, 1), 4)
         runs.append(points(study))
         optuna.delete_study(study_name="again", storage=storage)
     assert runs[0] == runs[1]

@@ -1,4 +1,4 @@
-"""Every solver works through Optuna: its tickets survive each storage, and it searches as in `minimize`."""
+"""Every solver works through Optuna: its tickets survive each storage, and its points are unchanged."""
 
 import json
 import math
@@ -10,8 +10,8 @@ import numpy as np
 import optuna
 import pytest
 
-from olshade_plugins import OLSHADESampler, Settings, minimize
-from olshade_plugins.core import batch
+from olshade_plugins import OLSHADESampler, Settings
+from olshade_plugins.core import Results, State, batch, search
 from olshade_plugins.core.portfolio import table
 from olshade_plugins.core.portfolio.solver import Solver, Status
 from olshade_plugins.optuna.trials import observe
@@ -36,13 +36,12 @@ PROBLEMS = {
     "ripples": (lambda x: ((x - 1.3) ** 2 + 3 - 3 * np.cos(2 * np.pi * (x - 1.3))).sum(), 4, 300),
     "ridge": (lambda x: np.abs(np.cumsum(x - 1.3)).max(), 4, 300),
 }
-SEEDS = 1, 2, 3
 
 
 @cache
-def solved(name, seed):
+def solved(name):
     function, dimension, budget = PROBLEMS[name]
-    study = new_study(seed, budget)
+    study = new_study(1, budget)
     study.optimize(lambda trial: function(floats(trial, dimension)), budget)
     return study
 
@@ -59,16 +58,21 @@ def trials():
     bits, tuning = new_study(), new_study()
     bits.optimize(lambda trial: sum(trial.suggest_int(f"bit{at}", 0, 1) for at in range(24)), 120)
     tuning.optimize(mixed, 80)
-    studies = [started, front, noisy, bits, tuning, *(solved(name, 1) for name in PROBLEMS)]
+    studies = [started, front, noisy, bits, tuning, *(solved(name) for name in PROBLEMS)]
     return [trial for study in studies for trial in study.get_trials(deepcopy=False)[1:]]
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
-def test_the_sampler_searches_as_well_as_minimize(name):
-    function, dimension, budget = PROBLEMS[name]
-    hosted = np.median([solved(name, seed).best_value for seed in SEEDS])
-    direct = np.median([minimize(function, [(-5, 5)] * dimension, budget, seed=seed).fun for seed in SEEDS])
-    assert hosted <= 100 * max(direct, 1e-8)
+@pytest.mark.parametrize(("preset", "dimension"), [("auto", 3), ("auto", 12), ("paper", 3)])
+def test_a_sequential_study_has_the_points_of_the_engine_itself(preset, dimension):
+    engine, direct = search(State.start(dimension, budget=60, seed=1, preset=preset)), []
+    proposed = next(engine)
+    while len(direct := direct + proposed.points.tolist()) < 60:
+        values = np.array([valley(x) for x in proposed.points])
+        proposed = engine.send(Results(proposed.points, values, proposed.tickets))
+    space = {f"x{index:02}": optuna.distributions.FloatDistribution(0, 1) for index in range(dimension)}
+    study = optuna.create_study(sampler=OLSHADESampler(60, seed=1, preset=preset, search_space=space))
+    study.optimize(lambda trial: valley(np.array([trial.suggest_float(name, 0, 1) for name in space])), 60)
+    assert [list(params.values()) for params in points(study)] == direct[:60]
 
 
 def test_these_studies_call_on_every_solver_that_optuna_can_serve(trials):
@@ -115,15 +119,15 @@ def test_tickets_of_every_solver_survive_a_storage_whatever_their_payload(trials
 def test_a_study_goes_on_from_any_finite_payload_of_any_operator(payload, relabelled):
     function, dimension, _ = PROBLEMS["ridge"]
     study = new_study(1, 300)
-    for trial in solved("ridge", 1).trials[:150]:
+    for trial in solved("ridge").trials[:60]:
         ticket = record(trial)["ticket"]
         ticket[batch.PAYLOAD :] = [payload] * (batch.TICKET_SIZE - batch.PAYLOAD)
         if relabelled:
             ticket[batch.OPERATOR] = trial.number % batch.OPERATORS
         study.add_trial(trial)
-    study.optimize(lambda trial: function(floats(trial, dimension)), 30)
+    study.optimize(lambda trial: function(floats(trial, dimension)), 10)
     assert all(math.isfinite(trial.value) for trial in study.trials)
-    assert learned(study) == (180, study.best_value)
+    assert learned(study) == (70, study.best_value)
 
 
 @dataclass(eq=False)

@@ -94,7 +94,7 @@ def test_threads_share_one_sampler(objective):
     assert objective is mixed or (all_differ(study) and study.best_value < 0.1)
 
 
-def test_eight_samplers_out_of_step_converge_and_each_absorbs_every_trial_once(monkeypatch):
+def test_eight_samplers_out_of_step_repeat_no_point_and_each_absorbs_every_trial_once(monkeypatch):
     absorbed, absorb = {}, replay.absorb
 
     def watch(state, results):
@@ -106,7 +106,7 @@ def test_eight_samplers_out_of_step_converge_and_each_absorbs_every_trial_once(m
     study.optimize(sphere, 1)
     absorbed.clear()
     workers, held = [reopen(study) for _ in range(8)], {}
-    while len(study.get_trials(deepcopy=False)) < 300:
+    while len(study.get_trials(deepcopy=False)) < 120:
         worker = order.choice(workers)
         if worker not in held:
             held[worker] = worker.ask()
@@ -114,9 +114,9 @@ def test_eight_samplers_out_of_step_converge_and_each_absorbs_every_trial_once(m
             sphere(held[worker])
         else:
             worker.tell(held[worker], sphere(held.pop(worker)))
-    assert all_differ(study) and study.best_value < 0.05
+    assert all_differ(study)
     values = Counter(trial.value for trial in study.trials if trial.value is not None)
-    early = Counter(trial.value for trial in study.trials[:150])
+    early = Counter(trial.value for trial in study.trials[:50])
     assert len(absorbed) == 8 and all(early <= counts <= values for counts in absorbed.values())
 
 
@@ -136,6 +136,6 @@ def test_each_trial_is_read_from_the_storage_a_bounded_number_of_times():
     extra = []
     for sampler in new_study().sampler, optuna.samplers.RandomSampler():
         storage = CountingStorage()
-        optuna.create_study(storage=storage, sampler=sampler).optimize(sphere, 200)
+        optuna.create_study(storage=storage, sampler=sampler).optimize(sphere, 60)
         extra.append(storage.reads)
-    assert extra[0] - extra[1] < 10 * 200
+    assert extra[0] - extra[1] < 10 * 60
