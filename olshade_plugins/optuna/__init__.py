@@ -13,6 +13,7 @@ The names in `__all__` are public. The modules of this package are not.
     results       values, constraints and intermediate values as the engine's results
 
     search_space  which range to search for each name, and which ranges depend on other parameters
+    fixing        parameters that the user fixes, and the trials that still count then
     distributions one distribution's values as numbers
     transform     a search space to and from the unit cube
     repeats       proposals that differ in the cube and would still repeat a trial

@@ -1,10 +1,11 @@
 """One Optuna distribution as a variable of `Space`, and its values as that variable's numbers."""
 
+import copy
 import json
 import math
 import sys
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 from optuna.distributions import (
     BaseDistribution,
@@ -33,13 +34,11 @@ class Parameter:
         self.distribution = distribution
         self._choices: tuple[Any, ...] = ()
         self._step: float | None = None
-        self.variable: Variable
         self.is_plain = False
         """Whether its values are their own numbers."""
         if isinstance(distribution, CategoricalDistribution):
             self._choices = tuple(distribution.choices)
             limits.check_categories(f"The parameter {name!r}", len(self._choices))
-            self.variable = Categorical(self._choices)
             return
         if not isinstance(distribution, RANGES):
             raise TypeError(
@@ -55,8 +54,16 @@ class Parameter:
             low, high = 0, round((high - low) / self._step)
         self._least, self._greatest = low, high
         self._stepped = distribution.step is not None and high <= _EXACT
-        self.variable = Integer(int(low), int(high), log=log) if self._stepped else Float(low, high, log=log)
         self.is_plain = distribution.step is None
+
+    @property
+    def variable(self) -> Variable:
+        """The variable of its numbers. It is made on demand, since a dependent range is new in each trial."""
+        if self._choices:
+            return Categorical(self._choices)
+        if self._stepped:
+            return Integer(int(self._least), int(self._greatest), log=self._log)
+        return Float(self._least, self._greatest, log=self._log)
 
     def number_of(self, value: Any) -> float:
         """Give a value's number, which may be out of bounds, or NaN if it is of another kind."""
@@ -67,6 +74,11 @@ class Parameter:
         except (TypeError, ValueError, OverflowError):
             return math.nan
 
+    def contains(self, value: Any) -> bool:
+        """Say whether a value is one of the choices, or rounds to a number within the bounds."""
+        number = self.number_of(value)
+        return not math.isnan(number) if self._choices else self._least <= number <= self._greatest
+
     def value_of(self, number: float) -> Any:
         """Give the Python number, or the choice itself, that a number within bounds stands for."""
         if self._choices:
@@ -74,6 +86,15 @@ class Parameter:
         if self._step is not None:
             number = self._low + round(number) * self._step
         return min(max(round(number) if self._whole else float(number), self._low), self._high)
+
+    def narrowed_to(self, value: Any) -> BaseDistribution:
+        """Give a distribution of this kind that has only one value, which must have a number here."""
+        single: Any = copy.copy(self.distribution)  # The constructor would warn again of a tuple as a choice.
+        if self._choices:
+            single.choices = (self.value_of(self.number_of(value)),)
+        else:
+            single.low = single.high = int(value) if self._whole else float(value)
+        return cast(BaseDistribution, single)
 
     def nearest(self, value: Any, source: BaseDistribution) -> Any:
         """Clip and round a value that was proposed for `source`, another distribution of this name.

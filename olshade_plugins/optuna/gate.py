@@ -44,6 +44,12 @@ class StudyGate:
         self._known = KnownConstraints(self._space, given, keys=keys, x_of=self._params_of)
         self._known.prepare(state, self._space.low[None][:0])
 
+    @classmethod
+    def over(cls, given: Sequence[Any], declared: Mapping[str, BaseDistribution]) -> "StudyGate":
+        """Give the gate of the declared parameters alone, which serves no search."""
+        transform = Transform(declared)
+        return cls(given, declared, transform, State.start(transform.axes, seed=0))
+
     def admit(self, state: State, batch: Batch, awaited: set[float]) -> tuple[Batch, list[dict[str, Any]]]:
         """Give the batch at allowed points, and their parameters. `awaited` is as before it was proposed."""
         # Whatever the gate remembered would differ between workers, and after a resume.
@@ -54,11 +60,28 @@ class StudyGate:
 
     def judged(self, trials: Sequence[Observation], results: Results) -> Results:
         """Add the known constraints to trials' results. One that lacks a parameter is taken to meet them."""
-        numbers = np.tile(self._space.low, (len(trials), 1))
-        for name, column in self._columns.items():
-            numbers[:, column] = [self._number_of(name, trial.params) for trial in trials]
+        numbers = self._numbers_of([trial.params for trial in trials])
         constraints, violations = self._known.joined(numbers, results.constraints, results.violations)
         return replace(results, constraints=constraints, violations=violations)
+
+    def violation(self, params: dict[str, Any]) -> float:
+        """Say by how much some parameters break the constraints: 0 if they do not, or if one is missing."""
+        return float(self._known.judge(self._numbers_of([params]), told=True)[1][0])
+
+    def completed(self, proposed: dict[str, Any], imposed: dict[str, Any]) -> dict[str, Any] | None:
+        """Move the proposed values until they meet the constraints with the imposed ones, if that can be."""
+        if not self.violation(params := proposed | imposed):
+            return {}
+        held = np.zeros(len(self._space.low), bool)
+        held[[column for name, column in self._columns.items() if name in imposed]] = True
+        numbers = self._known.completed(self._numbers_of([params])[0], held)
+        return None if numbers is None else self._params_of(numbers[None])[0]
+
+    def _numbers_of(self, rows: Sequence[dict[str, Any]]) -> Floats:
+        numbers = np.tile(self._space.low, (len(rows), 1))
+        for name, column in self._columns.items():
+            numbers[:, column] = [self._number_of(name, params) for params in rows]
+        return numbers
 
     def _number_of(self, name: str, params: dict[str, Any]) -> float:
         parameter = self._declared[name]

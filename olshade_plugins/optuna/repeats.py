@@ -8,13 +8,14 @@ Likewise, proposals that differ only in a fixed parameter become one trial.
 import numpy as np
 from optuna.trial import TrialState
 
+from ..core.cube.novelty import STRIDES, find_untried
 from ..core.types import Floats
 from .search_space import DependentRange
 from .transform import Transform
 from .trials import Observation
 
 _MOST_TRIALS, _MOST_NUMBERS = 4096, 500_000  # Only the latest trials are kept, so that the cost is bounded.
-_STEPS = np.geomspace(1e-3, 1.0, 64)[:, None]  # Of a range, for each attempt to leave the tried cells.
+_STRIDES = np.repeat(STRIDES, 4)  # Most steps stay within a narrow range's cell, so each is tried often.
 _UNIFORM = 32  # Further attempts, anywhere.
 
 
@@ -23,9 +24,9 @@ class TriedPoints:
 
     def __init__(self, transform: Transform, seed: int) -> None:
         self._transform, self._seed = transform, seed
-        self._capacity = min(_MOST_TRIALS, _MOST_NUMBERS // len(transform.space))
+        self._capacity = min(_MOST_TRIALS, _MOST_NUMBERS // len(transform.names))
         self._unencoded: dict[int, Observation] = {}
-        self._cells = np.empty((2, 0, len(transform.space)))
+        self._cells = np.empty((2, 0, len(transform.names)))
         ranges = [entry for entry in transform.space.values() if isinstance(entry, DependentRange)]
         self._since = max((entry.since for entry in ranges), default=0)
         self.pinned: dict[int, float] = {}
@@ -50,14 +51,14 @@ class TriedPoints:
         """Give trial `number` the point and its numbers or, if they were tried, a neighbour's."""
         if not self.holds(numbers):
             return point, numbers
-        axes, rng = self._transform.axes, np.random.default_rng([self._seed, number])
-        shape = len(_STEPS), axes.dimension
-        # Short steps go along one axis, and long ones along most.
-        moving = (rng.random(shape) < _STEPS) | (rng.integers(shape[1], size=_STEPS.shape) == range(shape[1]))
-        steps = (axes.bin_widths(point) + _STEPS * rng.random(shape)) * rng.choice([-1.0, 1.0], shape)
-        neighbours = np.vstack([axes.clip(point + moving * steps), rng.random((_UNIFORM, shape[1]))])
-        pairs = zip(neighbours, self._transform.numbers_of(neighbours), strict=True)
-        return next((pair for pair in pairs if not self.holds(pair[1])), (point, numbers))
+        transform, rng = self._transform, np.random.default_rng([self._seed, number])
+
+        def claim(rows: list[int], tried: Floats) -> tuple[Floats, list[int]]:
+            return tried, rows if self.holds(transform.numbers_of(tried)[0]) else []
+
+        anywhere = rng.random((_UNIFORM, len(point)))
+        found, stuck = find_untried(point[None], [0], claim, transform.axes, rng, _STRIDES, anywhere)
+        return (point, numbers) if stuck else (found[0], transform.numbers_of(found)[0])
 
     def _encode(self) -> None:
         if (missing := max(self._unencoded) + 1 - self._cells.shape[1]) > 0:

@@ -14,10 +14,13 @@ import numpy as np
 
 from ..core import Batch, State, absorb, search
 from ..core.answer import is_repeat
+from ..core.batch import SERIAL
 from ..core.cube.novelty import fingerprints
 from ..core.cube.pending import MOST_PENDING, Pending
 from ..core.proposing import needs_pending
+from ..core.state import rewind
 from ..core.types import Floats
+from .fixing import KeptTrials
 from .gate import StudyGate
 from .record import MOST_GAPS, BatchStart, Record
 from .repeats import TriedPoints
@@ -34,12 +37,13 @@ class Replay:
         transform: Transform,
         results: ResultBuilder,
         state: State,
-        seed: int,
+        kept: KeptTrials,
         gate: StudyGate | None = None,
     ) -> None:
         self.transform = transform
         self.state = state
-        self.tried = TriedPoints(transform, seed)
+        self.kept = kept
+        self.tried = TriedPoints(transform, state.seed)
         self._results, self._gate = results, gate
         self._pending = PendingTrials(transform)
         self._start = BatchStart(first=-1, size=0, after=-1, gaps=[])
@@ -48,7 +52,7 @@ class Replay:
 
     def follow(self, trials: Iterable[Observation]) -> None:
         """Take in trials, and pass through the batches that they began."""
-        for trial in trials:
+        for trial in self.kept.among(trials):
             start, present = trial.record and trial.record.start, self._start
             # Workers that did not see each other begin batches that overlap. Only the first one counts.
             if start and (start.first >= present.first + present.size or start.after == present.first):
@@ -81,8 +85,7 @@ class Replay:
 
     def _enter(self, start: BatchStart) -> None:
         due = self._pending.take_due(start)
-        # These two are as proposing the last batch would have left them, whether or not it was done here.
-        self.state.asked, self.state.informed = start.first, False
+        rewind(self.state, self._serial(start.first))  # As proposing left it, here or in another worker.
         results = self._results.build(due, *self.transform.encode(due)) if due else None
         absorb(self.state, self._gate.judged(due, results) if self._gate and results else results)
         self._start, self._informed, self._batch = start, self.state.informed, None
@@ -94,16 +97,20 @@ class Replay:
         return self._batch
 
     def _make_batch(self, first: int, informed: bool, awaited_below: int | None) -> "_DecodedBatch":
-        state = self.state
-        state.asked, state.informed = first, informed
-        state.novelty.awaited = self._pending.awaited(awaited_below) if state.config.avoid_repeats else set()
-        state.pending = self._pending.pending(awaited_below) if needs_pending(state) else Pending()
+        state, serial = self.state, self._serial(first)
+        awaited = self._pending.awaited(awaited_below) if state.config.avoid_repeats else set()
+        rewind(state, serial, informed, awaited)
+        pending = self._pending.pending(awaited_below) if needs_pending(state) else Pending()
+        rewind(state, serial, informed, pending=pending)
         if self._gate is None:
             batch, allowed = next(search(state)), None
         else:
-            awaited = set(state.novelty.awaited)
-            batch, allowed = self._gate.admit(state, next(search(state)), awaited)
+            before = set(awaited)
+            batch, allowed = self._gate.admit(state, next(search(state)), before)
         return _DecodedBatch(batch, self.transform.numbers_of(batch.points), allowed)
+
+    def _serial(self, number: int) -> int:
+        return max(0, number - self.kept.left_out)
 
     def _take(self, decoded: "_DecodedBatch", row: int, number: int) -> tuple[dict[str, Any], Record]:
         transform, batch = self.transform, decoded.batch
@@ -113,6 +120,7 @@ class Replay:
             point, numbers = self.tried.nearest_untried(point, numbers, number)
         start = self._start if number == self._start.first else None
         record = Record(number, batch.phase, ticket.tolist(), transform.positions_of(point), start)
+        record.ticket[SERIAL] = float(number)
         return transform.proposal_of(numbers) | (decoded.allowed[row] if decoded.allowed else {}), record
 
 
@@ -203,7 +211,9 @@ class PendingTrials:
         trials = [self._trials[number] for number in sorted(numbers)[-MOST_PENDING:]]
         if not (trials := [trial for trial in trials if trial.params]):
             return Pending()
-        return Pending(self._transform.points_of(trials), np.array([trial.number for trial in trials], float))
+        return Pending(
+            self._transform.points_of(trials), np.array([trial.ticket[SERIAL] for trial in trials], float)
+        )
 
     def _pop(self, number: int) -> Observation:
         trial = self._trials.pop(number)

@@ -4,15 +4,15 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import TrialState
 
 from ..core import Results
 from ..core.batch import ABSENT
 from ..core.types import Floats
-from .trials import Observation
+from .trials import NAMES_CONSTRAINTS, Observation
 
-# In Optuna 4, once any trial has constraints. Optuna 5, which added this property, counts them as feasible.
-MISSING_CONSTRAINTS_ARE_INFEASIBLE = not hasattr(FrozenTrial, "constraints")
+# In Optuna 4, once any trial has constraints. Optuna 5 counts them as feasible.
+MISSING_CONSTRAINTS_ARE_INFEASIBLE = not NAMES_CONSTRAINTS
 
 _EVEN_SHARE = 0.05  # Of the mean scale, which every instance gets, so that none has the scale 0.
 
@@ -22,11 +22,13 @@ class ResultBuilder:
 
     Args:
         instances: Whether steps are problem instances, as under `WilcoxonPruner`.
+        scheduled: Whether a scheduler outside Optuna may stop trials.
         needs_constraints: Whether a complete trial without constraints ranks last.
     """
 
-    def __init__(self, *, instances: bool, needs_constraints: bool) -> None:
+    def __init__(self, *, instances: bool, scheduled: bool, needs_constraints: bool) -> None:
         self._instances = InstanceMeans() if instances else None
+        self._stops = SchedulerStops() if scheduled else None
         self._needs_constraints = needs_constraints
         self._columns: dict[str, int] = {}
 
@@ -45,6 +47,10 @@ class ResultBuilder:
                 stopped[row] |= self._instances.stopped_early(trial)
                 reports[row] = self._instances.one_report(trial, stopped[row])
             values[stopped] = math.nan
+        if self._stops is not None:
+            for row, trial in enumerate(trials):
+                if (curve := self._stops.curve_if_stopped(trial)) is not None:
+                    stopped[row], reports[row], values[row] = True, curve, math.nan
         curves = [np.insert(curve, 0, row, axis=1) for row, curve in enumerate(reports) if curve is not None]
         return Results(
             points,
@@ -79,6 +85,33 @@ class ResultBuilder:
         for line, row in zip(table, rows, strict=True):
             line[[columns[name] for name in row]] = list(row.values())
         return table
+
+
+class SchedulerStops:
+    """Recognises the trials that a scheduler of Ray Tune stopped, which Optuna is told are complete.
+
+    Ray reports steps 1, 2 and so on, but the result at which it stops a trial only as the value. A trial that
+    ends by itself has that result as its last report too. And a scheduler stops only a trial that is behind.
+    """
+
+    def __init__(self) -> None:
+        self._best_value = math.inf
+        self._best_reports: dict[float, float] = {}
+
+    def curve_if_stopped(self, trial: Observation) -> Floats | None:
+        """Give a stopped trial's reports, with its value as the last, and learn from the trial."""
+        if trial.state != TrialState.COMPLETE or trial.constraints is not None:
+            return None
+        reports, value = np.empty((0, 2)) if trial.reports is None else trial.reports, trial.values[0]
+        step = len(reports) + 1
+        is_behind = value > max(self._best_value, self._best_reports.get(step, math.inf))
+        if -math.inf < value < self._best_value:
+            self._best_value = value
+        if not np.array_equal(reports[:, 0], range(1, step)):
+            return None
+        for at, report in reports.tolist():
+            self._best_reports[at] = min(self._best_reports.get(at, math.inf), report)
+        return np.vstack([reports, [step, value]]) if is_behind and value not in reports[-1:, 1] else None
 
 
 class InstanceMeans:

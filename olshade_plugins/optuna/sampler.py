@@ -1,7 +1,10 @@
 """The sampler: Optuna's calls, passed on to the search of the study that makes them."""
 
+import copy
 import math
+import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 from optuna.distributions import BaseDistribution
@@ -9,7 +12,6 @@ from optuna.samplers import BaseSampler
 from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState
 
-from ..core import State
 from ..core.options import limits, presets
 from ..core.options.checks import whole_number
 from ..core.options.settings import Settings, given
@@ -17,12 +19,10 @@ from ..core.plain import FORMAT, check_format
 from ..known import Known, checked
 from . import record
 from .distributions import Parameter
-from .gate import StudyGate
 from .history import Recommendation, recommendation
 from .search import Options, SearchCache, StudySearch
 from .storage import StoredStudy
-from .transform import Transform
-from .trials import CONSTRAINTS_KEY, constraints_to_json
+from .trials import CONSTRAINTS_KEY, NAMES_CONSTRAINTS, VERDICT_KEY, constraints_to_json
 
 
 class OLSHADESampler(BaseSampler):
@@ -49,7 +49,8 @@ class OLSHADESampler(BaseSampler):
             first trial too. The objective still suggests each parameter, and its ranges have the last word.
         known_constraints: `Linear` objects and cheap functions of the dictionary of `search_space`'s
             parameters, alone or in a list, which every sampled trial meets. A function's values must be at
-            most 0. The objective must then suggest the ranges of `search_space`.
+            most 0. The objective must then suggest the ranges of `search_space`. An enqueued trial that
+            breaks them runs with a warning and, from Optuna 5, is marked infeasible.
 
     Raises:
         TypeError, ValueError: An argument is wrong. While sampling, ValueError means that the study has
@@ -74,16 +75,19 @@ class OLSHADESampler(BaseSampler):
         seed = None if seed is None else whole_number("seed", seed, 0)
         budget = presets.check_budget(budget, preset)
         space = _checked_space(search_space)
-        self._options = Options(
-            budget, seed, preset, settings, space, _checked_known(known_constraints, space)
-        )
+        if (known := checked(known_constraints)) and not space:
+            raise ValueError("known_constraints needs search_space, since it is met before a trial begins.")
+        self._options = Options(budget, seed, preset, settings, space, known)
+        self._gate = (
+            self._options.gate
+        )  # It refuses now what cannot be met. In a trial, `catch` could hide that.
         self._constraints_func = constraints_func
         self._searches = SearchCache(self._options)
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
         """Give the searched parameters that the objective has asked this sampler for. Optuna calls this."""
         return self._searches.use(
-            study, trial, lambda search, stored: search.relative_search_space(stored, trial.number)
+            study, trial, lambda search, stored: search.relative_search_space(stored, trial)
         )
 
     def sample_relative(
@@ -92,7 +96,7 @@ class OLSHADESampler(BaseSampler):
         """Give a value for each name of `search_space`, and store the trial's record. Optuna calls this."""
 
         def propose(search: StudySearch, stored: StoredStudy) -> dict[str, Any]:
-            values, made = search.propose(stored, trial.number, search_space)
+            values, made = search.propose(stored, trial, search_space)
             stored.write(trial, record.KEY, record.to_json(made))
             return values
 
@@ -109,24 +113,19 @@ class OLSHADESampler(BaseSampler):
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
     ) -> None:
-        """Store what `constraints_func` gives for a complete or pruned trial. Optuna calls this.
-
-        A NaN, an infinity or a masked value is stored as the largest float, which makes the trial a failure.
-        So does an exception from the function, which is passed on: Optuna has by then decided that the
-        trial is complete.
-        """
-        if self._constraints_func is None or state not in (TrialState.COMPLETE, TrialState.PRUNED):
-            return
-        stored = constraints_to_json(math.nan)
+        """Store a trial's constraints, and warn if it breaks the known ones. Optuna calls this."""
         try:
-            stored = constraints_to_json(self._constraints_func(trial))
+            if self._constraints_func is not None and state in (TrialState.COMPLETE, TrialState.PRUNED):
+                _store_constraints(StoredStudy(study), trial, self._constraints_func)
         finally:
-            StoredStudy(study).write(trial, CONSTRAINTS_KEY, stored)
+            if self._gate and (violation := self._gate.violation(trial.params)):
+                _mark_infeasible(StoredStudy(study), trial, violation)
 
     def recommend(self, study: Study) -> Recommendation:
         """Give the parameters believed best. With `Settings(noisy=True)`, use this in place of `best_trial`.
 
-        It reads the whole study again, so call it at the end rather than after every trial.
+        It reads the whole study again, so call it at the end rather than after every trial. While a
+        `PartialFixedSampler` or a range of one value fixes a parameter, only trials with that value count.
 
         Raises:
             ValueError: No trial is complete and feasible, or the study has several objectives.
@@ -138,7 +137,8 @@ class OLSHADESampler(BaseSampler):
 
     def __getstate__(self) -> dict[str, Any]:
         settings = self._options.settings
-        arguments = vars(self._options) | {"settings": None if settings is None else given(settings)}
+        arguments = {each.name: getattr(self._options, each.name) for each in fields(Options)}
+        arguments["settings"] = None if settings is None else given(settings)
         return {"format": FORMAT, **arguments, "constraints_func": self._constraints_func}
 
     def __setstate__(self, data: dict[str, Any]) -> None:
@@ -149,14 +149,29 @@ class OLSHADESampler(BaseSampler):
         OLSHADESampler.__init__(self, **arguments)
 
 
-def _checked_known(given: Known, space: dict[str, BaseDistribution] | None) -> list[Any]:
-    """Refuse now what cannot be met. From within a trial, `catch` could hide the error."""
-    if known := checked(given):
-        if not space:
-            raise ValueError("known_constraints needs search_space, since it is met before a trial begins.")
-        transform = Transform(space)
-        StudyGate(known, space, transform, State.start(transform.axes, seed=0))
-    return known
+def _store_constraints(
+    study: StoredStudy, trial: FrozenTrial, function: Callable[[FrozenTrial], Any]
+) -> None:
+    """Store a NaN, an infinity or a masked value as the largest float, which makes the trial a failure.
+
+    So does an exception from the function, which is passed on: Optuna has decided that the trial is complete.
+    """
+    stored, given = constraints_to_json(math.nan), copy.copy(trial)
+    given.params = dict(trial.params)  # In memory, the trial is the storage's own.
+    try:
+        stored = constraints_to_json(function(given))
+    finally:
+        study.write(trial, CONSTRAINTS_KEY, stored)
+
+
+def _mark_infeasible(study: StoredStudy, trial: FrozenTrial, violation: float) -> None:
+    # In Optuna 4, one trial's constraints would make `best_trial` pass over all that have none.
+    effect = "study.best_trial does not know it, so read sampler.recommend(study)."
+    if NAMES_CONSTRAINTS:
+        study.write(trial, VERDICT_KEY, constraints_to_json(violation)[0])
+        effect = "It is marked infeasible."
+    message = f"Trial {trial.number} breaks known_constraints, with values that the sampler could not choose."
+    warnings.warn(f"{message} {effect}", stacklevel=3)
 
 
 def _checked_space(space: Any) -> dict[str, BaseDistribution] | None:

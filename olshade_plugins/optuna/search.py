@@ -7,26 +7,28 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from optuna.distributions import BaseDistribution
+from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.storages import BaseStorage
 from optuna.study import Study
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
 
 from ..core import State
 from ..core.options.settings import Settings
 from ..core.state import check_objectives
 from . import record
 from .distributions import Parameter, is_compatible
+from .fixing import KeptTrials, held_ranges, imposed_params
 from .gate import StudyGate
 from .record import Record, foreign_ticket
 from .replay import Replay
 from .results import MISSING_CONSTRAINTS_ARE_INFEASIBLE, ResultBuilder
 from .search_space import DependentRange, SearchSpace, UnionSearchSpace
-from .storage import StoredStudy, TrialCache, reports_instances
+from .storage import StoredStudy, TrialCache, has_no_pruner, reports_instances
 from .transform import Transform
 from .trials import Observation, direction_signs
 
@@ -41,6 +43,12 @@ class Options:
     settings: Settings | None
     search_space: dict[str, BaseDistribution] | None
     known_constraints: list[Any]
+
+    @cached_property
+    def gate(self) -> StudyGate | None:
+        """Judges single trials by the known constraints, if there are any."""
+        known = self.known_constraints
+        return StudyGate.over(known, self.search_space or {}) if known else None
 
 
 @dataclass(slots=True)
@@ -68,17 +76,22 @@ class StudySearch:
         seed = options.seed
         self._seed = _stable_hash(f"{study.study_name} {self._began}") if seed is None else seed
         self._instances = reports_instances(study)
+        self._is_paper = options.preset == "paper"
+        """If so, the search reads no learning curves, and never begins again for a fixed parameter."""
+        self._scheduled = has_no_pruner(study) and not self._is_paper
         self._needs_constraints = False
-        self._may_warn = trial is not None
+        self._warns_of = {"damage", "outsider"} if trial is not None else set()
         self._cache = TrialCache(signs)
-        self._space = UnionSearchSpace(options.search_space or {})
+        self._space = UnionSearchSpace(drops_names=trial is not None and not self._is_paper)
         self._constrained = (options.search_space or {}) if options.known_constraints else {}
         """The parameters under known constraints. Their ranges stay as they were declared."""
+        self._unmet: list[SearchSpace] = []
+        """Fixed values with which no point was found to meet the known constraints."""
         self._read_for: int | None = None
         self._admitted: dict[int, datetime | None] = {}
         """When each open trial that has asked for something started."""
         self._proposals: dict[int, _Proposal] = {}
-        self._asked: dict[str, BaseDistribution] = dict(options.search_space or {})
+        self._asked: dict[str, BaseDistribution] = {}
         """What the objective last asked `value_for` for, under each name."""
         self._offered: dict[str, BaseDistribution] = {}
         if trial is not None:
@@ -94,48 +107,55 @@ class StudySearch:
         # A study that was deleted and made again can have the old name and id, but not the old start.
         return self._began == _began(study) and not self._cache.contradicts(trial)
 
-    def catch_up(self, study: StoredStudy, number: int) -> None:
-        """Learn from the trials before trial `number`, and start over if they change the space."""
+    def catch_up(self, study: StoredStudy, number: int, asking: FrozenTrial | None = None) -> None:
+        """Learn from the trials before trial `number`, and start over if the space is another for it."""
         news, self._read_for = self._cache.read(study, number), number
         for trial in news:
-            if trial.damaged and self._may_warn:
-                self._warn_of_damage(trial.number)
+            self._warn_of(trial)
             if trial.finished:
                 self._note_finished(trial)
         space = self._space.searched or self._first_distributions()
-        if self._constrained:
-            space = {**space, **self._constrained}
-        if self.replay and (space is self.replay.transform.space or space == self.replay.transform.space):
-            self.replay.follow(news)
-        elif space:
-            self._rebuild(space)
+        if declared := self._options.search_space:
+            space = {**declared, **space, **self._constrained}
+        held = {} if self._is_paper else held_ranges(space, study, asking, self._cache.trials.values())
+        if held and held not in self._unmet:
+            try:
+                return self._follow(news, {**space, **held})
+            except ValueError:
+                if held.keys().isdisjoint(self._constrained):
+                    raise
+                self._unmet.append(held)
+        return self._follow(news, space)
 
     def finished_trials(self) -> list[Observation]:
-        """Give the results that have been read."""
-        return [trial for trial in self._cache.trials.values() if trial.finished]
+        """Give the results that the search has."""
+        trials = self.replay.kept.among(self._cache.trials.values()) if self.replay else ()
+        return [trial for trial in trials if trial.finished]
 
-    def relative_search_space(self, study: StoredStudy, number: int) -> dict[str, BaseDistribution]:
+    def relative_search_space(self, study: StoredStudy, trial: FrozenTrial) -> dict[str, BaseDistribution]:
         """Give the searched distributions that the objective is known to accept, in a new dictionary."""
-        self.catch_up(study, number)
+        self.catch_up(study, trial.number, trial)
         return dict(self._offered)
 
     def propose(
-        self, study: StoredStudy, number: int, wanted: dict[str, BaseDistribution]
+        self, study: StoredStudy, trial: FrozenTrial, wanted: dict[str, BaseDistribution]
     ) -> tuple[dict[str, Any], Record]:
-        """Give trial `number` a value for each name of `wanted`, and its record."""
-        if self._read_for != number:
-            self.catch_up(study, number)
-        fixed = study.fixed_params()
-        if self._constrained and (names := sorted(fixed.keys() & self._constrained.keys())):
-            raise ValueError(
-                f"PartialFixedSampler replaces {names[0]!r}, which could break known_constraints. "
-                "Leave it out of search_space, and use its fixed value in the constraints."
-            )
+        """Give the trial a value for each name of `wanted`, and its record."""
+        if self._read_for != (number := trial.number):
+            self.catch_up(study, number, trial)
+        fixed = imposed_params(study, trial)
         if self.replay:
             self.replay.tried.pinned = self.replay.transform.pinned(fixed) if fixed else {}
             (values, made), space = self.replay.propose(number), self.replay.transform.space
         else:
             values, made, space = {}, Record(number, "init", foreign_ticket(number)), {}
+        if (gate := self._options.gate) and (names := sorted(fixed.keys() & self._constrained.keys())):
+            completed = gate.completed(values, fixed)
+            if completed is None and study.fixed_params().keys() >= set(names):
+                raise ValueError(
+                    f"No point was found that meets known_constraints with PartialFixedSampler's {names}."
+                )
+            values |= completed or {}  # If there is none, `after_trial` says so.
         self._proposals[number] = _Proposal(values, space, made)
         return {
             name: values[name] if space.get(name) is asked else self.value_for(number, name, asked)
@@ -161,6 +181,8 @@ class StudySearch:
         if proposal and isinstance(searched, BaseDistribution):
             with suppress(ValueError):
                 moved = parameter.nearest(proposal.values[name], searched)
+                if isinstance(searched, CategoricalDistribution):  # The same choice, as the objective has it.
+                    return moved
                 if moved == proposal.values[name] or not self._repeats(proposal, name, moved):
                     proposal.values[name] = moved
                     return moved
@@ -177,21 +199,34 @@ class StudySearch:
         ):
             self._needs_constraints, self.replay = True, None  # The earlier trials now rank otherwise.
 
+    def _follow(self, news: list[Observation], space: SearchSpace) -> None:
+        replay = self.replay
+        is_same = replay and (space is replay.transform.space or space == replay.transform.space)
+        if replay and is_same and not replay.kept.is_outdated_by(news):
+            replay.follow(news)
+        elif space:
+            self._rebuild(space)
+
     def _rebuild(self, space: SearchSpace) -> None:
-        """Start a search in a new space, and replay every trial in it."""
+        """Start a search in a new space, and replay the trials in it."""
         transform, options = Transform(space), self._options
+        kept = KeptTrials({} if self._is_paper else space, self._cache.trials.values())
+        budget = options.budget
         state = State.start(
             transform.axes,
-            budget=options.budget,
+            budget=budget - kept.left_out if budget and budget > kept.left_out else budget,
             seed=self._seed,
             preset=options.preset,
             settings=options.settings,
             objectives=self._objectives,
         )
-        results = ResultBuilder(instances=self._instances, needs_constraints=self._needs_constraints)
+        results = ResultBuilder(
+            instances=self._instances, scheduled=self._scheduled, needs_constraints=self._needs_constraints
+        )
         known = options.known_constraints
-        gate = StudyGate(known, self._constrained, transform, state) if known else None
-        self.replay = Replay(transform, results, state, self._seed, gate)
+        declared = {name: cast(BaseDistribution, space[name]) for name in self._constrained}
+        gate = StudyGate(known, declared, transform, state) if known else None
+        self.replay = Replay(transform, results, state, kept, gate)
         self.replay.follow(self._cache.trials.values())
         self._offered = {}
         for name in space:
@@ -229,13 +264,26 @@ class StudySearch:
         """Until a trial has finished, go by the first that has asked for anything."""
         return next((trial.distributions for trial in self._cache.trials.values() if trial.distributions), {})
 
-    def _warn_of_damage(self, number: int) -> None:
-        self._may_warn = False
-        warnings.warn(
-            f"The system attribute {record.KEY!r} of trial {number} is damaged. OLSHADESampler still learns "
-            "from the trial's result, but not how it was proposed. Other such trials are not reported.",
-            stacklevel=2,
-        )
+    def _warn_of(self, trial: Observation) -> None:
+        """Warn of the first damaged record, and the first result that Optuna wrongly takes for feasible."""
+        if trial.damaged and "damage" in self._warns_of:
+            self._warns_of.remove("damage")
+            warnings.warn(
+                f"The system attribute {record.KEY!r} of trial {trial.number} is damaged. OLSHADESampler "
+                "still learns from the trial's result, but not how it was proposed. Other such trials are "
+                "not reported.",
+                stacklevel=2,
+            )
+        gate, is_ours = self._options.gate, trial.record and not trial.enqueued
+        if not gate or is_ours or trial.has_verdict or "outsider" not in self._warns_of:
+            return
+        if trial.state == TrialState.COMPLETE and gate.violation(trial.params):
+            self._warns_of.remove("outsider")
+            warnings.warn(
+                f"Trial {trial.number} breaks known_constraints, and study.best_trial does not know it. Read "
+                "sampler.recommend(study) instead. Other such trials are not reported.",
+                stacklevel=2,
+            )
 
 
 _Searches = dict[tuple[int, str], StudySearch]

@@ -7,14 +7,16 @@ Optuna's `IntersectionSearchSpace` drops a name that is conditional, or whose ra
   are the cube's faces and no proposal has to be moved.
 - A range that varies for another reason, such as the trial's number, is searched as the union of all. A
   relative position would not mean the same value twice.
+- A name that every trial had, and that none has any more, was replaced by a constant and is dropped.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import KeysView, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from optuna.distributions import BaseDistribution, FloatDistribution, IntDistribution
+from optuna.trial import TrialState
 
 from .distributions import RANGES, Parameter, is_compatible
 from .trials import Observation
@@ -25,6 +27,8 @@ _PATIENCE, _DEPENDENT_PATIENCE = 3, 10
 _SOON, _DEPENDENT_REVERSALS = 8, 2
 _CONFIRMATIONS = 3  # After so many, a contradiction is taken for an edit of the dependence.
 _MOST_CONTEXTS = 1000
+# A conditional name is missing from some of the first trials, which are spread out, or it soon comes back.
+_ALWAYS_USED, _NEVER_AGAIN = 10, 4
 _MOST_LEVELS = 2**20  # A finer grid is searched as a float.
 
 # A new space means replaying every trial. These keep that work linear in the length of the study.
@@ -44,15 +48,17 @@ class DependentRange:
     """How far that edit moved each bound."""
 
 
-SearchSpace = Mapping[str, BaseDistribution | DependentRange]
+SearchSpace = Mapping[str, BaseDistribution | DependentRange | None]
+"""How to search each name. None marks one that was dropped."""
 
 
 class UnionSearchSpace:
-    """Every name seen so far, beginning with those that are `known`."""
+    """Every name seen so far."""
 
-    def __init__(self, known: dict[str, BaseDistribution]) -> None:
-        self.searched: SearchSpace = known
-        self._ranges = {name: _RangeHistory(name, distribution) for name, distribution in known.items()}
+    def __init__(self, *, drops_names: bool) -> None:
+        self.searched: SearchSpace = {}
+        self._ranges: dict[str, _RangeHistory] = {}
+        self._usage = _Usage() if drops_names else None
         self._settled: dict[str, BaseDistribution] | None = None
         """The last trial's distributions, if seeing them again would change nothing."""
         self._outdated = False
@@ -63,12 +69,15 @@ class UnionSearchSpace:
         """Take note of one finished trial. If that changes the space, `searched` becomes a new object."""
         if trial.distributions is not self._settled:
             self._note(trial)
+        if self._usage and trial.state == TrialState.COMPLETE and trial.params:
+            self._outdated |= self._usage.note(trial.params.keys())
         self._trials += 1
         earned = self._allowance + _REPLAYS_PER_TRIAL
         self._allowance = min(earned, _FREE_REPLAYS + _REPLAYS_PER_TRIAL * self._trials // 2)
         if self._outdated and self._allowance >= self._trials:
             self._outdated = False
-            wanted = {name: history.wanted for name, history in self._ranges.items()}
+            dropped = self._usage.dropped if self._usage else ()
+            wanted = {name: None if name in dropped else each.wanted for name, each in self._ranges.items()}
             if wanted != self.searched:
                 self.searched = wanted
                 self._allowance -= self._trials
@@ -91,6 +100,33 @@ class UnionSearchSpace:
                 history.check_dependence(whole - hashes.get(history.name, 0), trial.number)
                 self._outdated |= history.decide()
         self._settled = distributions if all(history.is_settled() for history in histories) else None
+
+
+class _Usage:
+    """Which names the objective has stopped asking for, as far as that can be told from a condition."""
+
+    def __init__(self) -> None:
+        self.dropped: set[str] = set()
+        self._always: set[str] = set()
+        self._missed: dict[str, int] = {}
+        """For names that every trial once had: how many trials there have been since."""
+        self._trials = 0
+
+    def note(self, names: KeysView[str]) -> bool:
+        """Take in a complete trial's names, and say whether `dropped` has changed."""
+        if not self._trials:
+            self._always = set(names)
+        if not names >= self._always:
+            if self._trials >= _ALWAYS_USED:
+                self._missed |= dict.fromkeys(self._always - names, 0)
+            self._always &= names
+        self._trials += 1
+        if not self._missed:
+            return False
+        self._missed = {name: count + 1 for name, count in self._missed.items() if name not in names}
+        before = self.dropped
+        self.dropped = {name for name, count in self._missed.items() if count >= _NEVER_AGAIN}
+        return self.dropped != before
 
 
 @dataclass(eq=False)
@@ -125,7 +161,11 @@ class _RangeHistory:
             pairs = list(zip(moves, self._moves, strict=True))
             self.reversals += self.streak <= _SOON and any(move * last < 0 for move, last in pairs)
             self._moves = [move or last for move, last in pairs]
-            self._levels = max(self._levels, *(Parameter(self.name, each).levels() for each in (old, asked)))
+            if self._levels <= _MOST_LEVELS:
+                unmeasured = [asked] if self.changes else [old, asked]
+                self._levels = max(
+                    self._levels, *(Parameter(self.name, each).levels() for each in unmeasured)
+                )
             self.latest, self._union = asked, _union(self._union, asked)
             self.changes, self.streak = self.changes + 1, 0
         self.streak += 1

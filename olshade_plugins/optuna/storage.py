@@ -35,7 +35,12 @@ class StoredStudy:
 
     def fixed_params(self) -> dict[str, Any]:
         """Give the values that a `PartialFixedSampler` puts in place of the proposed ones."""
-        return getattr(self._study.sampler, "_fixed_params", {})
+        fixed: dict[str, Any] = {}
+        sampler = self._study.sampler
+        while isinstance(sampler, optuna.samplers.PartialFixedSampler):
+            fixed = _private(sampler, "_fixed_params") | fixed
+            sampler = _private(sampler, "_base_sampler")
+        return fixed
 
     def trials(self) -> list[FrozenTrial]:
         """List all trials. Where some were deleted from a database, numbers are missing or come twice."""
@@ -137,15 +142,21 @@ def trial_id(trial: FrozenTrial) -> int:
 
 def inner_sampler(study: Study) -> Any:
     """Give the study's sampler, or the one that it wraps."""
-    if isinstance(study.sampler, optuna.samplers.PartialFixedSampler):
-        return _private(study.sampler, "_base_sampler")
-    return getattr(study.sampler, "_base_sampler", study.sampler)
+    sampler = study.sampler
+    while isinstance(sampler, optuna.samplers.PartialFixedSampler):
+        sampler = _private(sampler, "_base_sampler")
+    return getattr(sampler, "_base_sampler", sampler)
 
 
 def reports_instances(study: Study) -> bool:
     """Say whether the study's steps are problem instances, in any order, and not a learning curve."""
     pruner = getattr(study, "pruner", None)
     return isinstance(getattr(pruner, "_wrapped_pruner", pruner), optuna.pruners.WilcoxonPruner)
+
+
+def has_no_pruner(study: Study) -> bool:
+    """Say whether pruning was switched off, as Ray Tune does, whose schedulers stop trials themselves."""
+    return isinstance(getattr(study, "pruner", None), optuna.pruners.NopPruner)
 
 
 def _private(owner: object, name: str) -> Any:

@@ -27,7 +27,7 @@ class Transform:
 
     def __init__(self, space: SearchSpace) -> None:
         self.space = space
-        self.names = sorted(space)
+        self.names = sorted(name for name, entry in space.items() if entry is not None)
         self._parameters: dict[str, Parameter] = {}
         self.dependent: dict[str, int] = {}
         """The greatest number of each name with a dependent range. It stands for the range's upper end."""
@@ -36,7 +36,7 @@ class Transform:
             if isinstance(entry := space[name], DependentRange):
                 self.dependent[name] = max(1, entry.levels - 1)
                 variables.append(Integer(0, entry.levels - 1) if entry.levels else Float(0.0, 1.0))
-            else:
+            elif entry is not None:
                 self._parameters[name] = Parameter(name, entry)
                 variables.append(self._parameters[name].variable)
         self._columns = {name: column for column, name in enumerate(self.names)}
@@ -72,8 +72,9 @@ class Transform:
         return np.array([numbers[name] for name in self.names])
 
     def pinned(self, params: dict[str, Any]) -> dict[int, float]:
-        """Give the column and the number of each of these values that has one."""
-        names = params.keys() & self._parameters.keys()
+        """Give the column and the number of each of these values that lies on an axis."""
+        known = params.keys() & self._parameters.keys()
+        names = [name for name in known if not self._parameters[name].distribution.single()]
         return {self._columns[name]: self._parameters[name].number_of(params[name]) for name in names}
 
     def positions_of(self, point: Floats) -> Positions:
@@ -92,7 +93,7 @@ class Transform:
         if self.dependent:
             trials = [self._after_edits(trial) for trial in trials]
         rows, strays = zip(*map(self._numbers, trials), strict=True)
-        numbers = np.array(rows)
+        numbers = np.array(rows, float)
         points, excess = self._box.to_cube(numbers), self._excess(numbers)
         if self._recorded:
             self._restore_positions(points, trials)
@@ -102,7 +103,7 @@ class Transform:
 
     def cell_of(self, trial: Observation) -> Floats:
         """Give the least and the greatest numbers that lead to a trial's values. An unused name's are NaN."""
-        cell = np.array([self._numbers(trial)[0]] * 2)
+        cell = np.array([self._numbers(trial)[0]] * 2, float)
         for name, greatest in self.dependent.items():
             cell[:, self._columns[name]] = [share * greatest for share in _shares(trial, name)]
         return cell

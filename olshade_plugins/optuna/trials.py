@@ -22,6 +22,10 @@ from .record import Record
 Signs = tuple[float, ...]
 
 CONSTRAINTS_KEY = "constraints"
+NAMES_CONSTRAINTS = hasattr(FrozenTrial, "constraints")  # From Optuna 5.
+_VERDICT = "olshade_known_constraints"
+VERDICT_KEY = f"{CONSTRAINTS_KEY}:{_VERDICT}"
+"""A constraint that a trial has if it breaks the known ones. It is for Optuna, and the search ignores it."""
 _INFINITY = sys.float_info.max  # As it is stored. Strict JSON has none, and optuna-dashboard needs that.
 
 
@@ -41,10 +45,14 @@ class Observation:
     """By name, a list's being named by position. None if the trial has none."""
     reports: Floats | None
     """Rows of (step, value), sorted, if the trial is complete or pruned and has reported."""
+    enqueued: dict[str, Any]
+    """The values that it was enqueued with."""
     ticket: list[float]
     record: Record | None
     damaged: bool
     """Whether it has a record that cannot be read."""
+    has_verdict: bool
+    """Whether Optuna has been told that it breaks the known constraints."""
 
 
 def observe(trial: FrozenTrial, signs: Signs, usual: dict[str, BaseDistribution]) -> Observation:
@@ -57,7 +65,7 @@ def observe(trial: FrozenTrial, signs: Signs, usual: dict[str, BaseDistribution]
     stored = attributes.get(record.KEY)
     own = record.from_json(stored, number)
     # Enqueued values replace the proposed ones, so the ticket no longer says how the point was made.
-    enqueued = bool(attributes.get("fixed_params"))
+    enqueued = enqueued_params(trial)
     operator = batch.START if enqueued else batch.FOREIGN
     params, distributions = trial.params, trial.distributions
     if not finished:  # Another thread may be adding to them.
@@ -76,10 +84,18 @@ def observe(trial: FrozenTrial, signs: Signs, usual: dict[str, BaseDistribution]
         values=_values(trial.values if complete else None, signs),
         constraints=_constraints(trial) if finished and len(attributes) > (stored is not None) else None,
         reports=_reports(reported, signs[0]) if reported else None,
+        enqueued=enqueued,
         ticket=own.ticket if own and not enqueued else record.foreign_ticket(number, operator),
         record=own,
         damaged=own is None and stored is not None and not record.is_copy(stored, number),
+        has_verdict=VERDICT_KEY in attributes,
     )
+
+
+def enqueued_params(trial: FrozenTrial) -> dict[str, Any]:
+    """Give the values that a trial was enqueued with."""
+    given = trial.system_attrs.get("fixed_params")
+    return given if isinstance(given, dict) else {}
 
 
 def direction_signs(study: Study) -> Signs:
@@ -108,7 +124,7 @@ def _constraints(trial: FrozenTrial) -> dict[str, float] | None:
         # Optuna's own samplers store None when their function fails. That is unreadable, and so a NaN.
         named = {str(position): value for position, value in enumerate(listed)}
         named |= getattr(trial, "constraints", {})  # From Optuna 5.
-        named = {name: float(value) for name, value in named.items()}
+        named = {name: float(value) for name, value in named.items() if name != _VERDICT}
     except (TypeError, ValueError, OverflowError):
         return {"0": math.nan}
     if not named and CONSTRAINTS_KEY not in trial.system_attrs:

@@ -98,7 +98,7 @@ def identity(value: Any) -> Hashable:
         hash(value)
     except TypeError:
         return id(value)
-    return type(value), value
+    return type(value).__name__, value
 
 
 def _has_quantiles(given: Any) -> bool:

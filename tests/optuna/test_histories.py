@@ -46,15 +46,26 @@ def test_a_study_goes_on_from_an_added_trial_of_another_distribution(old, value,
     assert study.sampler.infer_relative_search_space(study, study.trials[-1]) == {"h": new}
 
 
-def test_tuple_choices_are_searched_alike_where_the_storage_makes_lists_of_them(tmp_path):
+@pytest.mark.filterwarnings("ignore:Choices")
+@pytest.mark.parametrize("declared", [False, True])
+@pytest.mark.parametrize("others", [sphere, lambda _: 0], ids=["with floats", "alone"])
+@pytest.mark.parametrize(
+    "choices",
+    [[(1,), (1, 1), (1, 1, 1)], [None, ((1, 2), "a"), {0: 1}, {0: (2,), 1: 3}, float("nan")]],
+    ids=["tuples", "mixed"],
+)
+def test_choices_are_searched_alike_where_the_storage_changes_them(tmp_path, choices, others, declared):
     def objective(trial):
-        return len(trial.suggest_categorical("h", [(1,), (1, 1), (1, 1, 1)])) + sphere(trial)
+        chosen = trial.suggest_categorical("h", choices)
+        return [chosen is each for each in choices].index(True) + others(trial)
 
-    studies = new_study(), new_study(storage=journal(tmp_path / "log"))
-    for study in studies:
-        with pytest.warns(UserWarning, match="Choices"):
-            study.optimize(objective, 15)
-    assert [trial.value for trial in studies[0].trials] == [trial.value for trial in studies[1].trials]
+    space = {"h": optuna.distributions.CategoricalDistribution(choices)} if declared else None
+    values = []
+    for kept in None, journal(tmp_path / "log"):
+        study = optuna.create_study(sampler=OLSHADESampler(seed=1, search_space=space), storage=kept)
+        study.optimize(objective, 8)
+        values.append([trial.value for trial in study.trials])
+    assert values[0] == values[1]
 
 
 @pytest.mark.parametrize(("deleted", "resumed"), [("0, 3", False), ("7", False), ("0, 1, 2, 3", True)])

@@ -77,5 +77,11 @@ def test_ray_tune_searches_with_the_sampler(tmp_path):
     (tmp_path / "ray_bootstrap_config.yaml").write_text("provider: {type: local}\n")
     local = {"HOME": str(tmp_path), "RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
     assert start_script("tune_on_ray.py", tmp_path, **local).wait() == 0
-    phases = json.loads((tmp_path / "phases.json").read_text())
-    assert len(phases) == 16 and phases[0] == "init" and phases[-1] != "init"
+    trials = optuna.load_study(study_name="tune", storage=f"sqlite:///{tmp_path}/study.db").trials
+    assert len(trials) == 16 and all(map(is_proposed, trials[1:]))
+    # `SchedulerStops` relies on this: a trial that ASHA stopped is complete, with the value that it had then.
+    epochs = [1 + len(trial.intermediate_values) for trial in trials]  # Ray does not report the last.
+    assert min(epochs) < max(epochs) == 4
+    for trial, epoch in zip(trials, epochs, strict=True):
+        assert trial.state.name == "COMPLETE"
+        assert trial.value == pytest.approx((trial.params["x"] - 1) ** 2 + trial.params["count"] + 10 / epoch)

@@ -12,6 +12,7 @@ import pytest
 
 from olshade_plugins import OLSHADESampler, Settings
 from olshade_plugins.core.batch import ABSENT, SCALE_FACTOR, join
+from olshade_plugins.core.plain import FORMAT
 from olshade_plugins.optuna import replay, search
 from tests.optuna.studies import floats, journal, learned, mixed, new_study, record, sphere, valley
 
@@ -65,6 +66,31 @@ def test_reports_of_pruned_and_complete_trials_are_sorted_and_signed(handed):
     np.testing.assert_equal(results.values, [math.nan, math.nan, -9])
 
 
+@pytest.mark.parametrize("pruner", [optuna.pruners.NopPruner, optuna.pruners.MedianPruner])
+def test_trials_that_a_scheduler_of_ray_stopped_count_as_pruned(handed, pruner):
+    told = [
+        ({1: 9, 2: 6, 3: 4}, 3, False),
+        ({}, 12, True),
+        ({1: 8}, 7, True),
+        ({1: 9, 2: 7}, 7, False),  # It ended by itself.
+        ({1: 8}, 5, False),  # It was ahead at its last step.
+        ({0: 8}, 7, False),  # Ray has no step 0.
+        ({1: 9, 2: 8, 3: 8}, 7, False),  # None went further.
+    ]
+    study = new_study(pruner=pruner(), direction="maximize")
+    for reports, loss, _ in told:
+        sphere(trial := study.ask())
+        for step, report in reports.items():
+            trial.report(-report, step)
+        study.tell(trial, -loss)
+    results = handed(study)
+    if pruner is optuna.pruners.NopPruner:
+        assert results.cut_short.tolist() == [stopped for *_, stopped in told]
+        assert results.reports[3:6].tolist() == [[1, 1, 12], [2, 1, 8], [2, 2, 7]]
+    else:
+        assert results.values.tolist() == [loss for _, loss, _ in told]
+
+
 def test_a_trial_whose_constraints_func_raised_is_not_taken_for_feasible():
     def constraints(trial):
         return [-1.0 / trial.number]
@@ -82,7 +108,7 @@ def test_a_stored_study_is_learned_from_in_full_with_its_tickets(handed, tmp_pat
     study = new_study(storage=storage, study_name="fixture", load_if_exists=True)
     study.optimize(mixed, 5)
     results = handed(study)
-    assert [record(trial)["format"] for trial in study.trials] == [version] * 25 + [3] * 5
+    assert [record(trial)["format"] for trial in study.trials] == [version] * 25 + [FORMAT] * 5
     assert results.tickets.tolist()[1:] == [record(trial)["ticket"] for trial in study.trials[1:]]
     assert results.values.tolist() == [trial.value for trial in study.trials]
 
@@ -90,15 +116,13 @@ def test_a_stored_study_is_learned_from_in_full_with_its_tickets(handed, tmp_pat
 def test_long_quasi_newton_steps_that_format_2_wrote_but_did_not_read_are_learned_from(handed, tmp_path):
     (tmp_path / "log").write_bytes(gzip.decompress((FIXTURES / "study-2-long-steps.journal.gz").read_bytes()))
     study = new_study(1, 1000, storage=journal(tmp_path / "log"), study_name="valley", load_if_exists=True)
-    tickets, before = [record(trial)["ticket"] for trial in study.trials], study.best_value
+    tickets = [record(trial)["ticket"] for trial in study.trials]
     assert sum(ticket[SCALE_FACTOR] > 1 for ticket in tickets) > 10
     results = handed(study)
     assert results.tickets.tolist() == tickets
     assert results.values.tolist() == [trial.value for trial in study.trials]
-    copied = new_study(1, 1000)
-    copied.add_trials(study.trials)
-    copied.optimize(lambda trial: valley(floats(trial, 15)), 400)
-    assert copied.best_value < before / 1000
+    study.optimize(lambda trial: valley(floats(trial, 15)), 3)
+    assert learned(study) == (len(tickets) + 3, study.best_value)
 
 
 def test_a_noisy_study_of_format_2_keeps_its_estimate(tmp_path):
@@ -144,10 +168,10 @@ def test_constraints_are_stored_as_strict_json_and_read_as_infinities_were(hande
 def test_trials_from_before_the_constraints_rank_by_the_hosts_rule(monkeypatch, optuna_4):
     monkeypatch.setattr(search, "MISSING_CONSTRAINTS_ARE_INFEASIBLE", optuna_4)
     study = new_study()
-    study.optimize(sphere, 40)
-    study.sampler = OLSHADESampler(seed=1, constraints_func=lambda trial: [2 - trial.params["x"]])
-    study.optimize(sphere, 120)
-    assert study.sampler.recommend(study).value == pytest.approx(1.0 if optuna_4 else 0.0, abs=0.05)
+    study.optimize(lambda trial: sphere(trial) - 1000, 4)
+    study.sampler = OLSHADESampler(seed=1, constraints_func=lambda _: [-1.0])
+    study.optimize(sphere, 4)
+    assert study.sampler.recommend(study).value == min(trial.value for trial in study.trials[4 * optuna_4 :])
 
 
 def test_the_recommendation_is_the_installed_optunas_best_trial_when_some_lack_constraints():

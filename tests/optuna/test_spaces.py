@@ -235,11 +235,30 @@ def test_with_a_search_space_the_first_trials_are_the_searchs_own(rebuilds):
     assert len(rebuilds) == 1 and study.best_value < 1e-6
 
 
-def test_the_objective_has_the_last_word_over_a_search_space():
-    space = {"x": FloatDistribution(-20, -3), "never": IntDistribution(0, 9)}
+@pytest.mark.parametrize(
+    ("declared", "asked"),
+    [
+        (FloatDistribution(-20, -3), FloatDistribution(-5, 5)),
+        (FloatDistribution(-1, 1), FloatDistribution(1e-4, 1, log=True)),
+        (FloatDistribution(1e-4, 1, log=True), FloatDistribution(0, 1, step=0.25)),
+        (FloatDistribution(1, 9), IntDistribution(1, 9)),
+        (IntDistribution(1, 9), FloatDistribution(1, 9)),
+        (IntDistribution(3, 3), IntDistribution(1, 9, log=True)),
+        (IntDistribution(1, 9), CategoricalDistribution(["a", 2])),
+        (CategoricalDistribution(["a", "b"]), IntDistribution(1, 9)),
+        (CategoricalDistribution([1, 2]), CategoricalDistribution([3, 2, 1])),
+    ],
+    ids=str,
+)
+def test_the_objective_has_the_last_word_over_a_search_space(declared, asked):
+    space = {"p": declared, "never": IntDistribution(0, 9)}
     study = optuna.create_study(sampler=OLSHADESampler(seed=1, search_space=space))
-    study.optimize(sphere, 150)
-    assert study.best_value < 0.01
+    for _ in range(2):
+        for trial in [study.ask({"p": asked}) for _ in range(2)]:
+            number = asked.to_internal_repr(trial.params["p"])
+            assert asked._contains(number)
+            study.tell(trial, number)
+    assert searched(study) == {"p": asked}
 
 
 def test_the_union_of_two_grids_is_a_grid():

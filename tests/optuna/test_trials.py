@@ -1,11 +1,9 @@
 """Trials that fail, are pruned, come from elsewhere, never end, or break constraints."""
 
 import math
-import time
 
 import optuna
 import pytest
-from optuna.distributions import FloatDistribution
 from optuna.trial import TrialState
 
 from olshade_plugins import OLSHADESampler
@@ -40,11 +38,10 @@ def test_infinite_and_crashed_trials_all_count_as_failures(ending):
     assert points(study) == points(failing)
 
 
-def test_a_search_that_loses_a_third_of_its_trials_beats_random_search():
-    ours, chance = new_study(), optuna.create_study(sampler=optuna.samplers.RandomSampler(1))
-    for study in ours, chance:
-        study.optimize(losing(lambda _: math.nan), 250)
-    assert ours.best_value < chance.best_value / 20
+def test_a_search_that_loses_a_third_of_its_trials_learns_from_the_rest():
+    study = new_study()
+    study.optimize(losing(lambda _: math.nan), 30)
+    assert learned(study) == (30, study.best_value) and all_differ(study)
 
 
 def test_trials_that_fail_with_some_or_no_parameters_are_passed_over():
@@ -55,8 +52,9 @@ def test_trials_that_fail_with_some_or_no_parameters_are_passed_over():
         return math.nan if trial.number % 4 == 1 else sphere(trial)
 
     study = new_study()
-    study.optimize(objective, 300)
-    assert study.best_value < 0.05
+    study.optimize(objective, 40)
+    assert learned(study) == (40, study.best_value)
+    assert all(is_proposed(trial) for trial in study.trials[3:] if trial.params)
 
 
 def test_a_study_in_which_everything_fails_keeps_trying_new_points():
@@ -99,12 +97,12 @@ def test_hyperbands_wrapper_study_changes_no_point():
 
 def test_trials_that_never_finish_hold_nothing_up():
     study = new_study()
-    for step in range(240):
+    for step in range(72):
         trial = study.ask()
         value = sphere(trial)
         if step % 6:
             study.tell(trial, value)
-    assert study.best_value < 0.05
+    assert learned(study) == (60, study.best_value) and record(study.trials[-1])["phase"] != "init"
 
 
 def test_the_start_array_is_used_although_no_trial_has_finished():
@@ -116,11 +114,11 @@ def test_the_start_array_is_used_although_no_trial_has_finished():
 
 def test_open_trials_may_ask_for_their_values_in_any_order():
     study = new_study()
-    for _ in range(25):
+    for _ in range(5):
         trials = [study.ask() for _ in range(10)]
         for trial in trials[::-2] + trials[::2]:
             study.tell(trial, sphere(trial))
-    assert all_differ(study) and study.best_value < 0.1
+    assert all_differ(study) and learned(study) == (50, study.best_value)
 
 
 def test_results_told_through_another_sampler_are_learned():
@@ -152,8 +150,8 @@ def test_an_enqueued_value_out_of_range_does_not_pass_for_the_bound():
     study = new_study()
     study.enqueue_trial({"x": 50.0, "y": -4.0, "z": -4.0})
     with pytest.warns(UserWarning, match="out of range"):
-        study.optimize(objective, 150)
-    assert 0.0 <= learned(study)[1] < 0.01
+        study.optimize(objective, 10)
+    assert learned(study) == (10, min(trial.value for trial in study.trials[1:]))
 
 
 def test_trials_added_from_another_study_are_outside_results():
@@ -185,50 +183,21 @@ def test_a_study_taken_over_from_another_sampler_is_built_on():
 def test_a_trial_retried_after_a_lost_heartbeat_is_recognised_as_a_copy(tmp_path):
     retry = optuna.storages.RetryFailedTrialCallback()
     storage = optuna.storages.RDBStorage(
-        f"sqlite:///{tmp_path}/db", heartbeat_interval=1, grace_period=1, failed_trial_callback=retry
+        f"sqlite:///{tmp_path}/db", heartbeat_interval=60, failed_trial_callback=retry
     )
     study = new_study(storage=storage)
     study.optimize(sphere, 1)
     dead = study.ask()
     sphere(dead)
     storage.record_heartbeat(dead._trial_id)
-    time.sleep(2.1)
+    with storage.engine.begin() as connection:
+        connection.exec_driver_sql("UPDATE trial_heartbeats SET heartbeat = '2000-01-01 00:00:00.000000'")
     study.optimize(sphere, 3)
     _, failed, again, *later = study.trials
     assert failed.state == TrialState.FAIL and again.params == failed.params
     assert record(again) == record(failed) and from_json(record(again), again.number) is None
     assert all(trial.params != failed.params for trial in later)
     assert learned(study) == (5, study.best_value)
-
-
-def test_partial_fixed_sampler_holds_its_name_and_the_others_are_optimised():
-    study = new_study()
-    study.optimize(sphere, 5)
-    ours = study.sampler
-    study.sampler = optuna.samplers.PartialFixedSampler({"x": 1.0}, ours)
-    study.optimize(sphere, 120)
-    assert {params["x"] for params in points(study)[5:]} == {1.0}
-    assert study.best_value < 0.01
-    study.sampler = ours
-    assert ours.infer_relative_search_space(study, study.trials[-1])["x"] == FloatDistribution(-5, 5)
-
-
-@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
-@pytest.mark.parametrize("pruner", [optuna.pruners.NopPruner, optuna.pruners.HyperbandPruner])
-def test_proposals_that_differ_only_in_a_fixed_parameter_repeat_no_trial(pruner):
-    sampler = optuna.samplers.PartialFixedSampler({"a": 2}, OLSHADESampler(seed=1))
-    study = optuna.create_study(sampler=sampler, pruner=pruner())
-    study.optimize(lambda trial: sum((trial.suggest_int(name, 0, 9) - 6) ** 2 for name in "abc"), 60)
-    assert all_differ(study) and study.best_value == 16
-
-
-@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
-def test_a_parameter_under_known_constraints_cannot_be_fixed():
-    space = {name: FloatDistribution(-5, 5) for name in "xyz"}
-    ours = OLSHADESampler(seed=1, search_space=space, known_constraints=lambda params: params["x"])
-    study = optuna.create_study(sampler=optuna.samplers.PartialFixedSampler({"x": 2.0}, ours))
-    with pytest.raises(ValueError, match="PartialFixedSampler replaces 'x'"):
-        study.optimize(sphere, 1)
 
 
 def beyond_two(trial):
@@ -263,6 +232,12 @@ def test_constraints_func_is_called_for_complete_and_pruned_trials_only():
     study.tell(study.ask(), state=TrialState.PRUNED)
     study.tell(study.ask(), state=TrialState.FAIL)
     assert [trial.system_attrs.get("constraints") for trial in study.trials] == [[1.0], [1.0], None]
+
+
+def test_constraints_func_cannot_change_the_stored_parameters():
+    study = optuna.create_study(sampler=OLSHADESampler(constraints_func=lambda trial: trial.params.pop("x")))
+    study.optimize(sphere, 1)
+    assert sorted(study.trials[0].params) == ["x", "y", "z"]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
-"""Run Ray Tune on a local Ray, and write the trials' phases. `test_neighbours.py` sets its environment."""
+"""Run Ray Tune with ASHA on a local Ray. `test_neighbours.py` sets its environment, and reads the study."""
 
-import json
 import os
 import sys
 from pathlib import Path
@@ -8,9 +7,15 @@ from pathlib import Path
 import optuna
 import ray
 from ray import tune
+from ray.tune.schedulers import ASHAScheduler
 from ray.tune.search.optuna import OptunaSearch
 
-from olshade_plugins import OLSHADESampler, Settings
+from olshade_plugins import OLSHADESampler
+
+
+def train(config):
+    for epoch in range(1, 5):
+        tune.report({"loss": (config["x"] - 1) ** 2 + config["count"] + 10 / epoch})
 
 
 def main(folder):
@@ -21,15 +26,15 @@ def main(folder):
         raise SystemExit("Run this through test_neighbours.py, which keeps Ray on this machine.")
     ray.init(address="local", num_cpus=2, include_dashboard=False, object_store_memory=100 * 2**20)
     storage = optuna.storages.RDBStorage(f"sqlite:///{folder}/study.db")
-    sampler = OLSHADESampler(16, seed=1, settings=Settings(population_size=6))
-    search = OptunaSearch(sampler=sampler, storage=storage, study_name="tune")
+    search = OptunaSearch(sampler=OLSHADESampler(seed=1), storage=storage, study_name="tune")
     tune.Tuner(
-        lambda config: {"loss": (config["x"] - 1) ** 2 + config["count"]},
+        train,
         param_space={"x": tune.uniform(-5, 5), "count": tune.randint(0, 5), "kind": tune.choice(["a", "b"])},
         tune_config=tune.TuneConfig(
             metric="loss",
             mode="min",
             search_alg=search,
+            scheduler=ASHAScheduler(max_t=4, reduction_factor=2),
             num_samples=16,
             max_concurrent_trials=2,
             reuse_actors=True,
@@ -37,11 +42,6 @@ def main(folder):
         run_config=tune.RunConfig(storage_path=str(folder), verbose=0),
     ).fit()
     ray.shutdown()
-    study = optuna.load_study(study_name="tune", storage=storage)
-    complete = study.get_trials(states=[optuna.trial.TrialState.COMPLETE])
-    (folder / "phases.json").write_text(
-        json.dumps([each.system_attrs["olshade"]["phase"] for each in complete])
-    )
 
 
 if __name__ == "__main__":
