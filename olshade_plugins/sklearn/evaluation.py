@@ -76,7 +76,7 @@ def _filled(task: _Task, parameters: dict[str, Any]) -> _Task:
     arguments = task[2]
     if not arguments["parameters"]:  # A candidate's splits share the dict, which `cv_results_` will list.
         arguments["parameters"].update(parameters)
-    if arguments["error_score"] != "raise":
+    if arguments["error_score"] != "raise" and not math.isnan(arguments["error_score"]):
         arguments["error_score"] = _ErrorScore(arguments["error_score"])
     return task
 
