@@ -9,6 +9,7 @@ STUDIES = {
     "record-trainings": "make the tables of real trainings that compare reads",
     "busy-workers": "how busy the workers of minimize stay when evaluation times vary tenfold",
     "certified": "the digits of NIST's certified parameters and standard errors that least_squares gives",
+    "early-end": "what a fit with no stopping rule spends, and loses, by ending early",
     "integer-starts": "the evaluations that an integer start takes to refine, in narrow and wide ranges",
     "optuna-cost": "the sampler's time per trial, and to rebuild from a storage",
     "optuna-losses": "what failed, pruned and parallel trials cost the sampler",

@@ -129,7 +129,8 @@ class Call:
     def _rules(self, space: Space, signs: Floats) -> dict[str, Any]:
         """Check the arguments that say when to stop, and give them as `Stopping` takes them."""
         budget = check_budget(self.budget, self.preset)
-        if all(each is None for each in (budget, self.target, self.max_time, self.patience, self.callback)):
+        rules = budget, self.target, self.max_time, self.patience, self.callback
+        if no_rule := all(each is None for each in rules):
             budget = DEFAULT_BUDGET_PER_VARIABLE * len(space.low)
         if self.tol is not None and self.patience is None:
             raise ValueError("tol says what counts as an improvement for patience: give patience too.")
@@ -141,6 +142,7 @@ class Call:
             "patience": None if self.patience is None else whole_number("patience", self.patience, 1),
             "tol": real_number("tol", tol, 0),
             "until_exhausted": self.budget is None,
+            "until_confirmed": no_rule and self.loss is not None,
             "began": monotonic(),
         }
 

@@ -73,7 +73,9 @@ def least_squares(
         residuals: Takes a point and returns an array of the model's differences from the data, always of
             the same size, or an `Outcome` of those and its constraints. If any is NaN, infinite or masked,
             the evaluation has failed. A complex one counts as two: its real and its imaginary part.
-        budget: How many evaluations to spend, those for the Jacobian included.
+        budget: How many evaluations to spend, those for the Jacobian included. With no other rule to stop
+            by either, the fit ends once five different starts have led to the same minimum, or else after
+            1,000 evaluations per variable.
         loss: "linear" sums the squares. "soft_l1", "huber", "cauchy" and "arctan" give outliers less weight,
             as in SciPy's `least_squares`.
         f_scale: For those, the size from which a residual counts as an outlier.

@@ -1,4 +1,4 @@
-"""When a call has done enough: by its target, budget, time or patience, or for want of untried points."""
+"""When a call has done enough: by one of the user's rules, or since nothing is left to find."""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from time import monotonic
 
 import numpy as np
 
+from ..core.finishing import confirming_starts
 from ..core.options import limits
 from ..core.ordering import FAILED, violation_of
 from ..core.types import Floats
@@ -47,6 +48,7 @@ class Stopping:
     patience: int | None
     tol: float
     until_exhausted: bool
+    until_confirmed: bool
     began: float
 
     def __post_init__(self) -> None:
@@ -56,6 +58,7 @@ class Stopping:
         self._size = driver.count_points() if self.until_exhausted else math.inf
         if self._size > limits.REMEMBERED_POINTS:
             self._size = math.inf
+        self._confirmed = 0
         self._tried: set[bytes] = set()
         if driver.evaluations is not None and self._size < math.inf:
             self.note(driver.allowed(driver.evaluations.numbers))
@@ -100,6 +103,10 @@ class Stopping:
             return f"The space is exhausted: all of its {self._size:,.0f} points were tried."
         if self.until_exhausted and self.driver.known and self.driver.known.ran_out and self.driver.told:
             return "The space is exhausted: no untried point was found within the known constraints."
+        if self.until_confirmed:  # Results that were under way do not take this back.
+            self._confirmed = self._confirmed or confirming_starts(self.driver.state)
+        if self._confirmed:
+            return f"{self._confirmed} different starts led to this minimum, and none to a better one."
         if self.budget is not None and self.driver.spent >= self.budget:
             return f"The budget of {self.budget:,} evaluations was spent."
         if self.patience is not None and self._is_out_of(self.patience):

@@ -17,6 +17,7 @@ from .hops import HOP, draw_hops
 from .planning import Plan, plan_next
 from .run import STEP_COLUMNS, Run
 from .starts import REFINABLE, WORTHWHILE, Starts, beats
+from .tally import Tally
 
 STEP, PROBE = 24, 25
 
@@ -39,6 +40,7 @@ class GaussNewton(Solver):
     run: Run | None = None
     plan: Plan | None = None
     starts: Starts = field(default_factory=Starts)
+    tally: Tally = field(default_factory=Tally)
     fresh: bool = False
     """Whether the next batch is the first of its plan."""
 
@@ -56,7 +58,9 @@ class GaussNewton(Solver):
         axes, best = context.axes, context.incumbent
         scale = np.full(axes.dimension, _FIRST_SCALE) if start.scale is None else start.scale
         scale = np.maximum(scale * axes.magnitudes(start.point), axes.bin_widths(start.point))
-        self.run = run = Run(axes.snap(start.point), scale, scale, start.leads)
+        self.run = run = Run(
+            axes.snap(start.point), scale, scale, start.leads, refining=bool(start.score == best.score)
+        )
         if start.score == best.score and context.residuals is not None:
             run.add(
                 axes.snap(best.point)[None],
@@ -115,6 +119,7 @@ class GaussNewton(Solver):
             not (leading or violation_of(best)) and plan.forecast > value_of(best) * (1 - WORTHWHILE)
         ):
             self.starts.end(context, run.centre, run.found, leading)
+            self.tally.count(context.incumbent, run.centre, run.found, run.refining)
             self.stop()
         elif (centre != run.centre).any():
             run.awaited_until = 0

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ... import batch
+from ...archive import Entry
 from ...context import RESTARTING, Context, evaluations_left, random_stream
 from ...numerics.distances import squared_distances
 from ...ordering import FAILED, gains, value_of, violation_of
@@ -70,6 +71,10 @@ class Starts:
             self.refined = min(self.refined, found)
         self._visit(point)
 
+    def has_refined(self, best: Entry) -> bool:
+        """Whether a thorough run has taken the incumbent to its last digit."""
+        return not beats(best.score, self.refined, REFINABLE)
+
     def is_due(self, context: Context) -> bool:
         """Whether a run should begin now."""
         if self._is_to_refine(context):
@@ -112,7 +117,7 @@ class Starts:
             ripe = self.guess is not None or (left < _SHORT * dimension and context.told > dimension)
         else:
             ripe = self.fruitless >= _FRUITLESS_RUNS or left < _SHORT * dimension
-        return ripe and beats(context.incumbent.score, self.refined, REFINABLE)
+        return ripe and not self.has_refined(context.incumbent)
 
     def _elsewhere(self, context: Context, rng: np.random.Generator) -> Floats:
         points, scores = context.run.population.points, context.run.population.scores
