@@ -12,6 +12,8 @@ from ..core.solvers.jacobian import MOST_AXES, FiniteDifferences
 from ..core.types import Bools, Floats
 from .space_driver import SpaceDriver
 
+_NEAR = 0.05  # Standard errors. The answer may have moved so far when it was too late to measure again.
+
 
 class _Unavailable(Exception):
     """The covariance cannot be given, for the reason in the message."""
@@ -80,7 +82,7 @@ def _measurement(driver: SpaceDriver, point: Floats, residuals: Floats | None) -
     if (
         residuals is None
         or measurement is None
-        or not (measurement.rounds and measurement.holds_at(state.axes.snap(point), residuals))
+        or not (measurement.rounds and measurement.holds_at(state.axes.snap(point), residuals, _NEAR))
     ):
         raise _Unavailable(
             "the Jacobian is measured once a feasible fit has settled, which needs more evaluations"
@@ -102,6 +104,7 @@ def _estimate(driver: SpaceDriver, measurement: Measurement, residuals: Floats, 
     if np.isnan(found.length if absolute else found.variance) and not found.undetermined.all():
         few = "lie within f_scale" if driver.state.loss.is_robust else "are left over"
         raise _Unavailable(f"too few residuals {few} to estimate their variance")
-    if (found.length if absolute else found.offset) > CONVERGED and np.abs(found.step).max() > UNRESOLVED:
+    offset = np.fmin(found.length, found.offset) if absolute else found.offset
+    if offset > CONVERGED and np.abs(found.step).max() > UNRESOLVED:
         raise _Unavailable("the fit has not converged" + ", or a constraint holds it back" * constrained)
     return found

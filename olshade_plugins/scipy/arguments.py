@@ -25,7 +25,7 @@ sparse = require("scipy.sparse", "scipy_method", "all")
 
 CAPS = ("maxfev", "maxfun")
 
-_SECONDS_TO_CHECK, _NO_SOLUTION = 2.0, 2  # Of `milp`.
+_MOST_NODES, _NO_SOLUTION = 3000, 2  # Of `milp`.
 
 
 def space_of(bounds: Any, count: int, integrality: Any) -> Space:
@@ -120,7 +120,7 @@ def check_solvable(constraints: Sequence[Limited], space: Space) -> None:
             integrality=whole,
             bounds=optimize.Bounds(space.low, space.high),
             constraints=linear,
-            options={"time_limit": _SECONDS_TO_CHECK},
+            options={"node_limit": _MOST_NODES, "presolve": False},  # HiGHS may print when it presolves.
         )
         if found.status == _NO_SOLUTION:
             raise ValueError("The linear constraints have no solution within the bounds.")

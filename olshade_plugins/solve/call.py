@@ -82,9 +82,7 @@ class Call:
         rules = self._rules(space, signs)
         earlier = read_earlier(self.evaluated, space, self.several, objective.tolerance, self.loss)
         known = checked(self.known_constraints)
-        rows = any(isinstance(each, Linear) for each in known) or any(
-            each.matrix is not None for each in objective.limited.values()
-        )
+        rows = any(isinstance(each, Linear) for each in known) or objective.has_linear_limits
         kind = {"fit": self.loss is not None, "rows": rows}
         space = framed(space, self.x0, self.sigma0, earlier, signs, preset=self.preset, **kind)
         driver, progress, file = self._start(space, rules["budget"]), Progress(), None
@@ -97,11 +95,12 @@ class Call:
         driver.serve_user(signs)
         if driver.residuals is not None:
             driver.residuals.absolute_sigma = self.absolute_sigma
+        starts = np.vstack([np.empty((0, len(space.low))), *(part.numbers for part in driver.queue)])
         if known:
             driver.restrict(
                 KnownConstraints(space, known, vectorized=self.vectorized), earlier and earlier[0]
             )
-        elif gate := known_among(objective.limited.values(), space, self.preset):
+        elif gate := known_among(objective.limited.values(), space, self.preset, starts):
             driver.restrict(gate)
         if driver.answer_is_forbidden():  # The file cannot show that a function has changed.
             raise ValueError(

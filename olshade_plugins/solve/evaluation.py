@@ -69,6 +69,11 @@ class Objective:
             self.constraints or self.equalities or self.vectorized or self.several or self.catch or self.loss
         )
 
+    @property
+    def has_linear_limits(self) -> bool:
+        """Whether any of the constraints is a `LinearConstraint` of SciPy."""
+        return any(each.matrix is not None for each in self.limited.values())
+
     def __call__(self, rows: Any) -> Outcomes:
         """Evaluate rows of x. There is one row, unless it is vectorized.
 

@@ -7,15 +7,20 @@ from typing import Any
 import numpy as np
 
 from ..core.constraints.interior import NoSolution
-from ..core.types import Bools
+from ..core.types import Bools, Floats
 from ..known import KnownConstraints, Linear
-from ..known.rows import MOST_ROWS, NotFound, is_within_limits
+from ..known.integers import NotFound
+from ..known.rows import MOST_ROWS, is_within_limits
 from ..space.encoding import Space
 from .limited import Limited
 
 
-def known_among(constraints: Collection[Limited], space: Space, preset: str) -> KnownConstraints | None:
+def known_among(
+    constraints: Collection[Limited], space: Space, preset: str, starts: Floats
+) -> KnownConstraints | None:
     """Make the gate, and mark the limits that it takes over. Under "paper", it has only what is kept.
+
+    `starts` are rows of numbers that may meet them.
 
     Raises:
         ValueError: No point meets the linear constraints.
@@ -31,6 +36,7 @@ def known_among(constraints: Collection[Limited], space: Space, preset: str) -> 
                 gate = KnownConstraints(space, [_linear(each, True, False) for each in linear] + functions)
             except NoSolution:  # Equalities may agree only within their tolerance.
                 gate = KnownConstraints(space, [_linear(each, True, True) for each in linear] + functions)
+            gate.meet_linear(starts)
             if preset == "auto":
                 for each in linear:
                     each.is_known = True

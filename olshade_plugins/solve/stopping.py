@@ -102,7 +102,7 @@ class Stopping:
         if len(self._tried) >= self._size:
             return f"The space is exhausted: all of its {self._size:,.0f} points were tried."
         if self.until_exhausted and self.driver.known and self.driver.known.ran_out and self.driver.told:
-            return "The space is exhausted: no untried point was found within the known constraints."
+            return "No untried point was found within the known constraints, though there may be one."
         if self.until_confirmed:  # Results that were under way do not take this back.
             self._confirmed = self._confirmed or confirming_starts(self.driver.state)
         if self._confirmed:

@@ -203,13 +203,19 @@ def test_basinhopping_hops_with_it():
     assert result.nfev == 60 and result.fun < 0.1
 
 
-def test_lmfit_fits_with_it_within_max_nfev():
-    lmfit = pytest.importorskip("lmfit")
-    parameters = lmfit.create_params(slope={"value": 9, "min": 0, "max": 10})
-    minimizer = lmfit.Minimizer(lambda p: (p["slope"].value - 3) * np.arange(4.0), parameters)
-    result = minimizer.scalar_minimize(method=scipy_method, max_nfev=50, options={"seed": 1})
-    assert not result.aborted and result.nfev <= 50
-    assert result.params["slope"].value == pytest.approx(3, abs=0.01)
+@pytest.mark.parametrize("most", [10, 100], ids=["too few for the Hessian", "enough"])
+@pytest.mark.parametrize("limits", [{"min": 0, "max": 10}, {"min": 0}, {"max": 10}, {}])
+def test_lmfit_fits_with_it_within_max_nfev_and_gives_errors(limits, most):
+    lmfit, _ = pytest.importorskip("lmfit"), pytest.importorskip("numdifftools")
+    times, data = np.arange(6.0), np.array([1.1, 3.9, 7.2, 9.8, 13.1, 16.0])
+    parameters = lmfit.create_params(slope={"value": 4} | limits, level={"value": 2} | limits)
+    minimizer = lmfit.Minimizer(lambda p: p["slope"] * times + p["level"] - data, parameters)
+    result = minimizer.scalar_minimize(method=scipy_method, max_nfev=most - 1, options={"seed": 1})
+    assert not result.aborted and result.nfev < most
+    if most == 100:
+        best, covariance = np.polyfit(times, data, 1, cov=True)
+        assert result.params["slope"].value == pytest.approx(best[0], abs=0.01)
+        assert result.params["slope"].stderr == pytest.approx(covariance[0, 0] ** 0.5, rel=0.05)
 
 
 def test_with_jac_every_repeat_of_a_noisy_search_calls_the_function():

@@ -1,14 +1,27 @@
 """Fits from residuals. The expected answers and covariances are SciPy's."""
 
+import inspect
 import pickle
+import pydoc
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import scipy.optimize
+import scipy.stats
 
-from olshade_plugins import OLSHADE, Float, Integer, Linear, Outcome, Settings, least_squares, minimize
+from olshade_plugins import (
+    OLSHADE,
+    Float,
+    Integer,
+    Linear,
+    Outcome,
+    Permutation,
+    Settings,
+    least_squares,
+    minimize,
+)
 from olshade_plugins.core.options import deep
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -300,3 +313,113 @@ def test_memory_and_checkpoints_do_not_grow_with_evaluations_times_residuals(tmp
     finally:
         tracemalloc.stop()
     assert path.stat().st_size < 40 * row
+
+
+@pytest.mark.parametrize("absolute", [False, True])
+def test_correlations_and_intervals_follow_from_curve_fits_covariance(absolute):
+    sigma = np.linspace(0.1, 0.3, 40)
+    best, covariance = scipy.optimize.curve_fit(decay, TIMES, DATA, START, sigma, absolute)
+    errors = np.sqrt(covariance.diagonal())
+    spread = scipy.stats.norm(best, errors) if absolute else scipy.stats.t(37, best, errors)
+    fit = fitted(lambda p: residuals(p) / sigma, x0=START, absolute_sigma=absolute)
+    assert fit.x_errors == pytest.approx(errors, rel=1e-3)
+    assert fit.correlation == pytest.approx(covariance / np.outer(errors, errors), abs=1e-3)
+    assert fit.intervals(0.9) == pytest.approx(np.transpose(spread.interval(0.9)), rel=1e-4)
+    with pytest.raises(ValueError, match="between 0 and 1"):
+        fit.intervals(95)
+
+
+def test_absolute_sigma_needs_no_residual_to_spare():
+    fit = fitted(lambda p: (p - [1, 2]) / [0.1, 0.5], [(0, 5)] * 2, absolute_sigma=True)
+    assert fit.x_errors == pytest.approx([0.1, 0.5])
+
+
+def test_the_summary_has_a_line_for_each_parameter():
+    bounds = {"height": (0, 10), "rate": (0, 5), "level": (1, 2), "un\nused": (None, None)}
+    fit = fitted(lambda p: residuals(list(p.values())), bounds, 150, x0=dict.fromkeys(bounds, 1))
+    (height, _), covariance = scipy.optimize.curve_fit(lambda *p: decay(*p, 1), TIMES, DATA, START[:2])
+    error, lines = covariance[0, 0] ** 0.5, [line.split() for line in fit.summary().splitlines()]
+    name, *numbers, _, high = lines[1]
+    expected = [height, error, *scipy.stats.t(38, height, error).interval(0.95)]
+    assert name == "height" and list(map(float, [*numbers, high])) == pytest.approx(expected, rel=5e-3)
+    assert lines[3][:5] == ["level", "1", "at", "a", "bound"] and "undetermined" in lines[4]
+    assert ["Degrees", "of", "freedom", "38"] in lines
+    assert fit.intervals()["un\nused"] == (-np.inf, np.inf)
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_complex_residual_counts_as_its_two_parts(vectorized):
+    data = 3 / (1 + 0.7j * TIMES) + np.random.default_rng(0).normal(0, 0.05, 80).view(complex)
+
+    def misfit(p):
+        return p[..., :1] / (1 + 1j * p[..., 1:] * TIMES) - data
+
+    def parts(_, *p):
+        return np.append(misfit(np.array(p)).real, misfit(np.array(p)).imag)
+
+    best, covariance = scipy.optimize.curve_fit(parts, None, np.zeros(80), START[:2])
+    fit = fitted(misfit, BOUNDS[:2], vectorized=vectorized)
+    assert fit.x == pytest.approx(best, rel=1e-4) and fit.covariance == pytest.approx(covariance, rel=1e-3)
+    assert fit.residuals.view(complex) == pytest.approx(misfit(fit.x))
+
+
+@pytest.mark.parametrize("span", [0.1, 86400])
+def test_a_line_against_timestamps_has_the_error_of_one_against_time_from_zero(span):
+    times, start = span * TIMES / 5, [3 + 1.7e9 / span, -1 / span]
+    (slope, _), covariance = np.polyfit(times, DATA, 1, cov=True)
+    bounds = [sorted((0, 5 * each)) for each in start]
+    fit = fitted(lambda p: p[0] + p[1] * (1.7e9 + times) - DATA, bounds, 400, x0=start)
+    assert fit.x[1] == pytest.approx(slope, rel=0.02)
+    assert fit.x_errors[1] == pytest.approx(covariance[0, 0] ** 0.5, rel=0.01)
+
+
+@pytest.mark.parametrize("kind", ["constraints", "known_constraints", "linear"])
+@pytest.mark.parametrize("slack", [-0.1, 3])
+def test_only_an_active_constraint_takes_the_errors_away(kind, slack):
+    limit = BEST[0] + slack * ERRORS[0]
+    options = {"known_constraints": Linear([1, 0, 0], upper=limit)} if kind == "linear" else {}
+    fit = fitted(budget=120, x0=START, **options or {kind: lambda p: p[0] - limit})
+    if slack > 0:
+        assert_is_the_fit(fit)
+    else:
+        assert np.isnan(fit.x_errors).all() and "a constraint is active" in fit.message
+
+
+@pytest.mark.parametrize("bounds", [[Integer(0, 3)] * 2, [Float(0, 3, step=0.5), (1, 1)], [(2, 2), (1, 1)]])
+@pytest.mark.parametrize("budget", [None, 40])
+def test_few_levels_are_fitted(bounds, budget):
+    assert fitted(lambda p: (p[0] - 2) * TIMES + p[1] - 1, bounds, budget).x.tolist() == [2, 1]
+
+
+def test_a_permutation_is_one_variable_without_an_error():
+    data = np.array([4.1, 1.9, 0.1])
+    fit = fitted(lambda p: p[1] * p[0] - data, [Permutation(3), (0, 3)], 80, x0=[[0, 1, 2], 1])
+    (gain,), covariance = scipy.optimize.curve_fit(np.multiply, [2, 1, 0], data, [1])
+    assert fit.x[0].tolist() == [2, 1, 0] and fit.x[1] == pytest.approx(gain)
+    assert fit.x_errors == pytest.approx([np.nan, covariance[0, 0] ** 0.5], rel=1e-3, nan_ok=True)
+    assert "[2 1 0]" in fit.summary()
+
+
+def test_a_fit_that_goes_on_from_another_keeps_its_residuals():
+    first = fitted(x0=START)
+    assert np.array_equal(fitted(budget=1, evaluated=first).residuals, first.residuals)
+    assert np.array_equal(OLSHADE(BOUNDS, evaluated=first).best.residuals, first.residuals)
+
+
+@pytest.mark.parametrize("data", [DATA, decay(TIMES, 3, 0.7, 0.5)], ids=["noisy", "exact"])
+def test_without_a_rule_a_fit_ends_once_several_starts_agree(data, tmp_path):
+    options = {"budget": None, "x0": START, "checkpoint": tmp_path / "fit.npz"}
+    fit = fitted(lambda p: decay(TIMES, *p) - data, **options)
+    assert fit.nfev <= 600 and "starts led to this minimum" in fit.message
+    assert fit.x == pytest.approx(scipy.optimize.curve_fit(decay, TIMES, data, START)[0], rel=1e-4)
+    assert np.isfinite(fit.x_errors).all()
+    assert fitted(pytest.fail, **options).nfev == fit.nfev
+    assert fitted(lambda p: decay(TIMES, *p) - data, **options | {"budget": 650}).nfev == 650
+
+
+def test_the_signature_has_the_keywords_of_minimize_under_short_names():
+    ours, theirs = (inspect.signature(each).parameters for each in (least_squares, minimize))
+    assert theirs.keys() - ours.keys() == {"fun", "maximize"}
+    assert all(ours[name].default == theirs[name].default for name in ours.keys() & theirs.keys())
+    for each in (least_squares, minimize, OLSHADE):
+        assert "collections.abc" not in pydoc.render_doc(each)

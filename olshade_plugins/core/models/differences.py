@@ -105,13 +105,13 @@ class Measurement:
             return None
         return estimate(residuals, self.jacobian, self.errors, loss, self.least_error)
 
-    def holds_at(self, point: Floats, residuals: Floats) -> bool:
-        """Whether a point is so near that it has the same Jacobian."""
+    def holds_at(self, point: Floats, residuals: Floats, errors: float = _SAME_POINT) -> bool:
+        """Whether a point is within the spacings or so many standard errors, and so has this Jacobian."""
         move = point - self.point
         if np.abs(np.delete(move, self.free)).max(initial=0.0) > _ON_BOUND:
             return False
         change = move[self.free] @ self.jacobian
-        near = change @ change * len(residuals) <= _SAME_POINT**2 * (residuals @ residuals)
+        near = change @ change * len(residuals) <= errors**2 * (residuals @ residuals)
         spacings = self.spacings if self.turns else np.maximum(self.spacings, self.trying)
         return bool(near or (np.abs(move[self.free]) <= 1.01 * spacings).all())
 
