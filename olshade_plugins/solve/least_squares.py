@@ -97,6 +97,9 @@ def least_squares(
             f"absolute_sigma is {absolute_sigma!r:.200}: it must be True or False. "
             "Divide each residual by its standard deviation yourself."
         )
-    arguments = locals() | {"loss": as_loss(loss, f_scale), "absolute_sigma": bool(absolute_sigma)}
+    arguments: dict[str, Any] = locals() | {
+        "loss": as_loss(loss, f_scale),
+        "absolute_sigma": bool(absolute_sigma),
+    }
     del arguments["residuals"], arguments["f_scale"]
     return Call(residuals, **arguments).run()
