@@ -229,6 +229,8 @@ class KnownConstraints(Gate):
         if not (self._functions and within.any()):
             return np.full((len(numbers), sum(self._widths.values())), ABSENT)
         blocks = [self._block(index, numbers[within]) for index in range(len(self._functions))]
+        if within.all():
+            return np.concatenate(blocks, axis=1)
         values = np.full((len(numbers), sum(self._widths.values())), ABSENT)
         values[within] = np.hstack(blocks)
         return values

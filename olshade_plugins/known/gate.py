@@ -138,7 +138,7 @@ class Gate:
             return spot
         if (spot.values[self.counts] > 0.0).any() and (thinned := self._blend.thinned(spot, best)):
             return thinned
-        restored = self._restored(spot, min(self.anchors, key=lambda anchor: spot.distance(anchor.point)))
+        restored = self._restored(spot)
         if best is not None and spot.distance(best) < spot.distance(restored.point):
             (anchor,) = self.look(best[None])
             return by_bisection(self.look, spot, anchor) if anchor.allowed else restored
@@ -174,11 +174,14 @@ class Gate:
         seeds = np.array([spot.point for spot in self.anchors])
         return Flood(self.axes, self.allows, seeds, self._most_cells)
 
-    def _restored(self, spot: Spot, anchor: Spot) -> Spot:
+    def _restored(self, spot: Spot, anchor: Spot | None = None) -> Spot:
+        """Try the quick ways in, and else go towards an anchor, which is the nearest unless it is given."""
         restored = by_linearising(self.look, spot, self.axes)
         if restored is None and self._blend.is_sparse(self.anchors):
             restored = self._blend.thinned(spot)
-        return restored or by_bisection(self.look, spot, anchor)
+        return restored or by_bisection(
+            self.look, spot, anchor or min(self.anchors, key=lambda each: spot.distance(each.point))
+        )
 
     def _claim(self, state: State, key: float) -> bool:
         """The first candidate to land on a point has it, even if a later one was proposed there."""

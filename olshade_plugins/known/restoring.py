@@ -1,5 +1,6 @@
 """Two ways from a point that cheap functions forbid to one nearby that they allow."""
 
+import math
 import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -31,7 +32,8 @@ class Spot(NamedTuple):
         return float(np.nan_to_num(np.maximum(self.values, 0.0).sum(), nan=np.inf))
 
     def distance(self, point: Floats) -> float:
-        return float(np.linalg.norm(point - self.point))
+        offset = point - self.point
+        return math.sqrt(offset @ offset)
 
 
 Look = Callable[[Floats], list[Spot]]
@@ -41,11 +43,12 @@ def by_linearising(look: Look, spot: Spot, axes: Axes, steps: int = _STEPS) -> S
     """Project onto the constraints' tangents, by finite differences, until the point is allowed."""
     movable = axes.ordered
     sides = np.eye(len(movable) * (len(movable) <= _MOST_AXES))
+    sides = np.vstack([sides, -sides])
     for _ in range(steps if len(sides) else 0):
         point, lengths = spot.point, np.maximum(axes.bin_widths(spot.point), _DIFFERENCE)[movable]
         centre = axes.snap(point)[movable]
         lengths = np.where(centre + lengths <= axes.high[movable], lengths, -lengths)
-        probes = np.tile(point, (len(movable), 1))
+        probes = point[None].repeat(len(movable), axis=0)
         probes[np.arange(len(movable)), movable] = centre + lengths
         slopes = (np.array([probe.values for probe in look(probes)]) - spot.values).T / lengths
         slopes[~np.isfinite(slopes)] = 0.0
@@ -54,7 +57,7 @@ def by_linearising(look: Look, spot: Spot, axes: Axes, steps: int = _STEPS) -> S
             return None
         slopes, depths = (part[largest > 0.0] for part in (slopes / largest[:, None], spot.values / largest))
         norms = np.linalg.norm(slopes, axis=1)
-        normals, depths = np.vstack([slopes / norms[:, None], sides, -sides]), depths / norms
+        normals, depths = np.vstack([slopes / norms[:, None], sides]), depths / norms
         depths += max(_REBOUND * depths.max(), _LEAST_DEPTH)
         excess = np.concatenate([depths, (point - axes.high)[movable], (axes.low - point)[movable]])
         moved = point.copy()

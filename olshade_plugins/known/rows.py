@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -78,6 +79,8 @@ class Rows:
         self._is_equality = np.tile(tight, 2)[binding] & self._of_integers
         self._inner = self._low + self._span * polytope.inner
         self._units = np.where(self._whole, self._steps, np.where(self._floats, self._span, 1.0))
+        self._geometry: tuple[Any, ...] = (b"",)
+        """What the last projection worked out, which the next most often needs again."""
         self.first: Floats | None = None
         """The numbers of some solution, once `find_first` has been called."""
 
@@ -168,8 +171,7 @@ class Rows:
 
     def _excess(self, x: Floats, margins: Floats | float) -> Floats:
         """Give each row's excess, plus `margins` times the bound on its rounding error."""
-        sizes = np.abs(x) @ self._sizes + np.abs(self._levels)
-        sizes = sizes + self._least_sizes * (np.asarray(margins) < 0.0)
+        sizes = np.abs(x) @ self._sizes + np.abs(self._levels) + self._least_sizes * (margins < 0.0)
         return x @ self._matrix.T - self._levels + margins * self._errors * sizes
 
     @cached_property
@@ -223,10 +225,9 @@ class Rows:
 
     def _with_floats_fitted(self, x: Floats, held: Bools) -> Floats | None:
         """Move only the floats. These integers may leave a row no room for its margin."""
-        free, excess = self._floats & ~held, self._excess(x, -_TOLERANCE)
-        if not free.any():
-            return None if (excess > 0.0).any() else x
-        if (excess[self._of_integers] > 0.0).any():
+        if not (free := self._floats & ~held).any():
+            return None if (self._excess(x, -_TOLERANCE) > 0.0).any() else x
+        if self._of_integers.any() and (self._excess(x, -_TOLERANCE)[self._of_integers] > 0.0).any():
             return None
         for aim, enough in ((_MARGIN, self._margins), (0.0, -_TOLERANCE)):
             moved, last = x, np.inf
@@ -240,13 +241,17 @@ class Rows:
 
     def _projected(self, x: Floats, free: Bools, margin: float) -> Floats:
         """Move the `free` variables the least, as the cube measures it."""
-        low, high, span, start = self._low[free], self._high[free], self._span[free], x[free]
-        scales = np.where(self._log[free], np.maximum(start * np.log(high / low), _LEAST_SCALE * span), span)
-        slopes = self._matrix[:, free] * scales
-        lengths = np.linalg.norm(slopes, axis=1)
-        movable, sides = lengths > 0.0, np.eye(len(start))
-        normals = np.vstack([slopes[movable] / lengths[movable, None], sides, -sides])
-        excess = self._excess(x, margin * self._has_room)[movable] / lengths[movable]
+        low, high, scales, start = self._low[free], self._high[free], self._span[free], x[free]
+        if (log := self._log[free]).any():
+            scales = np.where(log, np.maximum(start * np.log(high / low), _LEAST_SCALE * scales), scales)
+        if (key := free.tobytes() + scales.tobytes()) != self._geometry[0]:
+            slopes = self._matrix[:, free] * scales
+            lengths = np.linalg.norm(slopes, axis=1)
+            movable, sides = lengths > 0.0, np.eye(len(start))
+            normals = np.vstack([slopes[movable] / lengths[movable, None], sides, -sides])
+            self._geometry = key, normals, movable, lengths[movable]
+        _, normals, movable, lengths = self._geometry
+        excess = self._excess(x, margin * self._has_room)[movable] / lengths
         excess = np.concatenate([excess, (start - high) / scales, (low - start) / scales])
         move = -(multipliers(normals, excess) @ normals) * scales
         end, near = start + move, _ON_BOUND * np.abs(move / scales).max() * scales

@@ -14,13 +14,7 @@ from ..numerics.least_squares import HARD, multipliers
 from ..types import Floats
 from .model import ConstraintModel
 
-_SOFTNESSES = (
-    1e-8,
-    1e-4,
-    0.01,
-    0.1,
-    1.0,
-)  # Of modelled constraints. The softer they are, the shorter the move.
+_SOFTNESSES = 1e-8, 1e-4, 0.01, 0.1, 1.0  # Of modelled constraints. The softer, the shorter the move.
 _NORMAL_SHARE = 0.8  # Of the radius, for the move towards feasibility.
 _SHORTEST, _LONGEST = 0.8, 1.1  # Radii. A step between them counts as on the edge.
 _DAMPINGS, _FASTEST_UNDAMPING, _LEAST_DAMPING, _UNMOVED = 7, 0.02, 1e-7, 0.02
@@ -91,9 +85,10 @@ def _plan(problem: Subproblem, radius: float, pinned: Rows | None) -> Plan:
     gradient, base = problem.gradient, base_penalty(problem, radius)
     force = base / _BASE_PENALTY
     lagrange = force * multipliers(normals, normals @ gradient / -force - levels, _SOFTNESSES[0])
-    binding = lagrange > 0.0
-    balance = force * multipliers(normals[binding], normals[binding] @ gradient / -force, _SOFTNESSES[1])
-    lagrange[binding] = np.minimum(lagrange[binding], balance) if levels.min() < 0.0 else lagrange[binding]
+    if levels.min() < 0.0:
+        binding = lagrange > 0.0
+        balance = force * multipliers(normals[binding], normals[binding] @ gradient / -force, _SOFTNESSES[1])
+        lagrange[binding] = np.minimum(lagrange[binding], balance)
     hessian = problem.hessian + model.regression.hessian(model.weights @ lagrange[:count])
     step, lagrange = _tangential_step(gradient, radius * hessian, Rows(normals, levels), lagrange, force)
     step *= radius
@@ -117,6 +112,8 @@ def _plan(problem: Subproblem, radius: float, pinned: Rows | None) -> Plan:
 
 def _normal_step(normals: Floats, levels: Floats, modelled: Floats) -> Floats:
     """Move as far towards meeting the rows as a share of the unit ball allows."""
+    if levels.min(initial=0.0) >= 0.0:
+        return np.zeros(normals.shape[1])
     for softness in _SOFTNESSES:
         move = -multipliers(normals, -levels, np.where(modelled, softness, HARD)) @ normals
         if (length := math.sqrt(move @ move)) <= _NORMAL_SHARE:

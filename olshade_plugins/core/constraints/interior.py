@@ -50,7 +50,9 @@ def relative_interior(
             return point, planes, tight
         if depth < -2 * rounding:
             raise NoSolution
-        tight[~constant] = multipliers >= _LEAST_MULTIPLIER * multipliers.max()
+        tight[~constant] = ~(
+            multipliers < _LEAST_MULTIPLIER * multipliers.max()
+        )  # At least one, even of NaN.
 
 
 def span_of(rows: Floats) -> Floats:

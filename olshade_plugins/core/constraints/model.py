@@ -30,6 +30,8 @@ class ConstraintModel:
 
     def only(self, kept: Bools) -> "ConstraintModel":
         """Keep the marked constraints."""
+        if kept.all():
+            return self
         rest = self.normals, self.violations, self.origins, self.slopes
         return ConstraintModel(self.regression, self.weights[:, kept], *(each[kept] for each in rest))
 

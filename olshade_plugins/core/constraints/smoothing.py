@@ -50,16 +50,14 @@ def smooth_columns(regression: Regression, columns: Floats) -> tuple[Floats, Int
             smooth[:, index] = _unclipped(regression, column, rows)
         else:
             smooth[:, index] = filled(regression, column, rows)
-    return (
-        np.hstack([smooth[:, origins], -smooth[:, mirrored]]),
-        np.append(origins, mirrored).astype(np.intp),
-        flags,
-    )
+    if not mirrored:
+        return smooth[:, origins], origins, flags
+    return np.hstack([smooth[:, origins], -smooth[:, mirrored]]), np.append(origins, mirrored), flags
 
 
 def spikes(changes: Floats, offsets: Floats) -> Bools:
     """Mark changes from the first row that are far beyond the usual for their distance, as near a pole."""
-    sizes, squares = np.nan_to_num(np.abs(changes), posinf=0.0), (offsets * offsets).sum(axis=1)
+    sizes, squares = np.where(np.isfinite(changes), np.abs(changes), 0.0), (offsets * offsets).sum(axis=1)
     usual, middle = np.sort(sizes, axis=0)[len(sizes) // 2], squares[len(squares) // 2]
     return (sizes / (_SPIKE * np.maximum(squares / (middle or np.inf), 1.0)[:, None]) > usual) & (usual > 0.0)
 

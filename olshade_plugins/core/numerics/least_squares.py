@@ -8,7 +8,7 @@ from ..types import Floats
 
 HARD = 1e-12  # The softness of a row that must be met. It keeps dependent rows solvable.
 
-_FEW_ROWS = 24  # Of more, only those take part that turn out to be broken.
+_FEW_ROWS = 48  # Of more, only those take part that turn out to be broken.
 _FAR = 1e6  # Nor does a row that is met by this many times the largest excess.
 _MANY_ROWS, _STEPS_PER_ROW = 100, 30
 _NEGLIGIBLE = 1e-12  # Of the largest excess.
