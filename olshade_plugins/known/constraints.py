@@ -146,7 +146,7 @@ class KnownConstraints(Gate):
         """Move one row of numbers inside while those that are `held` stay, or give None if that fails."""
         look = self._holding(numbers, held)
         (spot,) = self._look_at(numbers[None], self._space.to_cube(numbers[None]), held)
-        if not spot.allowed and spot.violation < np.inf and not held.all():
+        if not spot.allowed and self._functions and spot.violation < np.inf and not held.all():
             others = np.random.default_rng(0).random((_COMPLETIONS, self.axes.dimension))
             allowed = (each for point in others for each in look(point[None]) if each.allowed)
             spot = by_linearising(look, spot, self.axes) or next(allowed, spot)
@@ -211,7 +211,8 @@ class KnownConstraints(Gate):
         numbers, space = self._rows.met(asked, held) if self._rows else asked, self._space
         if numbers is not asked and len(space.free):
             moved, changed = space.to_cube(numbers), (numbers != asked).any(axis=1, keepdims=True)
-            on_bound = (moved == 0.0) | (moved == 1.0)  # Or one vertex would pass for many untried points.
+            # Or one vertex would pass for many untried points.
+            on_bound = (moved == self.axes.low) | (moved == self.axes.high)
             shifted = (np.abs(moved - space.to_cube(asked)) > _UNMOVED) | (on_bound & changed)
             points = np.where(shifted, moved, points)
         return self._spots(points, numbers)

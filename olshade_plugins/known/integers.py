@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.types import Bools, Floats, Ints
+from .highs import milp
 
 _SLACK = 1e-9  # Of a step. Propagation must never cut off a solution by rounding.
-_MOST_NUMBERS = 10_000_000  # That a listing holds at once.
-_INFEASIBLE = 2  # SciPy's status.
+MOST_NUMBERS = 10_000_000  # That a listing holds at once.
 
 
 class NotFound(ValueError):
-    """No point was found that meets the constraints."""
+    """No point was found that meets the constraints, though there may be one."""
 
 
 class System(NamedTuple):
@@ -58,11 +58,7 @@ def near_solutions(system: System, target: Floats, order: Ints, nodes: int) -> I
 
 
 def nearest_solution(system: System, target: Floats, nodes: int) -> Floats | None:
-    """Solve a mixed-integer program for whole variables near their targets, within so many `nodes`.
-
-    Raises:
-        NotFound: It has shown that there is no solution.
-    """
+    """Solve a mixed-integer program for whole variables near their targets, within so many `nodes`."""
     from scipy import optimize, sparse
 
     matrix, levels, low, high, whole = system
@@ -70,16 +66,13 @@ def nearest_solution(system: System, target: Floats, nodes: int) -> Floats | Non
     sizes, picked = np.abs(matrix).max(axis=1) + 1e-300, sparse.eye(len(low), format="csr")[whole]
     distances = -sparse.eye(count := int(whole.sum()))
     rows = sparse.bmat([[matrix / sizes[:, None], None], [picked, distances], [-picked, distances]])
-    found = optimize.milp(
+    found = milp(
         np.append(np.zeros(len(low)), np.ones(count)),
         integrality=np.append(whole, np.zeros(count)),
         bounds=optimize.Bounds(np.append(low, np.zeros(count)), np.append(high, np.full(count, np.inf))),
         constraints=(rows, -np.inf, np.concatenate([levels / sizes, target[whole], -target[whole]])),
-        # HiGHS prints a line, whatever it is told, when undoing its presolve spoils a solution.
-        options={"node_limit": nodes, "presolve": False, "mip_rel_gap": 0.5},
+        nodes=nodes,
     )
-    if found.status == _INFEASIBLE:
-        raise NotFound("The linear constraints have no solution in whole numbers within the bounds.")
     return None if found.x is None else np.where(whole, found.x[: len(low)].round(), found.x[: len(low)])
 
 
@@ -95,7 +88,7 @@ def all_solutions(system: System) -> Floats | None:
         last = np.floor((slack[:, rising] / column[rising]).min(axis=1, initial=high) + _SLACK)
         first = np.ceil((slack[:, falling] / column[falling]).max(axis=1, initial=low) - _SLACK)
         counts = np.maximum(last - first + 1.0, 0.0)
-        if counts.sum() * sum(system.matrix.shape) > _MOST_NUMBERS:
+        if counts.sum() * sum(system.matrix.shape) > MOST_NUMBERS:
             return None
         parents = np.arange(len(found)).repeat(counts.astype(np.intp))
         values = (first + counts - counts.cumsum())[parents] + np.arange(len(parents))

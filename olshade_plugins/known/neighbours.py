@@ -9,9 +9,9 @@ import numpy as np
 from ..core import Axes
 from ..core.cube.novelty import fingerprints
 from ..core.types import Bools, Floats, Ints
+from .integers import MOST_NUMBERS
 
 _MOST_LABELS = 64  # Of a category, that are one move apart.
-_MOST_NUMBERS = 10_000_000  # In the points that are looked at.
 
 
 class Flood:
@@ -22,7 +22,7 @@ class Flood:
 
     def __init__(self, axes: Axes, allows: Callable[[Floats], Bools], seeds: Floats, most: int) -> None:
         self._axes, self._allows = axes, allows
-        self._most = min(most, _MOST_NUMBERS // axes.dimension)
+        self._most = min(most, MOST_NUMBERS // axes.dimension)
         self._seen: set[float] = set()
         self._found: list[tuple[float, Floats]] = []
         self._inside: deque[Floats] = deque()

@@ -2,7 +2,6 @@
 
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +13,7 @@ from ..core.constraints.polytope import MOST_AXES, ROUNDING, Polytope, analysed,
 from ..core.numerics.least_squares import multipliers
 from ..core.types import Bools, Floats
 from ..space.encoding import Space
-from .integers import NotFound, System, all_solutions, near_solutions, nearest_solution
+from .integers import MOST_NUMBERS, NotFound, System, all_solutions, near_solutions, nearest_solution
 from .lattice import MOST_VARIABLES, Lattice
 
 MOST_ROWS = 2000
@@ -27,10 +26,8 @@ _ON_BOUND = 1e-9  # A variable that ends this share of its move from a bound was
 _LEAST_SCALE = 1e-4  # Of a log variable's range, for how freely it moves.
 _NODES, _NODES_PER_INTEGER = 30, 3  # For one search, after which another order is more promising.
 _SEARCHES = 3
-_PROGRAM_NODES, _FIRST_NODES = (
-    50,
-    3000,
-)  # Of a mixed-integer program: for a candidate, and for the first point.
+_BORROWED = 0.5, 0.8, 1.0  # If those fail, such shares of the integers are taken from a known solution.
+_FIRST_NODES = 3000  # Of the mixed-integer program for the first point.
 
 
 def is_within_limits(matrix: Floats) -> bool:
@@ -74,9 +71,11 @@ class Rows:
         self._has_room = ~np.tile(tight, 2)[binding] & ~self._of_integers
         self._margins = np.where(self._has_room, 1.0, -_TOLERANCE)
         self._sizes = np.abs(self._matrix).T
-        self.curved = self._matrix[:, self._log & (self._span > 0.0)].any(axis=1) & self._has_room
+        self.curved = self._matrix[:, space.curved[used] & (self._span > 0.0)].any(axis=1) & self._has_room
         """The inequalities that are not linear in the cube, which the solvers must learn as any other."""
-        self._is_equality = np.tile(tight, 2)[binding] & self._of_integers
+        narrow = tight | (upper - lower < (np.abs(matrix) * self._steps).max(axis=1))
+        self._is_narrow = np.tile(narrow, 2)[binding] & self._of_integers
+        """The rows of integers alone that are equalities, or leave less room than one step."""
         self._inner = self._low + self._span * polytope.inner
         self._units = np.where(self._whole, self._steps, np.where(self._floats, self._span, 1.0))
         self._geometry: tuple[Any, ...] = (b"",)
@@ -95,7 +94,7 @@ class Rows:
         if self.first is not None:
             return
         x, nothing = self._on_grid(self._inner), np.zeros(len(self._used), bool)
-        if (found := self._nearest(x, nothing, _FIRST_NODES)) is None:
+        if (found := self._nearest(x, nothing)) is None:
             raise NotFound(
                 "No point was found that meets the linear constraints: they may have no solution. "
                 "If you know one, give it as a start."
@@ -135,9 +134,7 @@ class Rows:
         numbers = numbers.copy() if len(broken) else numbers
         kept = np.zeros(len(self._used), bool) if held is None else held[self._used]
         for row in broken:
-            nearest = None
-            with suppress(NotFound):
-                nearest = self._nearest(numbers[row, self._used], kept, _PROGRAM_NODES)
+            nearest = self._nearest(numbers[row, self._used], kept)
             if nearest is None and kept.any():
                 numbers[row] = np.nan
             else:
@@ -150,6 +147,7 @@ class Rows:
         places, levels = self._space.free.searchsorted(self._used[bound]), axes.levels.copy()
         levels[places] = 1
         others = replace(axes, levels=levels)
+        most = min(most, MOST_NUMBERS // (len(self._matrix) + len(self._space.low)))
         solutions = None if others.cells > most else all_solutions(self._system.fixed(~bound, np.zeros(1)))
         if solutions is None or len(solutions) * others.cells > most:
             return None
@@ -184,44 +182,49 @@ class Rows:
 
     @cached_property
     def _tied(self) -> Bools:
-        """The integers in equalities of integers alone."""
-        return self._whole & self._matrix[self._is_equality].any(axis=0)
+        """The integers in narrow rows."""
+        return self._whole & self._matrix[self._is_narrow].any(axis=0)
 
     @cached_property
     def _lattice(self) -> Lattice:
-        equalities = self._system.matrix[self._is_equality][:, self._tied]
-        return Lattice(
-            equalities[equalities[np.arange(len(equalities)), (equalities != 0).argmax(axis=1)] > 0]
-        )
+        rows = self._system.matrix[self._is_narrow][:, self._tied]
+        return Lattice(rows[rows.any(axis=1)])
 
-    def _nearest(self, x: Floats, held: Bools, nodes: int) -> Floats | None:
+    def _nearest(self, x: Floats, held: Bools) -> Floats | None:
         """Keep the integers if the floats can make up for them, or round the nearest fractional point."""
         if (fitted := self._with_floats_fitted(x, held)) is not None or not (self._whole & ~held).any():
             return fitted
         target = (self._projected(x, (self._span > 0.0) & ~held, 0.0) - self._low) / self._units
         rng = np.random.default_rng(zlib.crc32(x.tobytes()))  # A point always goes to the same place.
-        for found in self._roundings(np.nan_to_num(target), held, nodes, rng):
+        for found in self._roundings(np.nan_to_num(target), held, rng):
             rounded = self._on_grid(np.where(self._whole, self._low + found * self._units, x))
             if (fitted := self._with_floats_fitted(np.where(held, x, rounded), held)) is not None:
                 return fitted
         return None
 
-    def _roundings(
-        self, target: Floats, held: Bools, nodes: int, rng: np.random.Generator
-    ) -> Iterator[Floats]:
+    def _roundings(self, target: Floats, held: Bools, rng: np.random.Generator) -> Iterator[Floats]:
         """Yield integers with which the rows may be met, from the quickest method to the surest."""
-        system, tied, whole = self._system.fixed(held, target[held]), self._tied, np.flatnonzero(self._whole)
-        most = _NODES + _NODES_PER_INTEGER * len(whole)
-        for search in range(_SEARCHES):
-            yield from near_solutions(system, target, rng.permutation(whole), most)
-            if not search and self.first is not None and not held.any() and 0 < tied.sum() <= MOST_VARIABLES:
-                own = ~system.matrix[:, ~tied].any(axis=1) & ~self._is_equality
-                part = System(system.matrix[own][:, tied], system.levels[own], *(a[tied] for a in system[2:]))
-                first = ((self.first[self._used] - self._low) / self._units).round()
-                values = self._lattice.near(part, first[tied], target[tied])
-                yield from near_solutions(system.fixed(tied, values), target, rng.permutation(whole), most)
-        if (found := nearest_solution(system, target, nodes)) is not None:
-            yield found
+        system, whole = self._system.fixed(held, target[held]), np.flatnonzero(self._whole)
+        nodes = _NODES + _NODES_PER_INTEGER * len(whole)
+
+        def searched(system: System) -> Iterator[Floats]:
+            return near_solutions(system, target, rng.permutation(whole), nodes)
+
+        yield from searched(system)
+        first = None if self.first is None else ((self.first[self._used] - self._low) / self._units).round()
+        if first is not None and 0 < (tied := self._tied).sum() <= MOST_VARIABLES and not held[tied].any():
+            own = ~system.matrix[:, ~tied].any(axis=1) & ~self._is_narrow
+            part = System(system.matrix[own][:, tied], system.levels[own], *(a[tied] for a in system[2:]))
+            yield from searched(system.fixed(tied, self._lattice.near(part, first[tied], target[tied])))
+        for _ in range(_SEARCHES - 1):
+            yield from searched(system)
+        if first is None:
+            if (found := nearest_solution(system, target, _FIRST_NODES)) is not None:
+                yield found
+            return
+        for share in _BORROWED:
+            borrowed = self._whole & ~held & (rng.random(len(held)) < share)
+            yield from searched(system.fixed(borrowed, first[borrowed]))
 
     def _with_floats_fitted(self, x: Floats, held: Bools) -> Floats | None:
         """Move only the floats. These integers may leave a row no room for its margin."""

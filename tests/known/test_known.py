@@ -18,39 +18,13 @@ from olshade_plugins import (
     minimize,
     pareto_search,
 )
+from tests.known.running import bowl, run
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-WEIGHTS, STEPS = np.arange(1.0, 11), np.diff(np.eye(7), axis=0)
-MIXTURE, ASCENDING = Linear([1] * 10, 1, 1), Linear(STEPS, lower=1)
-
-
-def run(function, bounds, known, budget=60, search=minimize, **options):
-    """Give the result, and the points at which the function was called."""
-    seen = []
-    options = {"seed": 1, "known_constraints": known} | options
-    return search(lambda x: seen.append(x) or function(x), bounds, budget, **options), np.array(seen)
-
-
-def bowl(x):
-    return float(((x - 1.0) ** 2).sum())
 
 
 def in_disc(x):
     return x[0] ** 2 + x[1] ** 2 - 1
-
-
-def test_a_mixture_sums_to_one_and_reaches_its_optimum():
-    result, seen = run(lambda x: x**2 @ WEIGHTS, [(0, 1)] * 10, MIXTURE, 200)
-    assert np.abs(seen.sum(axis=1) - 1).max() < 1e-13 and len(seen) == result.nfev == 200
-    assert result.success and result.x == pytest.approx(1 / WEIGHTS / (1 / WEIGHTS).sum(), abs=1e-3)
-
-
-def test_integers_ascend_and_reach_their_optimum():
-    aims = np.array([2, 9, 9, 9, 20, 25, 40])
-    result, seen = run(lambda x: bowl(x + 1 - aims), [Integer(0, 30)] * 7, ASCENDING, 200)
-    assert (np.diff(seen) >= 1).all() and len(np.unique(seen, axis=0)) == 200
-    assert result.x.tolist() == [2, 8, 9, 10, 20, 25, 30]
 
 
 @pytest.mark.parametrize(
@@ -145,6 +119,21 @@ def test_named_variables_with_categories_and_a_permutation():
     assert result.fun == pytest.approx(-1.3, abs=0.02)
 
 
+def test_each_function_has_its_own_copy_of_a_point_and_may_return_one_array_again():
+    answer = np.empty(1)
+
+    def spoiling(x):
+        answer[0] = x[1] - 0.5
+        x[0][:], x[1] = 0, 0.0
+        return answer
+
+    known = [spoiling, lambda x: [0.2 - x[1], 1 - x[0][0]]]
+    result = minimize(lambda x: -x[1], [Permutation(3), (0, 1)], 30, seed=1, known_constraints=known)
+    orders, shares = result.evaluations["x0"], result.evaluations["x1"]
+    assert all(sorted(order) == [0, 1, 2] and order[0] for order in orders)
+    assert 0.2 <= shares.min() < shares.max() <= 0.5
+
+
 def test_vectorized_functions_take_all_rows():
     result = minimize(
         lambda x: x.sum(axis=1),
@@ -173,17 +162,6 @@ def test_a_start_inside_is_evaluated_as_it_is_and_an_earlier_result_outside_is_n
     assert seen[0].tolist() == [0.3, 0.7] and result.success and result.fun > 0.4
 
 
-@pytest.mark.parametrize("known", [Linear([1, 1, 1], 5, 5), lambda x: abs(x.sum() - 5)])
-def test_without_a_budget_each_allowed_point_is_tried_once(known):
-    result, seen = run(bowl, [Integer(0, 5)] * 3, known, None)
-    assert len(seen) == len(np.unique(seen, axis=0)) == 21 and "exhausted" in result.message
-
-
-def test_a_few_allowed_points_in_a_large_space_run_out_too():
-    result, seen = run(bowl, [Integer(0, 7)] * 7, ASCENDING, None)
-    assert len(np.unique(seen, axis=0)) == 8 and len(seen) <= 9 and "exhausted" in result.message
-
-
 @pytest.mark.parametrize(
     ("known", "message"),
     [
@@ -200,7 +178,6 @@ def test_a_few_allowed_points_in_a_large_space_run_out_too():
 )
 def test_what_cannot_be_met_or_read_is_refused_before_any_evaluation(known, message, monkeypatch):
     monkeypatch.setattr("olshade_plugins.known.gate._SAMPLES", 20)
-    monkeypatch.setattr("olshade_plugins.known.rows._FIRST_NODES", 100)
     with pytest.raises((TypeError, ValueError), match=message):
         run(pytest.fail, [Integer(0, 9), Integer(0, 9), (0, 1), Categorical(["a", "b"])], known)
 
@@ -243,7 +220,7 @@ def test_an_earlier_mixture_counts_with_the_digits_that_a_spreadsheet_keeps_but_
 
 def test_a_linear_among_the_other_constraints_is_sent_here():
     with pytest.raises(TypeError, match="as known_constraints"):
-        minimize(bowl, [(0, 1)] * 10, constraints=MIXTURE)
+        minimize(bowl, [(0, 1)] * 10, constraints=Linear([1] * 10, 1, 1))
 
 
 def test_a_pickled_optimizer_goes_on_alike_within_them():
