@@ -14,6 +14,7 @@ from ..core.options import limits
 from ..core.options.checks import one_of, whole_number
 from ..core.types import Floats
 from ..extras import require
+from ..known.highs import milp
 from ..solve.limited import Limited
 from ..space.bounds import paired
 from ..space.encoding import Space
@@ -115,12 +116,12 @@ def check_solvable(constraints: Sequence[Limited], space: Space) -> None:
     whole = [isinstance(variable, Integer) for variable in space.variables]
     linear = [_scaled(each) for each in constraints if each.matrix is not None]
     if linear and (any(whole) or len(space.free) > MOST_AXES):
-        found = optimize.milp(
+        found = milp(
             np.zeros(len(space)),
             integrality=whole,
             bounds=optimize.Bounds(space.low, space.high),
             constraints=linear,
-            options={"node_limit": _MOST_NODES, "presolve": False},  # HiGHS may print when it presolves.
+            nodes=_MOST_NODES,
         )
         if found.status == _NO_SOLUTION:
             raise ValueError("The linear constraints have no solution within the bounds.")

@@ -36,7 +36,7 @@ def test_fits_have_nists_certified_digits(capsys):
     main(["certified", "--budget", "40", "--functions", "Misra1a-1", "Rat42-2"])
     printed = capsys.readouterr().out
     assert "2 of 2 fits" in printed
-    assert printed.count("| 2 |  |") == 2
+    assert printed.count("| 2 |  |") == 4
 
 
 def test_the_timing_has_a_row_for_each_size(run):
