@@ -4,12 +4,14 @@ For more mixes than the few that run by default, set OLSHADE_CROSSINGS to their 
 """
 
 import os
+import sys
 from collections import Counter
+from itertools import count
 
 import numpy as np
 import pytest
 
-from tests.crossing import ADAPTERS, FEATURES, HIGH, TOTAL, Case
+from tests.crossing import ADAPTERS, FEATURES, HIGH, LACKING, TOTAL, Case, is_allowed
 
 pytestmark = pytest.mark.filterwarnings(
     "error::RuntimeWarning:olshade_plugins",
@@ -19,19 +21,51 @@ pytestmark = pytest.mark.filterwarnings(
 )
 
 BUDGET, BUDGET_UNDER_NOISE = 80, 160
+STEPS_PER_EVALUATION = 100_000  # Calls of Python functions. The dearest mixes take a tenth of that.
 LARGEST_SHARE, LARGEST_SHARE_UNDER_NOISE = 0.05, 0.25  # Of the budget, for any one point.
 
 
-def mix(seed):
-    """The first mix has all but several objectives, and the second all but noise. The rest are random."""
-    if seed < 2:
-        return set(FEATURES) - {("several", "noise")[seed]}
+def mix(seed, adapter):
+    """The first two mixes have all features between them. The rest are random."""
     rng = np.random.default_rng(seed)
-    return {feature for feature in FEATURES if rng.random() < (0.3 if feature == "several" else 0.5)}
+    features = {feature for feature in FEATURES if rng.random() < (0.3 if feature == "several" else 0.5)}
+    if seed < 2:
+        features = set(FEATURES) - ({"several", "resume", "discrete"}, {"noise", "residuals", "late"})[seed]
+    features -= LACKING[adapter]
+    if "several" in features:
+        features.discard("residuals")
+    if adapter == "optuna" and {"known", "moved"} <= features:  # Known constraints need fixed ranges.
+        features.remove(("known", "moved")[seed % 2])
+    if adapter == "OLSHADE" and {"integers", "discrete"} <= features:  # Our own move would make repeats.
+        features.discard("moved")
+    return features
+
+
+def solved(adapter, features, seed):
+    """Give a case and its answers. A search that hangs runs into a limit on steps."""
+    case = Case(features, seed, BUDGET_UNDER_NOISE if "noise" in features else BUDGET)
+    steps, limit, tracer = count(), STEPS_PER_EVALUATION * case.budget, sys.gettrace()
+
+    def step(*_):
+        if next(steps) > limit:
+            pytest.fail(f"{sorted(features)} took over {limit:,} steps for {len(case.calls)} evaluations.")
+
+    sys.settrace(step)
+    try:
+        return case, ADAPTERS[adapter](case)
+    finally:
+        sys.settrace(tracer)
+
+
+def test_a_search_that_hangs_fails(monkeypatch):
+    monkeypatch.setitem(globals(), "STEPS_PER_EVALUATION", 10)
+    monkeypatch.setitem(ADAPTERS, "waiting", lambda case: any("never" in case for _ in count()))
+    with pytest.raises(pytest.fail.Exception, match="over 800 steps"):
+        solved("waiting", set(), 0)
 
 
 def draws_at(case, x):
-    return [call for call in case.calls if np.allclose(call.x, x, rtol=0, atol=1e-9)]
+    return [call for call in case.calls if np.allclose(call.x, np.hstack(x).astype(float), rtol=0, atol=1e-9)]
 
 
 def undominated(rows):
@@ -45,14 +79,19 @@ def undominated(rows):
 def test_the_answer_agrees_with_the_log_and_no_point_takes_much_of_the_budget(adapter, seed):
     if adapter.lower() not in ("minimize", "olshade"):
         pytest.importorskip(adapter)
-    lacking = {"scipy": {"several"}, "minimize": {"moved"}}.get(adapter, set())
-    case = Case(mix(seed) - lacking, seed, BUDGET_UNDER_NOISE if "noise" in mix(seed) else BUDGET)
-    answers = ADAPTERS[adapter](case)
+    case, answers = solved(adapter, mix(seed, adapter), seed)
 
     points = np.array([call.x for call in case.calls])
-    assert len(points) == case.budget and points.min() >= 0 and points.max() <= HIGH
+    assert len(points) == case.budget + len(case.earlier) and points.min() >= 0 and points.max() <= HIGH
     assert "integers" not in case or (points[:, :2] % 1 == 0).all()
     assert "moved" not in case or points[:, :2].sum(axis=1).max() <= TOTAL + 1e-12
+    assert "discrete" not in case or (points[:, 2] % 1 == 0).all()
+    assert "permutation" not in case or (np.sort(points[:, 3:]) == [0, 1, 2]).all()
+    assert "known" not in case or all(map(is_allowed, points))
+    # A call that is stopped collects its late results at once, and so differs.
+    if "resume" in case and not ("late" in case and adapter in ("minimize", "scipy")):
+        unbroken = solved(adapter, case.features - {"resume"}, seed)[0]
+        assert np.array_equal(points, [call.x for call in unbroken.calls])
     share = max(Counter(map(tuple, points)).values()) / case.budget
     assert share <= (LARGEST_SHARE_UNDER_NOISE if "noise" in case else LARGEST_SHARE)
 
