@@ -185,7 +185,9 @@ class Gate:
 
     def _claim(self, state: State, key: float) -> bool:
         """The first candidate to land on a point has it, even if a later one was proposed there."""
-        return claim_key(state.novelty, self.given, key, key)
+        is_untried = claim_key(state.novelty, self.given, key, key)
+        self.ran_out &= not is_untried
+        return is_untried
 
     def _untried(self, state: State, spot: Spot, ticket: Floats) -> Spot | None:
         """Claim an untried point for a candidate that has landed on a known one."""
@@ -202,7 +204,6 @@ class Gate:
         find_untried(
             spot.point[None], [0], claim, self.axes, rng, distances, self._anywhere(state, spot.point, rng)
         )
-        self.ran_out &= not found
         return found[0] if found else None
 
     def _anywhere(self, state: State, near: Floats, rng: np.random.Generator) -> Iterator[Floats]:
