@@ -21,7 +21,7 @@ class Spring(Problem):
         out["G"] = [deflection, shear, surge, diameter]
 
 
-for algorithm in (OLSHADECS(), DE()):
+for algorithm in (OLSHADECS(pop_size=40), DE(pop_size=40)):
     result = minimize(Spring(), algorithm, ("n_eval", 1000), seed=1)
     wire, coil, turns = result.X
     name = type(algorithm).__name__

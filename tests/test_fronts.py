@@ -67,7 +67,7 @@ def by_pymoo(f, g, count, budget, preset):
 
     problem = Problem(n_var=2, n_obj=count, n_ieq_constr=1, xl=-2.0, xu=3.0)
     result = pymoo_minimize(problem, OLSHADECS(preset), ("n_eval", budget), seed=1)
-    return ([], []) if result.X is None else (result.X, result.F)
+    return ([], []) if result.X is None else result.pop.get("X", "F")  # With any strays.
 
 
 @pytest.fixture(params=[by_call, by_ask_and_tell, by_optuna, by_nevergrad, by_pymoo])
