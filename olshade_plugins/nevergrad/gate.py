@@ -28,6 +28,7 @@ class CheapGate(Gate):
         self._layout = layout
         if stored is not None:
             self.given, self.anchors = set(stored["given"]), self.look(stored["points"])
+            self.ran_out = stored.get("ran_out", False)  # Format 3 lacks it.
             return
         with suppress(NotFound):  # The search may yet find a point, from the violations of rejected ones.
             self.find_anchors(state, self.look(layout.start()[None]))
@@ -42,4 +43,5 @@ class CheapGate(Gate):
 
     def to_plain(self) -> dict[str, Any]:
         """Copy what a search needs to go on alike."""
-        return {"given": sorted(self.given), "points": np.array([spot.point for spot in self.anchors])}
+        points = np.array([spot.point for spot in self.anchors])
+        return {"given": sorted(self.given), "points": points, "ran_out": self.ran_out}

@@ -151,9 +151,9 @@ class OLSHADECS(Algorithm):
         return self._end_generation(infills, **kwargs)
 
     def result(self) -> Any:
-        """Give pymoo's `Result`. Its `success` and `message` say whether a feasible point was found."""
-        if self.problem is not None and self.problem.n_obj > 1 and self.opt is not None:
-            self.opt = optimum.without_strays(self.opt)
+        """Give pymoo's `Result`, without a front's strays. `success` says whether a point was feasible."""
+        if self._held is not None and len(self._held[0]) and self.problem.n_obj > 1:
+            self.opt = optimum.without_strays(self._held[0])
         result = super().result()
         result.success = self.opt is not None and bool(np.any(self.opt.get("FEAS")))
         told = self._live().driver.told if self._has_begun() else 0
