@@ -68,13 +68,13 @@ def statistics(driver: SpaceDriver, numbers: Floats, residuals: Floats | None, a
 def _measurement(driver: SpaceDriver, point: Floats, residuals: Floats | None) -> Measurement:
     state, solver = driver.state, driver.state.solvers[FiniteDifferences.name]
     assert isinstance(solver, FiniteDifferences)
-    if driver.best is None or driver.best.score == FAILED:
+    if driver.ledger.best is None or driver.ledger.best.score == FAILED:
         raise _Unavailable("one residual that is NaN fails a whole evaluation, so leave out any missing data")
     if state.config.noisy and (state.noisy or residuals is None):
         raise _Unavailable("differences cannot measure the Jacobian of a noisy model")
     if not state.config.shares_turns:
         raise _Unavailable("the population alone measures no Jacobian")
-    if any(driver.columns.paired) or (state.polytope is not None and len(state.polytope.planes)):
+    if any(driver.ledger.columns.paired) or (state.polytope is not None and len(state.polytope.planes)):
         raise _Unavailable("equalities tie the parameters together")
     if state.axes.dimension - len(state.axes.discrete) > MOST_AXES:
         raise _Unavailable(f"the Jacobian is measured for at most {MOST_AXES} variables")
@@ -91,7 +91,7 @@ def _measurement(driver: SpaceDriver, point: Floats, residuals: Floats | None) -
 
 
 def _estimate(driver: SpaceDriver, measurement: Measurement, residuals: Floats, absolute: bool) -> Estimate:
-    constrained = driver.known is not None or len(driver.columns.paired) > 0
+    constrained = driver.is_restricted or len(driver.ledger.columns.paired) > 0
     if constrained and measurement.is_blocked:
         raise _Unavailable("a constraint is active")
     found = measurement.estimate(residuals, driver.state.loss)
@@ -100,7 +100,7 @@ def _estimate(driver: SpaceDriver, measurement: Measurement, residuals: Floats, 
         raise _Unavailable("measuring the Jacobian needs more evaluations")
     if found is None:
         cause = "near the answer, the residuals fail or are too rough to measure their Jacobian"
-        raise _Unavailable(cause + (", or a known constraint is in the way" if driver.known else ""))
+        raise _Unavailable(cause + (", or a known constraint is in the way" if driver.is_restricted else ""))
     if np.isnan(found.length if absolute else found.variance) and not found.undetermined.all():
         few = "lie within f_scale" if driver.state.loss.is_robust else "are left over"
         raise _Unavailable(f"too few residuals {few} to estimate their variance")

@@ -17,7 +17,7 @@ from ..core.options import limits
 from ..core.options.checks import whole_number
 from ..core.options.settings import Settings
 from ..core.plain import FORMAT, check_format, from_plain, stored_as, to_plain
-from ..core.state import check_objectives
+from ..core.state import State, check_objectives
 from ..core.types import Floats
 from ..known import Known, KnownConstraints, Linear, checked
 from ..results.cells import Cells, is_named_point, is_table
@@ -30,8 +30,10 @@ from ..space.encoding import Space, copy_of
 from ..space.frame import Frame
 from .framing import framed
 from .outstanding import Outstanding
+from .portion import Portion
 from .reporting import front_of, report
-from .space_driver import Portion, SpaceDriver, stored_key
+from .starting import start
+from .storing import resume, store, stored_key
 
 _IF_SEVERAL = "This OLSHADE has a single objective: see objectives=, or for a fit tell residuals=."
 
@@ -118,13 +120,15 @@ class OLSHADE:
         several = check_objectives(objectives, preset) > 1
         fit = isinstance(evaluated, FitResult) and signs.item(0) > 0 and has_loss(evaluated, Loss())
         earlier = read_earlier(evaluated, space, several, self._tolerance, Loss() if fit else None)
-        known_constraints = checked(known_constraints)
-        rows = any(isinstance(each, Linear) for each in known_constraints)
+        self._known = checked(known_constraints)
+        rows = any(isinstance(each, Linear) for each in self._known)
         space = framed(space, x0, sigma0, earlier, signs, preset=preset, fit=fit, rows=rows)
-        options = {"budget": budget, "seed": seed, "preset": preset, "settings": settings}
-        self._driver = driver = SpaceDriver.start(space, x0, sigma0, objectives=objectives, **options)
-        driver.serve_user(signs)
-        self._restrict(known_constraints, earlier and earlier[0])
+        options: dict[str, Any] = {"budget": budget, "seed": seed, "preset": preset, "settings": settings}
+        state = State.start(space.axes, objectives=objectives, **options)
+        known, starts = self._gate(space), earlier and earlier[0]
+        self._driver = driver = start(
+            space, state, known=known, starts=starts, x0=x0, sigma0=sigma0, signs=signs
+        )
         if earlier:
             driver.tell_earlier(*earlier)
             driver.pace(driver.state.budget)
@@ -202,7 +206,7 @@ class OLSHADE:
             as_values("values", residuals if values is None else values, 0)
             return
         if residuals is not None:
-            if self._driver.has_front or self._driver.signs.item(0) < 0:
+            if self._driver.has_front or self._driver.ledger.signs.item(0) < 0:
                 raise ValueError("residuals need a single objective that is minimised.")
             values, residuals = unpack_residuals("residuals", residuals, count, Loss())
             if isinstance(values, Outcome) and values.constraints is None and values.equalities is None:
@@ -220,10 +224,8 @@ class OLSHADE:
             numbers, points, tickets = map(np.array, zip(*map(self._take_back, listed), strict=True))
             self._driver.tell(Portion(numbers, points, tickets, ""), outcomes)
 
-    def _restrict(self, known_constraints: Known, starts: Floats | None = None) -> None:
-        self._known = checked(known_constraints)
-        if self._known:
-            self._driver.restrict(KnownConstraints(self._driver.space, self._known), starts)
+    def _gate(self, space: Space) -> KnownConstraints | None:
+        return KnownConstraints(space, self._known) if self._known else None
 
     def _unpacked(self, values: Any, constraints: Any, equalities: Any, count: int) -> list[Floats]:
         if constraints is not None or equalities is not None:
@@ -257,7 +259,7 @@ class OLSHADE:
             "variables": self._driver.space.variables,
             "names": self._driver.space.names,
             "frame": to_plain(self._driver.space.frame),
-            stored_key(FORMAT): self._driver.to_plain(),
+            stored_key(FORMAT): store(self._driver),
             "identity": self._identity,
             "equality_tolerance": self._tolerance.tolist(),
             "outstanding": self._outstanding.to_plain(),
@@ -269,9 +271,8 @@ class OLSHADE:
         names, variables = data.get("names"), data["variables"]
         frame = from_plain(Frame | None, data.get("frame"))
         space = Space(dict(zip(names, variables, strict=True)) if names else variables, frame)
-        self._driver = SpaceDriver.from_plain(space, data[stored_key(data["format"])])
-        self._driver.serve_user(self._driver.signs)
-        self._restrict(data.get("known_constraints"))
+        self._known = checked(data.get("known_constraints"))
+        self._driver = resume(space, data[stored_key(data["format"])], self._gate(space))
         self._identity = data["identity"]
         self._tolerance = np.array(data.get("equality_tolerance", EQUALITY_TOLERANCE))
         self._outstanding = Outstanding(data.get("outstanding", ()))

@@ -23,20 +23,20 @@ def report(driver: SpaceDriver, reason: str = _RUNNING, remark: str = "") -> Any
 
     The message gives the `reason` why the search stopped, then what went wrong, then the `remark`.
     """
-    if not driver.told:
+    if not driver.ledger.told:
         return None
     return front_of(driver, reason, remark) if driver.has_front else _best_of(driver, reason, remark)
 
 
 def front_of(driver: SpaceDriver, reason: str = _RUNNING, remark: str = "") -> ParetoResult:
     """Report the front, which may be empty."""
-    front = Front.empty(len(driver.space.low) + 1, 0) if driver.front is None else driver.front
+    front = Front.empty(len(driver.space.low) + 1, 0) if driver.ledger.front is None else driver.ledger.front
     order = np.lexsort(front.values.T[::-1]) if len(front) else slice(0)
     points, values = front.points[order], front.values[order]
-    constraints, equalities = driver.columns.split(_constraints_at(driver, points[:, -1]))
+    constraints, equalities = driver.ledger.columns.split(_constraints_at(driver, points[:, -1]))
     return ParetoResult(
         x=driver.space.x_of(points[:, :-1]),
-        fun=values * driver.signs if values.shape[1] else values,
+        fun=values * driver.ledger.signs if values.shape[1] else values,
         constraints=constraints,
         equalities=equalities,
         **_shared(driver, reason, remark, feasible=len(front) > 0),
@@ -45,30 +45,30 @@ def front_of(driver: SpaceDriver, reason: str = _RUNNING, remark: str = "") -> P
 
 def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
     """Report the best result, or under noise the answer."""
-    best = driver.best
+    best = driver.ledger.best
     assert best is not None
     numbers, value, error = best.numbers[None].copy(), best.value, 0.0
     violation = float(violation_of(best.score)) if np.isfinite(value) else 0.0
-    arranged = _constraints_at(driver, driver.answer_places())
+    arranged = _constraints_at(driver, driver.ledger.answer_places())
     if driver.state.config.noisy:
         error = np.nan
         if (believed := driver.answer()) and believed.draws:
             numbers = driver.numbers_at(believed.point[None])
             value, error, violation = believed.value, believed.standard_error, believed.violation
-            means = believed.constraints[: len(driver.columns.paired)]
-            arranged = widen(means[None], len(driver.columns.paired))
-    constraints, equalities = driver.columns.split(arranged)
+            means = believed.constraints[: len(driver.ledger.columns.paired)]
+            arranged = widen(means[None], len(driver.ledger.columns.paired))
+    constraints, equalities = driver.ledger.columns.split(arranged)
     kind: type[Result] = Result
     fields: dict[str, Any] = {}
     remarks = _limits_met(driver.space, numbers[0])
-    if driver.residuals is not None:
+    if driver.ledger.residuals is not None:
         kind, (fields, of_fit) = FitResult, _of_fit(driver, numbers[0])
         fields["_resolved"], remarks = not remarks, remarks + of_fit
     remark = " ".join([*remarks, remark]).strip()
     return kind(
         **fields,
         x=driver.space.x_of(numbers)[0],
-        fun=value * driver.signs.item(0),
+        fun=value * driver.ledger.signs.item(0),
         violation=violation,
         standard_error=error,
         constraints=constraints[0],
@@ -91,7 +91,7 @@ def _limits_met(space: Space, numbers: Floats) -> list[str]:
 
 def _of_fit(driver: SpaceDriver, numbers: Floats) -> tuple[dict[str, Any], list[str]]:
     """Give what a fit's result has beyond others, and sentences for its message."""
-    kept, best, state, names = driver.residuals, driver.best, driver.state, driver.space.names
+    kept, best, state, names = driver.ledger.residuals, driver.ledger.best, driver.state, driver.space.names
     assert kept is not None and best is not None
     residuals = kept.latest if np.array_equal(numbers, kept.latest_point) else None  # type: ignore[arg-type]
     if residuals is None and np.array_equal(numbers, best.numbers):
@@ -112,32 +112,36 @@ def _of_fit(driver: SpaceDriver, numbers: Floats) -> tuple[dict[str, Any], list[
 
 
 def _constraints_at(driver: SpaceDriver, places: Floats) -> Floats:
-    assert driver.evaluations is not None
-    return driver.evaluations.constraints_at(places)
+    assert driver.ledger.evaluations is not None
+    return driver.ledger.evaluations.constraints_at(places)
 
 
 def _shared(driver: SpaceDriver, reason: str, remark: str, feasible: bool) -> dict[str, Any]:
-    assert driver.evaluations is not None
+    assert driver.ledger.evaluations is not None
     history = driver.history()
-    if driver.signs.item(0) < 0:
+    if driver.ledger.signs.item(0) < 0:
         history[history[:, _VALUE] != UNEVALUATED, _VALUE] *= -1
     sentences = [reason, *_troubles(driver, feasible), remark]
-    if driver.evaluations.count < driver.told:
-        sentences.append(f"The table holds only {driver.evaluations.count:,} of the evaluations.")
+    if driver.ledger.evaluations.count < driver.ledger.told:
+        sentences.append(f"The table holds only {driver.ledger.evaluations.count:,} of the evaluations.")
     return {
-        "nfev": driver.spent,
-        "failures": driver.failures,
+        "nfev": driver.ledger.spent,
+        "failures": driver.ledger.failures,
         "phase": driver.state.run.phase,
         "message": " ".join(filter(None, sentences)),
         "_history": history,
-        "_table": driver.evaluations.snapshot(driver.space, driver.columns, driver.has_front),
+        "_table": driver.ledger.evaluations.snapshot(driver.space, driver.ledger.columns, driver.has_front),
     }
 
 
 def _troubles(driver: SpaceDriver, feasible: bool) -> list[str]:
-    if not driver.told:
+    if not driver.ledger.told:
         return []
-    if driver.best is None or driver.best.score == FAILED:
-        return [f"Every evaluation failed ({driver.told:,} in all)."]
-    failures = [f"{driver.failures:,} of {driver.spent:,} evaluations failed."] if driver.failures else []
+    if driver.ledger.best is None or driver.ledger.best.score == FAILED:
+        return [f"Every evaluation failed ({driver.ledger.told:,} in all)."]
+    failures = (
+        [f"{driver.ledger.failures:,} of {driver.ledger.spent:,} evaluations failed."]
+        if driver.ledger.failures
+        else []
+    )
     return failures if feasible else ["No point met the constraints.", *failures]

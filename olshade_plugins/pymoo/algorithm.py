@@ -20,9 +20,9 @@ from ..core.options.checks import whole_number
 from ..core.options.settings import Settings
 from ..core.ordering import FAILED, no_scores
 from ..core.plain import FORMAT, check_format
-from ..core.state import check_objectives
+from ..core.state import State, check_objectives
 from ..core.types import Floats, Scores
-from ..driving.space_driver import SpaceDriver
+from ..driving.starting import start
 from ..known import Known, checked
 from . import first_generation, kinds, migration, optimum, options, stalling
 from .encoding import Encoding
@@ -156,7 +156,7 @@ class OLSHADECS(Algorithm):
             self.opt = optimum.without_strays(self._held[0])
         result = super().result()
         result.success = self.opt is not None and bool(np.any(self.opt.get("FEAS")))
-        told = self._live().driver.told if self._has_begun() else 0
+        told = self._live().driver.ledger.told if self._has_begun() else 0
         result.message = optimum.verdict(result.success, self._failures, told)
         return result
 
@@ -215,8 +215,9 @@ class OLSHADECS(Algorithm):
             and self.preset == "auto"
             and not driver.state.config.noisy
         ):
-            self._gain = stalling.last_gain(self._gain, driver)
-            if stalling.has_stalled(self._gain, driver):
+            dimension = driver.state.axes.dimension
+            self._gain = stalling.last_gain(self._gain, driver.ledger, dimension)
+            if stalling.has_stalled(self._gain, driver.ledger, dimension):
                 self.termination.terminate()
         self.start_time = self.start_time or time.time()
         return super().advance(individuals, **kwargs)
@@ -271,15 +272,15 @@ class OLSHADECS(Algorithm):
             self.problem, self._kind or (kinds.BITS if waits and not self.problem.has_bounds() else None)
         )
 
-    def _start_driver(self, encoding: Encoding, seed: int) -> SpaceDriver:
-        chosen = {"budget": self._plan()[0], "preset": self.preset, "settings": self.settings}
-        return SpaceDriver.start(encoding.space, seed=seed, objectives=self.problem.n_obj, **chosen)
+    def _start_state(self, encoding: Encoding, seed: int) -> State:
+        chosen: dict[str, Any] = {"budget": self._plan()[0], "preset": self.preset, "settings": self.settings}
+        return State.start(encoding.space.axes, seed=seed, objectives=self.problem.n_obj, **chosen)
 
     def _start_exchange(self, seed: int) -> Exchange:
-        driver = self._start_driver(encoding := Encoding(self.problem, self._kind), seed)
-        if gate := encoding.gate(self.known_constraints):
-            driver.restrict(gate, options.listed_starts(self.sampling, encoding))
-        return Exchange(encoding, driver)
+        state = self._start_state(encoding := Encoding(self.problem, self._kind), seed)
+        gate = encoding.gate(self.known_constraints)
+        starts = options.listed_starts(self.sampling, encoding) if gate else None
+        return Exchange(encoding, start(encoding.space, state, known=gate, starts=starts))
 
     def _plan(self) -> tuple[int | None, int | None]:
         """Read the budget and the size of the next generation. Either may be None."""
@@ -299,9 +300,9 @@ class OLSHADECS(Algorithm):
     def _sample(self) -> Population:
         """Make the first generation from `sampling`, cut to a limit on evaluations."""
         size, seed = self._plan()[1], 0 if self._has_begun() else self._draw_seed()
-        count = size or self._start_driver(self._encoding(), seed).state.run.start_size
+        count = size or self._start_state(self._encoding(), seed).run.start_size
         individuals, kind = first_generation.draw(self, count)
-        if kind != self._kind and self._has_begun() and self._live().driver.told:
+        if kind != self._kind and self._has_begun() and self._live().driver.ledger.told:
             too_late = f"sampling shows that X holds {kind}: call ask before the first tell."
             if kind in kinds.PERMUTATIONS:
                 raise ValueError(too_late)
@@ -326,7 +327,7 @@ class OLSHADECS(Algorithm):
         exchange = self._live()
         numbers, scores = exchange.tell(individuals, outcomes_of(individuals, self.problem))
         # An outside evaluator does not count here, and then no limit on evaluations would be reached.
-        self.evaluator.n_eval = max(self.evaluator.n_eval, exchange.driver.told - self._prepaid)
+        self.evaluator.n_eval = max(self.evaluator.n_eval, exchange.driver.ledger.told - self._prepaid)
 
         if (failed := scores == FAILED).any():
             self._failures += int(failed.sum())
@@ -337,9 +338,11 @@ class OLSHADECS(Algorithm):
         self._scores = scores[kept]
 
         driver = exchange.driver
-        if driver.front is not None:
-            places = np.arange(driver.told - len(numbers), driver.told, dtype=float)
-            self._held = optimum.on_front(optimum.joined(self._held, individuals, places), driver.front)
+        if driver.ledger.front is not None:
+            places = np.arange(driver.ledger.told - len(numbers), driver.ledger.told, dtype=float)
+            self._held = optimum.on_front(
+                optimum.joined(self._held, individuals, places), driver.ledger.front
+            )
         elif driver.state.config.noisy:
             held = optimum.joined(self._held, individuals, numbers)
             self._held = optimum.near_answer(held, driver.driver.answer(), exchange.encoding)

@@ -11,7 +11,9 @@ from ..core.batch import START, TICKET_SIZE, blank_tickets
 from ..core.options import limits
 from ..core.state import change_budget
 from ..core.types import Floats, Ints, Scores
-from ..driving.space_driver import Portion, SpaceDriver
+from ..driving.portion import Portion
+from ..driving.space_driver import SpaceDriver
+from ..driving.storing import resume, store
 from ..driving.untried import move_to_untried
 from ..known import Known
 from ..results.outcomes import Outcomes
@@ -98,7 +100,7 @@ class Exchange:
 
     def to_plain(self) -> dict[str, Any]:
         """Copy all but the encoding into plain data."""
-        return {"space_driver": self.driver.to_plain(), "out": self._rows_out()}
+        return {"space_driver": store(self.driver), "out": self._rows_out()}
 
     def bookmark(self) -> dict[str, Any]:
         """Give what `to_plain` does, but with a place in a journal for the driver, which costs no copy."""
@@ -109,11 +111,8 @@ class Exchange:
     def from_plain(cls, encoding: Encoding, data: dict[str, Any], known: Known) -> "Exchange":
         """Go on from what `to_plain` or `bookmark` gave."""
         bookmark = data.get("bookmark")
-        driver = SpaceDriver.from_plain(
-            encoding.space, bookmark["start"] if bookmark else data["space_driver"]
-        )
-        if gate := encoding.gate(known):
-            driver.restrict(gate)
+        stored = bookmark["start"] if bookmark else data["space_driver"]
+        driver = resume(encoding.space, stored, encoding.gate(known), table=False)
         if bookmark:
             replay(driver, bookmark)
         exchange = cls(encoding, driver)

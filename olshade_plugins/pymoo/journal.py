@@ -8,7 +8,9 @@ from dataclasses import fields
 from typing import Any
 
 from ..core.state import change_budget
-from ..driving.space_driver import Portion, SpaceDriver
+from ..driving.portion import Portion
+from ..driving.space_driver import SpaceDriver
+from ..driving.storing import store
 from ..results.outcomes import Outcomes
 
 
@@ -16,7 +18,7 @@ class Journal:
     """A driver as it once was, and the calls made on it since, as plain data."""
 
     def __init__(self, driver: SpaceDriver) -> None:
-        self._start = driver.to_plain()
+        self._start = store(driver)
         self._calls: list[tuple[str, Any]] = []
 
     def paced(self, budget: int | None) -> None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..core.ordering import FAILED
-from ..driving.space_driver import stored_key
+from ..driving.storing import stored_key
 from . import kinds, optimum
 
 

@@ -8,7 +8,7 @@ from ..core.fronts.dominance import epsilon_indicator, ideal_and_range, normaliz
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE
 from ..core.ordering import bounded, value_of, violation_of
 from ..core.types import Floats
-from ..driving.space_driver import SpaceDriver
+from ..results.ledger import Ledger
 
 _LEAST_BUDGET = 10_000
 _LEAST_PATIENCE, _PATIENCE_PER_VARIABLE = 2000, 100  # In evaluations. pymoo's own default waits for 3,000.
@@ -25,27 +25,30 @@ def default_budget(variables: int) -> int:
     return max(_LEAST_BUDGET, DEFAULT_BUDGET_PER_VARIABLE * variables)
 
 
-def last_gain(gain: Gain | None, driver: SpaceDriver) -> Gain | None:
+def last_gain(gain: Gain | None, ledger: Ledger, dimension: int) -> Gain | None:
     """Bring the record up to date. There is none until a result is feasible."""
-    if driver.best is None or violation_of(driver.best.score):
+    if ledger.best is None or violation_of(ledger.best.score):
         return None
-    now: Any = float(value_of(driver.best.score)) if driver.front is None else driver.front.values
+    now: Any = float(value_of(ledger.best.score)) if ledger.front is None else ledger.front.values
     if gain is None:
-        return driver.told, now, now
+        return ledger.told, now, now
     _, then, first = gain
-    if driver.front is None:
+    if ledger.front is None:
         gained = then - now > _TOLERANCE * min(1.0, first - now) + _ROUNDING * abs(now)
     else:  # Comparing fronts is dear, so it waits until it decides something.
-        gained = has_stalled(gain, driver) and _mean_lead(bounded(now), bounded(then)) > _FRONT_TOLERANCE
-    return (driver.told, now, first) if gained else gain
+        gained = (
+            has_stalled(gain, ledger, dimension)
+            and _mean_lead(bounded(now), bounded(then)) > _FRONT_TOLERANCE
+        )
+    return (ledger.told, now, first) if gained else gain
 
 
-def has_stalled(gain: Gain | None, driver: SpaceDriver) -> bool:
+def has_stalled(gain: Gain | None, ledger: Ledger, dimension: int) -> bool:
     """Whether the wait since the last gain is long, and for one objective as long as the search before it."""
     if gain is None:
         return False
-    patience = max(_LEAST_PATIENCE, _PATIENCE_PER_VARIABLE * driver.state.axes.dimension)
-    return driver.told - gain[0] >= max(patience, gain[0] if driver.front is None else 0)
+    patience = max(_LEAST_PATIENCE, _PATIENCE_PER_VARIABLE * dimension)
+    return ledger.told - gain[0] >= max(patience, gain[0] if ledger.front is None else 0)
 
 
 def _mean_lead(front: Floats, earlier: Floats) -> float:

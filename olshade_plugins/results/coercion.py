@@ -58,6 +58,14 @@ def as_signs(maximize: Any) -> Floats:
     return np.where(maximize, -1.0, 1.0)
 
 
+def check_signs(signs: Floats, objectives: int) -> None:
+    """Refuse a list of flags for another number of objectives."""
+    if signs.ndim and len(signs) != objectives:
+        raise ValueError(
+            f"maximize has {len(signs)} flags: give one, or one for each of {objectives} objectives."
+        )
+
+
 def is_lone_failure(rows: Floats) -> bool:
     """Whether rows hold a single NaN or infinity each, which says nothing of the number of objectives."""
     return rows.shape[-1] == 1 and not np.isfinite(rows).any()

@@ -14,11 +14,13 @@ from ..core.numerics.losses import Loss
 from ..core.options.checks import real_number, whole_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
 from ..core.options.settings import Settings, given
-from ..core.state import set_patience
+from ..core.state import State, set_patience
 from ..core.types import Floats
 from ..driving.framing import framed
 from ..driving.reporting import report
 from ..driving.space_driver import SpaceDriver
+from ..driving.starting import start
+from ..driving.storing import resume
 from ..extras import require
 from ..known import Known, KnownConstraints, Linear, checked
 from ..results.coercion import as_signs
@@ -85,29 +87,25 @@ class Call:
         rows = any(isinstance(each, Linear) for each in known) or objective.has_linear_limits
         kind = {"fit": self.loss is not None, "rows": rows}
         space = framed(space, self.x0, self.sigma0, earlier, signs, preset=self.preset, **kind)
-        driver, progress, file = self._start(space, rules["budget"]), Progress(), None
+        stored, progress, file = None, Progress(), None
         if self.checkpoint is not None:
             file = Checkpoint(
                 self.checkpoint, space, self._problem(signs, earlier) | _described(objective, known)
             )
-            driver, progress = file.load() or (driver, progress)
-            space = driver.space
-        driver.serve_user(signs)
-        if driver.residuals is not None:
-            driver.residuals.absolute_sigma = self.absolute_sigma
-        starts = np.vstack([np.empty((0, len(space.low))), *(part.numbers for part in driver.queue)])
-        if known:
-            driver.restrict(
-                KnownConstraints(space, known, vectorized=self.vectorized), earlier and earlier[0]
-            )
-        elif gate := known_among(objective.limited.values(), space, self.preset, starts):
-            driver.restrict(gate)
+            space, stored, progress = file.load() or (space, stored, progress)
+        gate, starts = self._gate(space, known, objective), earlier[0] if earlier and known else None
+        if stored is None:
+            driver = self._start(space, rules["budget"], signs, gate, starts)
+        else:
+            driver = resume(space, stored, gate, starts)
+        if driver.ledger.residuals is not None:
+            driver.ledger.residuals.absolute_sigma = self.absolute_sigma
         if driver.answer_is_forbidden():  # The file cannot show that a function has changed.
             raise ValueError(
                 f"The checkpoint {self.checkpoint} is from another problem: known_constraints forbids its "
                 "best point. It was left as it is: move it away, or give another path."
             )
-        if earlier and not driver.told:
+        if earlier and not driver.ledger.told:
             _check_columns(earlier[1], objective)
             driver.tell_earlier(*earlier)
         driver.pace(rules["budget"])
@@ -145,14 +143,25 @@ class Call:
             "began": monotonic(),
         }
 
-    def _start(self, space: Space, budget: int | None) -> SpaceDriver:
-        options = {"budget": budget, "seed": self.seed, "preset": self.preset, "settings": self.settings}
-        driver = SpaceDriver.start(space, self.x0, self.sigma0, **options)
-        if self.several:
-            driver.early_failures = []
-        if self.loss is not None:
-            driver.serve_fit(self.loss)
-        return driver
+    def _gate(self, space: Space, known: list[Any], objective: Objective) -> KnownConstraints | None:
+        if known:
+            return KnownConstraints(space, known, vectorized=self.vectorized)
+        starts = space.low[None][:0] if self.x0 is None else space.numbers_of(self.x0, "x0")[None]
+        return known_among(objective.limited.values(), space, self.preset, starts)
+
+    def _start(
+        self,
+        space: Space,
+        budget: int | None,
+        signs: Floats,
+        known: KnownConstraints | None,
+        starts: Floats | None,
+    ) -> SpaceDriver:
+        state = State.start(
+            space.axes, budget=budget, seed=self.seed, preset=self.preset, settings=self.settings
+        )
+        problem: dict[str, Any] = {"signs": signs, "several": self.several, "loss": self.loss}
+        return start(space, state, known=known, starts=starts, x0=self.x0, sigma0=self.sigma0, **problem)
 
     def _problem(self, signs: Floats, earlier: tuple[Floats, Outcomes] | None) -> dict[str, Any]:
         """Give the arguments that a rerun must match. Those that format 2 lacks are None by default."""
@@ -177,7 +186,7 @@ class Call:
             if self.progress:
                 tqdm = require("tqdm.auto", "progress=True", "progress").tqdm
                 loop.bar = stack.enter_context(
-                    tqdm(total=loop.stopping.budget, initial=driver.spent, unit="eval")
+                    tqdm(total=loop.stopping.budget, initial=driver.ledger.spent, unit="eval")
                 )
             loop.save()  # A path that cannot be written shows now, before anything is spent.
             try:

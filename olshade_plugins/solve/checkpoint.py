@@ -16,7 +16,9 @@ import numpy as np
 
 from ..core.options.settings import renamed
 from ..core.plain import FORMAT, check_format, from_plain, to_plain
-from ..driving.space_driver import Portion, SpaceDriver, stored_key
+from ..driving.portion import Portion
+from ..driving.space_driver import SpaceDriver
+from ..driving.storing import store, stored_key
 from ..space.encoding import Space
 from ..space.frame import Frame
 from ..space.variables import Categorical, Permutation, Variable
@@ -39,7 +41,7 @@ class Checkpoint:
         self._problem = self._describe(fingerprint)
         self._due = 0.0
 
-    def load(self) -> tuple[SpaceDriver, Progress] | None:
+    def load(self) -> tuple[Space, dict[str, Any], Progress] | None:
         """Read the stored search and its last gain, or give None if there is no file yet."""
         if not self._path.exists():
             return None
@@ -67,7 +69,7 @@ class Checkpoint:
             if not differing:
                 stored = _with_arrays(header[stored_key(header["format"])], arrays)
                 frame = from_plain(Frame | None, _with_arrays(header.get("frame"), arrays))
-                driver = SpaceDriver.from_plain(self._space.with_frame(frame), stored)
+                space = self._space.with_frame(frame)
                 progress = from_plain(Progress, _with_arrays(header.get("progress", {}), arrays))
         except (KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"{name} is damaged ({error!r}). {advice}") from error
@@ -81,7 +83,7 @@ class Checkpoint:
                 "that they are the same. If you changed them, its results are wrong: give another path.",
                 stacklevel=3,
             )
-        return driver, progress
+        return space, stored, progress
 
     def is_due(self) -> bool:
         """Whether enough time has passed for writing to stay a small share of it."""
@@ -91,7 +93,7 @@ class Checkpoint:
         """Replace the file in one step, so that a crash leaves either the old one or the new."""
         began = time.monotonic()
         arrays: dict[str, Any] = {}
-        stored = _without_arrays(driver.to_plain(unfinished), arrays)
+        stored = _without_arrays(store(driver, unfinished), arrays)
         header = {"kind": _KIND, "format": FORMAT, "problem": self._problem, stored_key(FORMAT): stored}
         header["progress"] = _without_arrays(to_plain(progress), arrays)
         header["frame"] = _without_arrays(to_plain(driver.space.frame), arrays)

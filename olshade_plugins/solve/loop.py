@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..core.ordering import violation_of
+from ..driving.portion import Portion
 from ..driving.reporting import report
-from ..driving.space_driver import Portion, SpaceDriver
+from ..driving.space_driver import SpaceDriver
 from ..results.outcomes import Outcomes
 from .checkpoint import Checkpoint
 from .deaths import Deaths
@@ -85,7 +86,7 @@ class Loop:
                 job.cancel()
         if self._failure is not None:
             raise self._failure
-        if self._cut_off is not None and not self.driver.spent:
+        if self._cut_off is not None and not self.driver.ledger.spent:
             raise self._cut_off
         self.deaths.check()
 
@@ -133,7 +134,7 @@ class Loop:
             Whether that can go on, as it can until the function returns an `Outcome`.
         """
         values: list[float] = []
-        clock, objective, sign = [perf_counter()], self.objective, self.driver.signs.item(0)
+        clock, objective, sign = [perf_counter()], self.objective, self.driver.ledger.signs.item(0)
         target = -math.inf if self.stopping.target is None else self.stopping.target
         whole = None
         try:
@@ -190,13 +191,13 @@ class Loop:
         driver = self.driver
         if self.checkpoint and self.checkpoint.is_due():
             self.save()
-        if driver.spent == self._reported:
+        if driver.ledger.spent == self._reported:
             return
-        self._reported = driver.spent
+        self._reported = driver.ledger.spent
         if self.bar is not None:
             self.bar.set_description_str(driver.state.run.phase, refresh=False)
             self.bar.set_postfix_str(_standing(driver), refresh=False)
-            self.bar.update(driver.spent - self.bar.n)
+            self.bar.update(driver.ledger.spent - self.bar.n)
         if self.callback and not self._stopped:
             try:
                 self._stopped = bool(self.callback(report(driver)))
@@ -205,7 +206,7 @@ class Loop:
 
 
 def _standing(driver: SpaceDriver) -> str:
-    if driver.has_front or (best := driver.best) is None:
-        return f"front={len(driver.front or ())}"
-    value = best.value * driver.signs.item(0)
+    if driver.has_front or (best := driver.ledger.best) is None:
+        return f"front={len(driver.ledger.front or ())}"
+    value = best.value * driver.ledger.signs.item(0)
     return f"best={value:.6g}{' (infeasible)' if 0.0 < violation_of(best.score) < math.inf else ''}"

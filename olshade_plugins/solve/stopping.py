@@ -53,6 +53,7 @@ class Stopping:
 
     def __post_init__(self) -> None:
         driver = self.driver
+        self._ledger = driver.ledger
         self._noisy = driver.state.config.noisy
         self.until_exhausted = self.until_exhausted and not self._noisy
         self._size = driver.count_points() if self.until_exhausted else math.inf
@@ -60,9 +61,9 @@ class Stopping:
             self._size = math.inf
         self._confirmed = 0
         self._tried: set[bytes] = set()
-        if driver.evaluations is not None and self._size < math.inf:
-            self.note(driver.allowed(driver.evaluations.numbers))
-        self.progress.gained_at = max(self.progress.gained_at, driver.earlier)
+        if self._ledger.evaluations is not None and self._size < math.inf:
+            self.note(driver.allowed(self._ledger.evaluations.numbers))
+        self.progress.gained_at = max(self.progress.gained_at, self._ledger.earlier)
 
     @property
     def needs_each_result(self) -> bool:
@@ -81,11 +82,11 @@ class Stopping:
     def room(self) -> float:
         """Count the evaluations that may still be made."""
         untried = self._size - len(self._tried)
-        return untried if self.budget is None else min(untried, self.budget - self.driver.spent)
+        return untried if self.budget is None else min(untried, self.budget - self._ledger.spent)
 
     def has_reached_target(self) -> bool:
         """Whether the answer is feasible and good enough."""
-        best = self.driver.best
+        best = self._ledger.best
         if self.target is None or best is None or violation_of(best.score) or not best.value <= self.target:
             return False
         if not self._noisy:
@@ -101,18 +102,18 @@ class Stopping:
         """Name any other rule that ends the call."""
         if len(self._tried) >= self._size:
             return f"The space is exhausted: all of its {self._size:,.0f} points were tried."
-        if self.until_exhausted and self.driver.known and self.driver.known.ran_out and self.driver.told:
+        if self.until_exhausted and self.driver.known and self.driver.known.ran_out and self._ledger.told:
             return "No untried point was found within the known constraints, though there may be one."
         if self.until_confirmed:  # Results that were under way do not take this back.
             self._confirmed = self._confirmed or confirming_starts(self.driver.state)
         if self._confirmed:
             return f"{self._confirmed} different starts led to this minimum, and none to a better one."
-        if self.budget is not None and self.driver.spent >= self.budget:
+        if self.budget is not None and self._ledger.spent >= self.budget:
             return f"The budget of {self.budget:,} evaluations was spent."
         if self.patience is not None and self._is_out_of(self.patience):
             gainer = "The front's hypervolume" if self.driver.has_front else "The best value"
             return f"{gainer} gained no more than tol={self.tol:g} in patience={self.patience} evaluations."
-        if self.max_time is not None and self.driver.told and monotonic() - self.began >= self.max_time:
+        if self.max_time is not None and self._ledger.told and monotonic() - self.began >= self.max_time:
             return f"The time limit of max_time={self.max_time:g} seconds was reached."
         return None
 
@@ -120,26 +121,29 @@ class Stopping:
         driver, progress = self.driver, self.progress
         interval = max(1, patience // _CHECKS) if self._noisy or driver.has_front else 1
         due = min(progress.checked_at + interval, progress.gained_at + patience)
-        if driver.told >= due and driver.told > progress.checked_at:
-            progress.checked_at = driver.told
+        if self._ledger.told >= due and self._ledger.told > progress.checked_at:
+            progress.checked_at = self._ledger.told
             self._look_for_gain()
-        return driver.told - progress.gained_at >= patience
+        return self._ledger.told - progress.gained_at >= patience
 
     def _look_for_gain(self) -> None:
-        driver, progress, best = self.driver, self.progress, self.driver.best
-        if driver.front:
-            if progress.front is None or hypervolume_gain(progress.front, driver.front.values) > self.tol:
-                progress.front, progress.gained_at = driver.front.values, driver.told
+        driver, progress, best = self.driver, self.progress, self._ledger.best
+        if self._ledger.front:
+            if (
+                progress.front is None
+                or hypervolume_gain(progress.front, self._ledger.front.values) > self.tol
+            ):
+                progress.front, progress.gained_at = self._ledger.front.values, self._ledger.told
             return
         if best is None or best.score == FAILED:
             return
         violation, value, doubt, estimated = float(violation_of(best.score)), best.value, 0.0, False
-        found_at = best.place + 1 if best.place >= 0 else driver.told
+        found_at = best.place + 1 if best.place >= 0 else self._ledger.told
         if self._noisy and not driver.has_front:
             believed = driver.driver.answer()
             if believed and np.isfinite(believed.standard_error):
                 violation, value, doubt = believed.violation, believed.value, _DOUBT * believed.standard_error
-                estimated, found_at = True, driver.told
+                estimated, found_at = True, self._ledger.told
             elif progress.estimated:
                 return
         if estimated > progress.estimated or self._is_gain(violation, value + doubt):
