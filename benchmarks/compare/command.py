@@ -1,8 +1,9 @@
 """Say whether the working tree searches better or worse than a revision, on the same problems and seeds.
 
-Score: the mean gain in the area under the curve of log regret, which runs from 0 to 100 on each problem.
+Score: how much less regret we have, late in the runs, from -100 to 100. Half the regret scores +33.
 Won: the share of pairs of runs won at the checkpoints, where a tie counts half. Standard errors follow the ±.
-CPU: our time over theirs, the objective included. Every run is kept, so none is made twice.
+CPU: our time over theirs, the objective included. Every run is kept, so none is made twice, and a busier
+machine at another time can move this ratio by a third.
 
 A track is better or worse if a t-test of the score says so, at the level 0.002 after a quarter, half or three
 quarters of its problems, or 0.035 at the end. Without a real difference, that happens to at most 4.1% of
@@ -14,6 +15,7 @@ import argparse
 import ast
 import os
 import sys
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import islice
@@ -32,7 +34,8 @@ from benchmarks.report.markdown import table
 from benchmarks.suites import yahpo
 
 LAST_RELEASE = "26d1d09"
-_COLUMNS = {"Track": 14, "Problems": 8, "Score": 13, "Won, %": 11, "CPU": 5, "Identical": 9, "Verdict": 9}
+_POOLED = ("short", "real")  # The tracks of each share their problems, so an error counts each problem once.
+_COLUMNS = {"Track": 14, "Problems": 8, "Score": 12, "Won, %": 11, "CPU": 5, "Identical": 9, "Verdict": 9}
 
 
 def main(argv: Sequence[str]) -> int:
@@ -107,13 +110,17 @@ def _against_baseline(tracks: Iterator[Track], ours: Side, theirs: Side, options
 
     show({name: name for name in _COLUMNS})
     show({name: "-" * width for name, width in _COLUMNS.items()})
-    details, status = [], 0
+    details, status, groups = [], 0, defaultdict(list)
     for track in tracks:
         pairs, verdict = _decide(track, ours, theirs, options)
         show({"Track": track.name, "Verdict": verdict} | ({} if pairs.empty else _summary(pairs)))
         status = max(status, {"worse": WORSE, "raised": RAISED}.get(verdict, 0))
-        if options.details and not pairs.empty:
-            details.append(table(track.name, _breakdown(pairs, True)))
+        if not pairs.empty:
+            groups[track.name.partition("-")[0]].append(pairs)
+            details += [table(track.name, _breakdown(pairs, True))] if options.details else []
+    for name, frames in groups.items():
+        if len(frames) > 1 and name in _POOLED:
+            show({"Track": f"{name}, pooled"} | _summary(pd.concat(frames)))
     print("", *details, sep="\n\n" if details else "")
     return status
 
@@ -165,10 +172,10 @@ def _errors(name: str, runs: Sequence[Run]) -> int:
 
 
 def _summary(pairs: pd.DataFrame) -> dict[str, Any]:
-    runs = pairs.drop_duplicates("problem")
+    runs = pairs.drop_duplicates(["track", "problem"])
     cells = {
         "Problems": len(runs),
-        "Score": "{:+.2f} ± {:.2f}".format(*scoring.estimate(pairs, "gain")),
+        "Score": "{:+.1f} ± {:.1f}".format(*scoring.estimate(pairs, "gain")),
         "Won, %": "{:.1f} ± {:.1f}".format(*scoring.estimate(pairs, "won")),
         "CPU": f"{runs.our_seconds.sum() / runs.their_seconds.sum():.2f}",
         "Identical": int(runs.identical.sum()),

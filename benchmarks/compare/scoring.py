@@ -1,9 +1,11 @@
 """From pairs of runs to a verdict.
 
 A run's regret is its value above the least that is known for the problem: beforehand, or from either run of
-the pair, so that neither side is favoured. It is divided by the typical value's regret. The score is 0 at a
-regret of 1, and 100 at the track's number of decades below that. It is averaged over the last 40% of the way
-to each checkpoint, which makes it an area under the curve. Under noise it is that of the answer's true value.
+the pair, so that neither side is favoured. It counts between a typical value's regret and the track's number
+of decades below that. The score is 100 (theirs - ours) / (theirs + ours), a bounded function of the
+difference in log regret. The plain difference is ruled by the few pairs that end in different basins. The
+score is a mean over the last 40% of the way to each checkpoint. Under noise it is that of the answer's true
+value.
 
 The families and sizes are fixed, so a standard error speaks of other problems from the same families.
 """
@@ -42,10 +44,11 @@ def paired(track: Track, cases: Sequence[Case], ours: Sequence[Run], theirs: Seq
         if "error" in mine or "error" in other:
             continue
         values = np.maximum([mine["values"], other["values"]], track.solved).reshape(2, -1, len(MARKS))
-        gains = np.subtract(*scores(values, mine["least"], mine["typical"], track.decades)).mean(axis=1)
+        gains = scores(values, mine["least"], mine["typical"], track.decades).mean(axis=1)
         for label, gain, ends in zip(case.size.labels, gains, values[:, :, -1].T, strict=True):
             rows.append(
                 {
+                    "track": track.name,
                     "problem": problem,
                     "checkpoint": label,
                     "family": case.family,
@@ -63,8 +66,8 @@ def paired(track: Track, cases: Sequence[Case], ours: Sequence[Run], theirs: Seq
 
 def scores(values: np.ndarray, least: float, typical: float, decades: float) -> np.ndarray:
     least = min(least, values.min())
-    regrets = (values - least) / max(typical - least, SOLVED)
-    return -100 * np.log10(regrets.clip(10.0**-decades, 1)) / decades
+    ours, theirs = ((values - least) / max(typical - least, SOLVED)).clip(10.0**-decades, 1)
+    return 100 * (theirs - ours) / (theirs + ours)
 
 
 def won(mine: float, other: float) -> float:

@@ -84,7 +84,7 @@ def _short(name: str, summary: str, trouble: str, *own: Optimizer, **changes: An
         studies.in_fours,
         [*_samplers(), *_each(640, *own)],
         problems=640,
-        decades=2 if trouble == "noise" else 4,
+        decades=3 if trouble == "noise" else 5,
         scale=lambda problem: (problem.least, problem.typical),
         meter=studies.Tally,
     )
@@ -121,7 +121,7 @@ LONG_AVERAGED = replace(
     sizes=_budgets(500, 2000),
     peers=_each(160, _DEFAULT),
     problems=160,
-    decades=3,
+    decades=4,
 )
 NOISY_FRONTS = replace(
     _AVERAGED,
@@ -168,7 +168,7 @@ TRAININGS = Track(
     studies.sampled,
     [Peer(peers.TPE, 264), Peer(peers.OPTUNA_GP, 42), Peer(peers.RANDOM, 132)],
     problems=264,
-    decades=2,
+    decades=3,
     kind=_prefix,
 )
 
@@ -215,7 +215,7 @@ PRUNING = Track(
     studies.pruned,
     _each(96, Optimizer("TPE", partial(studies.with_its_pruner, hpo_solvers.tpe))),
     problems=96,
-    decades=2,
+    decades=3,
     scale=lambda training: sampled_scale(training.unpruned),
     meter=hpo.EpochMeter,
     kind=lambda family: family.rpartition("-")[2],
@@ -245,7 +245,7 @@ REAL_SHORT = Track(
     _budgets(100, per_variable=True),
     ours.direct,
     _each(216, *_GLOBAL_PEERS),
-    problems=432,
+    problems=864,
     decades=6,
     kind=lambda family: generated.KINDS.get(family) or real.TASKS[family].kind,
 )
@@ -281,7 +281,7 @@ BBOB_SHORT = Track(
     _each(130, *_GLOBAL_PEERS),
     problems=195,
     decades=10,
-    scale=lambda problem: (0.0, 100.0),  # The range of the BBOB score's targets.
+    scale=lambda problem: (0.0, 100.0),  # As in the BBOB score.
     solved=SOLVED,
     kind=_bbob_group,
 )
@@ -391,7 +391,7 @@ FRONTS = Track(
     front_solvers.direct,
     _each(64, front_solvers.NSGA2, front_solvers.SMS_EMOA),
     problems=128,
-    decades=2,
+    decades=3,
     scale=lambda problem: (-1.0, 0.0),
     meter=fronts.FrontMeter,
     kind=_prefix,
@@ -414,7 +414,7 @@ DISCRETE = Track(
     discrete_solvers.direct,
     _each(72, discrete_solvers.ONE_PLUS_ONE, discrete_solvers.ANNEALING),
     problems=96,
-    decades=2,
+    decades=3,
     scale=_discrete_scale,
 )
 

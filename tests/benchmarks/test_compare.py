@@ -27,12 +27,12 @@ def paired(ours, theirs):
     return scoring.paired(CLEAN, list(islice(CLEAN.cases("tuning"), len(ours))), ours, theirs)
 
 
-def test_the_score_counts_decades_of_regret_and_favours_neither_side():
-    ours = [kept(1.01), kept(0.0), kept(np.inf), kept(3.0), {"error": ""}]
+def test_the_score_compares_regrets_and_favours_neither_side():
+    ours = [kept(1.5), kept(0.0), kept(np.inf), kept(3.0), {"error": ""}]
     theirs = [kept(2.0), kept(1.1), kept(np.inf), kept(3.0, digest=1), kept(1.0)]
     pairs = paired(ours, theirs)
-    assert CLEAN.decades == 4
-    assert pairs.gain.tolist() == pytest.approx([50, 75, 0, 0])
+    assert CLEAN.decades == 5
+    assert pairs.gain.tolist() == pytest.approx([100 / 3, 100 * 9999 / 10_001, 0, 0])
     assert pairs.won.tolist() == [100, 100, 50, 50]
     assert pairs.identical.tolist() == [False, False, True, False]
     assert paired(theirs, ours).gain.tolist() == (-pairs.gain).tolist()
