@@ -42,10 +42,10 @@ def python(code):
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
 
 
-def test_the_core_imports_only_numpy_and_itself():
+def test_the_core_imports_only_numpy_scipy_and_itself():
     imported = [name for path in (PACKAGE / "core").rglob("*.py") for name in imports_of(path)]
     outside = {name[0] for name in imported if name[:2] != ["olshade_plugins", "core"]}
-    assert outside - sys.stdlib_module_names == {"numpy"}
+    assert outside - sys.stdlib_module_names == {"numpy", "scipy"}
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_the_core_imports_only_numpy_and_itself():
         ("constraints", {"options", "cube", "batch", "models", "numerics"}),
         ("fronts", {"options", "batch", "ordering"}),
         ("evolution", {"options", "cube", "batch", "ordering", "fronts"}),
-        ("solvers", LIBRARIES | {"archive", "context", "first_sample", "portfolio"}),
+        ("solvers", LIBRARIES | {"archive", "context", "first_sample", "hazard", "pooling", "portfolio"}),
     ],
 )
 def test_a_folder_of_the_core_imports_only_what_lies_below_it(folder, allowed):
@@ -108,13 +108,17 @@ def test_only_two_modules_know_how_a_score_is_encoded():
         }
 
     knowing = {path.name for path in PACKAGE.rglob("*.py") if knows(path)}
-    assert knowing - {"fingerprint.py"} == {"ordering.py", "plain.py"}  # A user's choice may be complex.
+    assert knowing - {"fingerprint.py", "kinds.py"} == {
+        "ordering.py",
+        "plain.py",
+    }  # A user's choice may be complex.
 
 
 def test_only_its_own_adapter_imports_a_host_and_no_adapter_imports_another():
     for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
         own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        reached = {name[1] if name[0] == "olshade_plugins" else name[0] for name in imports_of(path)}
+        imported = (name for name in imports_of(path) if name[0] != "scipy")  # It is a requirement too.
+        reached = {name[1] if name[0] == "olshade_plugins" else name[0] for name in imported}
         assert reached & ADAPTERS <= {own}, path
 
 

@@ -12,11 +12,12 @@ from .evolution.run import advance, is_spent, new_run
 from .models.curves import thinned
 from .numerics.quiet import quietly
 from .options.presets import Config
-from .ordering import FAILED, bounded, first_objective, gains, score, violation_of
-from .portfolio import policy, table
+from .ordering import FAILED, bounded, first_objective, score, violation_of
+from .portfolio import front_shares, policy, table
+from .portfolio.memory import Policy
 from .portfolio.solver import News
 from .state import State
-from .types import Floats, Ints, Scores
+from .types import Bools, Floats, Ints
 
 _COMPARED_AT_ONCE = 200  # Results with several objectives, each of which is compared with every other.
 _SAME_PLACE = 1e-11  # In the cube. A point that is asked for again is moved by less.
@@ -44,7 +45,7 @@ def absorb(state: State, results: Results | None) -> None:
     advance(run, config, state.axes, state.asked)
     if state.deep_config and state.told >= (opening(state) or np.inf):
         state.config, state.deep_config = state.deep_config, None
-        state.solvers, state.policy, state.archive = table.new_solvers(), policy.Policy(), Archive()
+        state.solvers, state.policy, state.archive = table.new_solvers(), Policy(), Archive()
         _restart(state)
     elif config.restarts and is_spent(run):
         _restart(state)
@@ -100,12 +101,16 @@ def _learn(state: State, results: Results) -> None:
     if state.config.shares_turns:
         if state.weighted_sum is not None:
             scores = state.weighted_sum.scores(values, violation_of(scores))
-        constraints = batch.constraint_columns(results)
+        columns = values if several else np.where(scores == FAILED, np.inf, bounded(values))[:, None]
+        constraints, previous = batch.constraint_columns(results), state.incumbent.score
         news = News(
-            points, seen, scores, tickets, operators, state.incumbent.score, constraints, results.residuals
+            points, seen, columns, scores, tickets, operators, previous, constraints, results.residuals
         )
-        _record(state, news, results, values)
-        _teach_solvers(state, news, owners)
+        telling = _record(state, news, results)
+        if telling.all():
+            _teach_solvers(state, news, owners)
+        elif telling.any():
+            _teach_solvers(state, news.take(telling), owners[telling])
 
 
 def _admit_to_front(
@@ -119,12 +124,12 @@ def _admit_to_front(
 ) -> None:
     """Offer results with several objectives to the front, and to the population unless it is isolated."""
     assert state.front is not None
-    names = [policy.SUMS if solver.local else name for name, solver in state.solvers.items()]
+    names = front_shares.proposers(state.solvers)
     proposers = [names[place] for place in table.owners(operators).tolist()]
     state.policy.credit.add(proposers, values, violations, state.front.values, state.told)
     state.front.add(points, values, violations)
     own = table.populating(operators)
-    if (joining := own | (not policy.isolates_population(state))).any():
+    if (joining := own | (not front_shares.isolates_population(state))).any():
         points, values, violations = points[joining], values[joining], violations[joining]
         tickets, own = tickets[joining], own[joining]
         front_contest(state.run, _pace(state), points, values, violations, tickets, own, state.told, rng)
@@ -139,8 +144,8 @@ def _imputed(state: State, tickets: Floats, owners: Ints, rng: np.random.Generat
     return points
 
 
-def _record(state: State, news: News, results: Results, values: Floats) -> None:
-    """Bring the archive, the incumbent and the rest of the context up to date."""
+def _record(state: State, news: News, results: Results) -> Bools:
+    """Bring the archive, the incumbent and the rest of the context up to date. Mark the telling results."""
     count, best = len(news.scores), news.scores.argmin()
     cut_short = np.zeros(count, bool) if results.cut_short is None else results.cut_short
     rows = Archive(
@@ -148,7 +153,7 @@ def _record(state: State, news: News, results: Results, values: Floats) -> None:
         owners=table.codes(news.operators),
         points=state.axes.snap(news.points),
         unused=np.isnan(news.seen),
-        values=_value_columns(values, news.scores),
+        values=news.values,
         scores=news.scores,
         constraints=news.constraints.copy(),
         cut_short=cut_short.copy(),
@@ -159,7 +164,8 @@ def _record(state: State, news: News, results: Results, values: Floats) -> None:
         state.residuals = None
     if news.residuals is not None:
         _record_residuals(state, news)
-    kept = table.archived(news.operators)
+    telling = _telling(state, rows)
+    kept = table.archived(news.operators) & telling
     if kept_count := np.count_nonzero(kept) if len(state.archive) else count:
         archive = state.archive.trimmed(
             state.config.noisy, None if state.front is None else state.front.values
@@ -171,6 +177,9 @@ def _record(state: State, news: News, results: Results, values: Floats) -> None:
         state.pending.remove(news.tickets[:, batch.SERIAL])
     if not state.constrained and np.count_nonzero(violation_of(news.scores)):
         state.constrained = bool(violation_of(news.scores[news.scores != FAILED]).any())
+    # No solver pays for the user's own points, and none gains turns by them.
+    state.policy.settled += sum(map(news.operators.tolist().count, (batch.FOREIGN, batch.START)))
+    return telling
 
 
 def _record_residuals(state: State, news: News) -> None:
@@ -186,28 +195,27 @@ def _record_residuals(state: State, news: News) -> None:
                 state.residuals = residuals.copy()
 
 
-def _value_columns(values: Floats, scores: Scores) -> Floats:
-    return values if values.ndim > 1 else np.where(scores == FAILED, np.inf, values)[:, None]
+def _telling(state: State, rows: Archive) -> Bools:
+    """Mark the results that say something of their place: all but the failures that came by chance."""
+    hazard, archive, failed = state.hazard, state.archive, (rows.scores == FAILED) & ~rows.cut_short
+    if not len(hazard.failed):
+        if not failed.any():
+            return ~failed
+        if len(archive):
+            hazard.add(archive.points, (archive.scores == FAILED) & ~archive.cut_short)
+    return ~hazard.by_chance(rows.points, failed) | (state.incumbent.score == FAILED)
 
 
 def _teach_solvers(state: State, news: News, owners: Ints) -> None:
-    """Show the results to every solver. A local one owns only those of its present run."""
-    epochs, present = news.tickets[:, batch.EPOCH], 0
-    proposers, nothing = set(owners.tolist()), np.zeros(len(owners), bool)
-    for place, solver in enumerate(state.solvers.values()):
+    """Show the results to every solver. One with runs owns only those of its present run."""
+    epochs, solvers = news.tickets[:, batch.EPOCH], list(state.solvers.values())
+    proposers, nothing = set(places := owners.tolist()), np.zeros(len(owners), bool)
+    policy.note_results(state.policy, state, [solvers[place] for place in places], news)
+    for place, solver in enumerate(solvers):
         own = owners == place if place in proposers else nothing
-        if solver.local and place in proposers:
+        if place in proposers and solver.has_runs:
             if (newest := int(max(epochs[own].tolist()))) > solver.epoch:  # Another worker has moved on.
                 solver.stop()
                 solver.epoch = newest - 1
-            present += int(np.count_nonzero(own))
             own &= epochs == solver.epoch
         solver.learn(state, news, own)
-    # No solver pays for the user's own points, and none gains turns by them.
-    state.policy.settled += sum(map(news.operators.tolist().count, (batch.FOREIGN, batch.START)))
-    if (weighted_sum := state.weighted_sum) is not None and present:
-        weighted_sum.spent += present
-        if state.incumbent.score < news.previous_best and (
-            gains(news.previous_best, state.incumbent.score) > policy.SUM_GAIN
-        ):
-            weighted_sum.improved_at = weighted_sum.spent

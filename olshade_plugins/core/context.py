@@ -14,6 +14,7 @@ from .cube.pending import Pending
 from .evolution.run import Run
 from .fronts.front import Front
 from .fronts.scalarization import WeightedSum
+from .hazard import Hazard
 from .numerics.losses import Loss
 from .options import deep
 from .options.presets import Config
@@ -48,7 +49,8 @@ class Context:
     """What `config` becomes for the deep run, while one may still come."""
     novelty: Novelty = field(default_factory=Novelty)
     pending: Pending = field(default_factory=Pending)
-    """It is kept while Bayesian optimization serves."""
+    """It is kept while a solver that reads it has a share."""
+    hazard: Hazard = field(default_factory=Hazard)
     cut_short: int = 0
     """How many evaluations were stopped early after a report. Without one, they count as failures."""
     guess_scale: Floats | None = None

@@ -12,7 +12,7 @@ from .context import PROPOSING, random_stream
 from .cube.novelty import fingerprints, set_apart
 from .evolution.breeding import breed_in_neighbourhoods
 from .numerics.quiet import quietly
-from .solvers.bayes.solver import is_serving
+from .portfolio import table
 from .state import State
 from .types import Floats
 
@@ -21,9 +21,9 @@ from .types import Floats
 def solver_batch(state: State) -> Batch:
     """Give the candidates of the solver whose turn it is. In the paper, that is always the population."""
     rng = random_stream(state, PROPOSING, state.asked)
-    solver = state.solvers[state.policy.turn]
+    solver = state.solvers[state.policy.turn or table.POPULATION]
     points, tickets = solver.propose(state, rng)
-    if solver.local:
+    if solver.has_runs:
         tickets[:, batch.EPOCH] = solver.epoch
     if state.config.shares_turns and tickets[0, batch.OPERATOR] != batch.ARRAY:
         if solver.repaired and state.constrained and state.config.repair:
@@ -48,7 +48,7 @@ def neighbourhood_batch(state: State) -> Batch:
 
 def needs_pending(state: State) -> bool:
     """Whether the next batch depends on `state.pending`, which is otherwise not kept."""
-    return is_serving(state)
+    return state.policy.reads_pending
 
 
 def _hand_out(state: State, points: Floats, tickets: Floats, rng: np.random.Generator) -> Batch:

@@ -22,7 +22,8 @@ from .options.settings import Settings
 from .ordering import value_of, violation_of
 from .plain import FORMAT, check_format, from_plain, stored_as, to_plain
 from .portfolio import table
-from .portfolio.policy import Policy, pass_turn
+from .portfolio.memory import Policy
+from .portfolio.policy import pass_turn
 from .portfolio.solver import Solver
 from .portfolio.storing import restored, stored
 from .trace import Trace

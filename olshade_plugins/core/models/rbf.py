@@ -82,19 +82,6 @@ def predict(model: RBF, points: Floats) -> tuple[Floats, Floats]:
     return model.lowest + model.typical * np.expm1(logs) / model.bends, spacings[:, None] * model.errors
 
 
-def interpolate(points: Floats, values: Floats, at: Floats) -> Floats:
-    """Predict one output by its exact fit. With no fits to choose among, that needs no inversion.
-
-    Raises:
-        LinAlgError: The points allow no fit.
-    """
-    points, centre, radius = _standardized(points, 1.0)
-    system = _system(points)[0]
-    system.flat[: -1 : len(points) + 2] += _SMOOTHINGS[0]
-    weights = np.linalg.solve(system, np.append(values, 0.0))
-    return _kernel((at - centre) / radius, points)[0] @ weights[:-1] + weights[-1]
-
-
 def slopes(model: RBF, points: Floats, outputs: int) -> Floats:
     """Give the directions in which the first `outputs` rise, as an array of (output, point, axis)."""
     points, weights = (points - model.centre) * model.stretch, model.weights[:-1, :outputs]

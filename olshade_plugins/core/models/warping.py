@@ -6,10 +6,9 @@ from ..ordering import ranks
 from ..types import Floats
 
 _PESSIMISM = 0.65  # Far from all results, a target is expected this many deviations worse than their mean.
-_RANK_OFFSET = 0.15  # The smaller the offsets, the more the best results are spread out.
-_GAP_OFFSET = 0.5
+_RANK_OFFSET = 0.07  # The smaller the offsets, the more the best results are spread out.
+_GAP_OFFSET, _NOISE_OFFSET = 0.2, 5.0
 _TYPICAL_GAP = 0.7  # A quantile of the gaps to the best value.
-_GAP_SHARE = 0.8
 _SHARPNESS = 8.0  # A constraint is stretched where it is nearer to 0 than its median size over this.
 _FARTHEST = 1000.0  # Times the typical size. It keeps outliers from flattening the rest.
 
@@ -19,10 +18,11 @@ def of_order(values: Floats) -> Floats:
     return _standardised(np.log((ranks(values) + 0.5) / len(values) + _RANK_OFFSET)) - _PESSIMISM
 
 
-def of_values(values: Floats) -> Floats:
-    """Blend the logarithms of the gaps to the best value, which are smooth, with ranks, which are robust.
+def of_values(values: Floats, noise: float = 0.0) -> Floats:
+    """Give the logarithms of the gaps to the best value, with an offset: they compress the poor values.
 
-    Failures are infinite, and come last.
+    The offset grows with the `noise`, in the targets' deviations, lest chance differences among the best
+    values be stretched. Failures are infinite, and come last.
     """
     usable = values[np.isfinite(values)]
     if not len(usable) or usable.min() == usable.max():
@@ -31,8 +31,7 @@ def of_values(values: Floats) -> Floats:
     positive = np.sort(gaps[gaps > 0.0])
     with np.errstate(over="ignore"):
         gaps = np.minimum(gaps / positive[int(_TYPICAL_GAP * (len(positive) - 1))], _FARTHEST)
-    smooth = _standardised(np.log(gaps + _GAP_OFFSET)) - _PESSIMISM
-    return _GAP_SHARE * smooth + (1.0 - _GAP_SHARE) * of_order(values)
+    return _standardised(np.log(gaps + _GAP_OFFSET + _NOISE_OFFSET * noise)) - _PESSIMISM
 
 
 def of_constraints(constraints: Floats) -> Floats:

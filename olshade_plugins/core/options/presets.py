@@ -11,8 +11,9 @@ from .settings import Settings, given
 
 DEFAULT_BUDGET_PER_VARIABLE = 1000  # For the adapters that must stop by themselves.
 
-_MODELS = ("bayes", "trust_region", "cma", "repair", "quasi_newton")
+_MODELS = ("bayes", "trust_region", "cma", "repair", "quasi_newton", "gauss_newton")
 _OFF_IN_PLAIN_EVOLUTION = ("bayes", "trust_region", "cma", "coordinate_search")
+_SHARED_SIZE = 0.8  # Beside other solvers, a population has only a part of the budget.
 _LEAST_SIZE, _LEAST_GENERATIONS = 8, 8
 _SIZE_PER_VARIABLE, _MOST_FIRST_SIZE, _MOST_DOUBLINGS = 2, 60, 20  # Without a budget.
 _RELEASE_LEVELS = {5: 15, 10: 25, 15: 40, 20: 50}  # What the authors' release uses, by dimension.
@@ -56,6 +57,7 @@ class Config:
     repair: bool = True
     noisy: bool = False
     quasi_newton: bool = True
+    gauss_newton: bool = True  # Only `Settings.model` changes this.
 
     @cached_property
     def shares_turns(self) -> bool:
@@ -117,7 +119,11 @@ def population_size(config: Config, dimension: int, budget: int | None, doubling
         size = max(_LEAST_SIZE, min(_SIZE_PER_VARIABLE * dimension, _MOST_FIRST_SIZE))
         size *= 2 ** min(doublings, _MOST_DOUBLINGS)
     else:
-        size = round(config.size_factor * math.sqrt(dimension * budget))
+        size = round(
+            config.size_factor
+            * (_SHARED_SIZE if config.shares_turns else 1.0)
+            * math.sqrt(dimension * budget)
+        )
         size = max(_LEAST_SIZE, min(size, budget // _LEAST_GENERATIONS))
     return max(config.final_population_size, min(size, limits.POPULATION_CELLS // dimension))
 

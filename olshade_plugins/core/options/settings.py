@@ -76,17 +76,17 @@ class Settings:
         avoid_repeats: Whether to move a candidate that has been proposed or told before.
         relax_constraints: Whether to use the ε-constrained comparison, which tolerates small violations
             early in a run.
-        model: Whether to use models at all. False switches off `bayes`, `trust_region`, `cma`, `repair` and
-            `quasi_newton`.
-        bayes: Whether a surrogate model chooses points: by Bayesian optimization early in a study, by
-            surrogate infill on a front, and among the population's trials. `screen` is the same.
+        model: Whether to use models at all. False switches off `bayes`, `trust_region`, `cma`, `repair`,
+            `quasi_newton`, and a fit's Gauss-Newton steps.
+        bayes: Whether a surrogate model chooses points: by Bayesian optimization early in a study, and
+            by surrogate infill on a front. `screen` is the same.
         trust_region: Whether to take trust-region steps on a local quadratic model. `step` is the same.
         cma: Whether to run CMA-ES. `shape` is the same.
         coordinate_search: Whether to try changing one variable of a good point. `axis_moves` is the same.
         deep_run: Whether most of a very long study is left to one large population. It needs `restarts`.
         repair: Whether trials that models of the constraints take for infeasible are moved to the boundary.
-        noisy: Whether evaluating a point twice gives different values. Points are then evaluated again, and
-            the answer is the one believed best, with an unbiased estimate of its value.
+        noisy: Whether evaluating a point twice gives different values. The answer is then the point
+            believed best, with an estimate of its value. A long study also evaluates points again.
         quasi_newton: Whether to run BFGS on finite differences. By default it is off where `bayes`,
             `trust_region`, `cma` and `coordinate_search` all are.
 

@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from ..plain import from_plain, to_plain
 from . import table
-from .policy import Policy
+from .memory import Policy
 from .solver import Solver
 
 Plain = dict[str, Any]

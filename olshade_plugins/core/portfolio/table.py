@@ -9,7 +9,6 @@ from .. import batch
 from ..solvers.bayes.solver import BayesianOptimization
 from ..solvers.bfgs.solver import BFGS
 from ..solvers.cma.solver import CMAES
-from ..solvers.convexity import ConvexityTest
 from ..solvers.coordinate.solver import CoordinateSearch
 from ..solvers.de import DifferentialEvolution
 from ..solvers.discrete.labels import LabelSearch
@@ -20,6 +19,7 @@ from ..solvers.jacobian import FiniteDifferences
 from ..solvers.mutation import CoordinateMutation
 from ..solvers.resampling.solver import Resampling
 from ..solvers.scale import ScaleProbing
+from ..solvers.smoothness import SmoothnessTest
 from ..solvers.trust_region.solver import TrustRegion
 from ..types import Bools, Ints
 from .solver import Solver
@@ -28,12 +28,12 @@ SOLVERS: tuple[type[Solver], ...] = (
     Resampling,
     FiniteDifferences,
     GaussNewton,
+    SmoothnessTest,
     ScaleProbing,
     BayesianOptimization,
     PermutationSearch,
     LabelSearch,
     CoordinateSearch,
-    ConvexityTest,
     CMAES,
     BFGS,
     TrustRegion,
@@ -42,6 +42,8 @@ SOLVERS: tuple[type[Solver], ...] = (
     DifferentialEvolution,
 )
 OUTSIDE, FIRST_SAMPLE = "external", "first sample"
+POPULATION = DifferentialEvolution.name  # It has every turn if turns are not shared.
+RETIRED = {28: "convexity test"}  # Operators that stored results may have, and no new solver may take.
 
 
 def new_solvers() -> dict[str, Solver]:
@@ -78,7 +80,8 @@ def solver_names(operators: Ints) -> NDArray[np.str_]:
     """Name who chose each point, for users."""
     names = np.array([kind.name for kind in SOLVERS])[owners(np.arange(batch.OPERATORS))].tolist()
     names[batch.FOREIGN] = names[batch.START] = OUTSIDE
-    names[batch.ARRAY] = FIRST_SAMPLE
+    for code, name in (RETIRED | {batch.ARRAY: FIRST_SAMPLE}).items():
+        names[code] = name
     return np.array(names).take(np.asarray(operators, dtype=np.intp))
 
 

@@ -13,15 +13,13 @@ from ..context import Context
 from ..evolution.breeding import breed
 from ..evolution.run import ARRAY
 from ..first_sample import first_sample
-from ..models import rbf
 from ..numerics.distances import squared_distances
-from ..ordering import ranks
-from ..portfolio.solver import Solver, Status
+from ..portfolio.solver import Role, Solver, Status
 from ..types import Floats, Ints
 
 _LEAST_TRIALS, _RESULTS_PER_TRIAL = 8, 20  # A whole generation would keep the other solvers waiting.
-_TRIALS_PER_PARENT, _MODELLED_RESULTS = 6, 150
-_MOST_MODELLED_AXES, _PRESELECTED_PER_AXIS = 100, 200  # Beyond these the model is not worth its cost.
+_LEAST_BUDGET_PER_AXIS = 700  # In a shorter study, CMA-ES and restarts of local solvers gain more.
+_LEAST_FRONT_BUDGET_PER_AXIS = 10
 _NEAR_SHARE, _MATES = 0.3, 8
 
 
@@ -31,11 +29,13 @@ class DifferentialEvolution(Solver):
 
     name = "differential evolution"
     operators = (batch.FOREIGN, batch.START, *batch.PARENTED, batch.ARRAY)
+    role = Role.POPULATION
     populates = True
     repaired = True
 
     def status(self, context: Context) -> Status:
-        return Status()
+        per_axis = _LEAST_BUDGET_PER_AXIS if context.objectives == 1 else _LEAST_FRONT_BUDGET_PER_AXIS
+        return Status(least_budget=per_axis * context.axes.dimension)
 
     def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
         run, mates = context.run, None
@@ -50,12 +50,7 @@ class DifferentialEvolution(Solver):
             and (count := _LEAST_TRIALS + context.told // _RESULTS_PER_TRIAL) < size
         ):
             parents = rng.permutation(size)[:count]
-        if not _preselects(context):
-            return breed(run, context.config, context.axes, parents, rng, mates)
-        trials, tickets = breed(run, context.config, context.axes, parents.repeat(_TRIALS_PER_PARENT), rng)
-        chosen = _predicted_ranks(context, trials).reshape(len(parents), -1).argmin(axis=1)
-        chosen += _TRIALS_PER_PARENT * np.arange(len(parents))
-        return trials[chosen], tickets[chosen]
+        return breed(run, context.config, context.axes, parents, rng, mates)
 
     def impute(self, context: Context, tickets: Floats, uniform: Floats, rng: np.random.Generator) -> Floats:
         """A trial inherits its parent's, and the rest are uniform."""
@@ -63,25 +58,6 @@ class DifferentialEvolution(Solver):
         places = population.places_of_parents(tickets)
         uniform[places >= 0] = population.points[places[places >= 0]]
         return uniform
-
-
-def _preselects(context: Context) -> bool:
-    axes = context.axes
-    affordable = (
-        axes.dimension <= _MOST_MODELLED_AXES and context.told < _PRESELECTED_PER_AXIS * axes.dimension
-    )
-    return context.config.bayes and context.objectives == 1 and affordable and not len(axes.unordered)
-
-
-def _predicted_ranks(context: Context, trials: Floats) -> Floats:
-    """Judge trials by radial basis functions, fitted to the ranks of the latest results."""
-    archive, latest = context.archive, slice(-_MODELLED_RESULTS, None)
-    try:
-        return rbf.interpolate(
-            archive.points[latest], ranks(archive.scores[latest]), context.axes.snap(trials)
-        )
-    except np.linalg.LinAlgError:
-        return np.zeros(len(trials))
 
 
 def _mates(points: Floats, parents: Ints) -> Ints:

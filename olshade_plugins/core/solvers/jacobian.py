@@ -8,7 +8,7 @@ from .. import batch
 from ..context import Context, evaluations_left
 from ..models.differences import Measurement, on_bound
 from ..ordering import FAILED, gains, value_of, violation_of
-from ..portfolio.solver import NOT_APPLICABLE, News, Solver, Status
+from ..portfolio.solver import NOT_APPLICABLE, News, Role, Solver, Status
 from ..types import Bools, Floats, Ints
 
 DIFFERENCE = 26
@@ -29,6 +29,7 @@ class FiniteDifferences(Solver):
     name = "Jacobian"
     operators = (DIFFERENCE,)
     unarchived = (DIFFERENCE,)
+    role = Role.MEASURING
     reads_residuals = True
     lasting = ("measurement", "current")
 
@@ -51,7 +52,7 @@ class FiniteDifferences(Solver):
             wait = min(max(left / 2 - dimension, _LEAST_WAIT * dimension), _LONGEST_WAIT * dimension)
             wait = min(wait, _WAIT_WITHOUT_BUDGET * dimension) if context.budget is None else wait
             due = left >= 2 * dimension and context.told - self.settled_at > wait + 1
-        return Status(trust=1.0) if due and _can_measure(context) else NOT_APPLICABLE
+        return Status() if due and _can_measure(context) else NOT_APPLICABLE
 
     def learn(self, context: Context, news: News, own: Bools) -> None:
         if context.residuals is None:

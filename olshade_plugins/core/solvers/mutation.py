@@ -10,11 +10,12 @@ import numpy as np
 from .. import batch
 from ..context import Context
 from ..fronts.dominance import ideal_and_range, normalized
-from ..portfolio.solver import Solver, Status
+from ..portfolio.solver import Role, Solver, Status
 from ..types import Floats
 
 MUTANT = 21
 
+_LEAST_BUDGET_PER_AXIS = 10
 _LEAST_MOVES, _RESULTS_PER_MOVE, _MOST_MOVES = 3, 50, 50
 _FOREMOST_SHARE, _EVENNESS = 0.7, 5.0
 _SHORTEST, _LONGEST = 0.003, 0.3
@@ -28,9 +29,11 @@ class CoordinateMutation(Solver):
 
     name = "coordinate mutation"
     operators = (MUTANT,)
+    role = Role.POPULATION
 
     def status(self, context: Context) -> Status:
-        return Status(applies=context.objectives > 1 and context.config.coordinate_search)
+        applies = context.objectives > 1 and context.config.coordinate_search
+        return Status(applies, least_budget=_LEAST_BUDGET_PER_AXIS * context.axes.dimension)
 
     def impute(self, context: Context, tickets: Floats, uniform: Floats, rng: np.random.Generator) -> Floats:
         return uniform

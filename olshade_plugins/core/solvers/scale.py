@@ -13,13 +13,12 @@ from .. import batch
 from ..context import Context
 from ..cube.axes import Axes
 from ..ordering import FAILED, value_of, violation_of
-from ..portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
+from ..portfolio.solver import NOT_APPLICABLE, News, Role, Solver, Start, Status
 from ..types import Bools, Floats, Score, Scores
 
 PROBE = 13
 _SLOT, _SCALE = batch.PAYLOAD, batch.PAYLOAD + 3
 
-_TRUST = 0.99
 _WIDEST, _NARROWEST = 0.16, 1e-10
 _STRAIGHT = 0.5  # The most that curvature may add to a change, against the slope.
 _LEAST_SHRINKING, _MOST_SHRINKING = 3.0, 30.0
@@ -37,6 +36,7 @@ class ScaleProbing(Solver):
 
     name = "scale probing"
     operators = (PROBE,)
+    role = Role.MEASURING
 
     point: Floats | None = None
     score: Score = FAILED
@@ -54,7 +54,7 @@ class ScaleProbing(Solver):
     def status(self, context: Context) -> Status:
         if self.found is not None:
             return Status(applies=False, converged=True, offer=self.found)
-        return NOT_APPLICABLE if self.point is None else Status(trust=_TRUST)
+        return NOT_APPLICABLE if self.point is None else Status()
 
     def stop(self) -> None:
         self.found = None

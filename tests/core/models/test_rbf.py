@@ -13,11 +13,9 @@ def sample(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_an_exact_fit_passes_through_its_points_and_agrees_with_scipy_between_them(seed):
+def test_a_fit_agrees_with_scipy_between_its_points(seed):
     points, values, at = sample(seed)
-    assert rbf.interpolate(points, values, points) == pytest.approx(values, abs=1e-5)
     scipys = RBFInterpolator(points, values, kernel="cubic", degree=2)(at)
-    assert rbf.interpolate(points, values, at) == pytest.approx(scipys, abs=0.01)  # Our trend has a prior.
     assert rbf.predict(rbf.fit(points, values[:, None]), at)[0][:, 0] == pytest.approx(scipys, abs=0.03)
 
 

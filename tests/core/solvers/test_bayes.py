@@ -28,17 +28,47 @@ def test_it_chooses_from_the_sixth_trial_whatever_the_number_of_axes(axes):
     assert [operator == ACQUIRED for operator in operators_of(axes, 7)] == 5 * [False] + 2 * [True]
 
 
-def test_floats_with_a_large_budget_never_pay_for_it():
-    assert ACQUIRED not in operators_of(10, 40, budget=1000)
+def test_a_long_cheap_run_hardly_pays_for_it():
+    assert operators_of(10, 400, budget=50_000).count(ACQUIRED) <= 5
 
 
-@pytest.mark.parametrize(
-    ("log", "budget", "leads"), [(True, 60, True), (False, 60, False), (True, 500, False)]
-)
-def test_it_leads_on_floats_alone_if_a_short_study_has_a_log_scale(log, budget, leads):
-    bounds = [Float(1e-3, 1, log=log), (0, 1), (0, 1)]
-    solvers = minimize(lambda x: ((x - 0.3) ** 2).sum(), bounds, budget, seed=1).evaluations["solver"]
-    assert ((solvers[:20] == "Bayesian optimization").mean() > 0.5) == leads
+def noisy_share(bounds, budget, trials):
+    rng = np.random.default_rng(0)
+    result = minimize(
+        lambda x: ((np.array(x[:3], float) - 0.3) ** 2).sum() + rng.normal(0, 0.05),
+        bounds,
+        budget,
+        seed=1,
+        callback=lambda progress: progress.nfev >= trials,
+    )
+    return (result.evaluations["solver"][:trials] == "Bayesian optimization").mean()
+
+
+@pytest.mark.parametrize("bounds", [[(0, 1)] * 3, [Float(1e-3, 1, log=True)] * 3, MIXED])
+def test_it_leads_a_short_noisy_study_whatever_the_variables(bounds):
+    assert noisy_share(bounds, 40, 40) > 0.8
+
+
+def test_its_share_falls_with_the_budget_and_has_no_cliff():
+    shares = [noisy_share([(0, 1)] * 3, budget, 60) for budget in (400, 401, 3000, 6000, 12_000)]
+    assert shares[0] == pytest.approx(shares[1], abs=0.02) and shares[1] > shares[3] > shares[4]
+    assert np.diff(shares).min() > -0.4
+
+
+def test_a_short_range_of_integers_need_have_no_order():
+    code = np.array([5, 1, 1, 5, 4, 1, 2, 5])  # The best of 80 random guesses has about 4 dials wrong.
+    assert minimize(lambda x: (x != code).sum(), [Integer(0, 6)] * 8, 80, seed=1).fun <= 1
+
+
+@pytest.mark.parametrize("noise", [0.0, 0.01])
+def test_a_variable_that_does_not_matter_keeps_off_its_bounds_and_goes_on_varying(noise):
+    rng = np.random.default_rng(0)
+    runs = [
+        minimize(lambda x: ((x[:2] - 0.3) ** 2).sum() + rng.normal(0, noise), [(0, 1)] * 3, 50, seed=seed)
+        for seed in range(4)
+    ]
+    unused = np.array([run.evaluations["x2"][25:] for run in runs])
+    assert (np.abs(unused - 0.5) > 0.49).mean() < 0.15 and np.median(unused.std(axis=1)) > 0.2
 
 
 def test_a_smooth_objective_on_log_scales_is_still_solved_precisely():

@@ -9,10 +9,11 @@ from olshade_plugins.core.archive import Entry
 from olshade_plugins.core.models.residuals import ResidualModel
 from olshade_plugins.core.numerics.losses import Loss
 from olshade_plugins.core.ordering import score
+from olshade_plugins.core.portfolio.fits import Fit
+from olshade_plugins.core.portfolio.places import Places
+from olshade_plugins.core.portfolio.tally import Tally
 from olshade_plugins.core.solvers.gauss_newton.run import Run
-from olshade_plugins.core.solvers.gauss_newton.starts import Starts
 from olshade_plugins.core.solvers.gauss_newton.step import Problem, free_step
-from olshade_plugins.core.solvers.gauss_newton.tally import Tally
 
 RNG = np.random.default_rng(0)
 MATRIX, NOISE = RNG.normal(size=(12, 3)), RNG.normal(0, 0.1, 12)
@@ -65,8 +66,8 @@ def test_the_next_start_is_the_best_member_away_from_earlier_runs():
     population = state.run.population
     population.points, population.scores = np.array([[0.1], [0.4], [0.7], [0.9]]), scores
     state.incumbent = Entry(population.points[0], scores[0])
-    starts = Starts(runs=3, found=scores[0], refined=scores[0], visited=population.points[:1])
-    assert [starts.next(state).point.item() for _ in range(2)] == [0.7, 0.4]
+    starts = Fit(runs=3, found=scores[0], refined=scores[0], visited=Places(population.points[:1]))
+    assert [starts.next(state, None).point.item() for _ in range(2)] == [0.7, 0.4]
 
 
 def test_only_runs_from_their_own_starts_confirm_a_minimum_until_a_better_one_is_found():

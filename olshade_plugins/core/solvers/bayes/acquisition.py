@@ -1,4 +1,4 @@
-"""The acquisition function: the expected improvement, times the probability of feasibility."""
+"""The acquisition function: the hope of improvement, times the probability of a feasible result."""
 
 import numpy as np
 
@@ -10,24 +10,18 @@ from .improvement import FrontImprovement, ValueImprovement, log_probability_bel
 from .surrogate import Surrogate
 
 _DEVIATION_FACTOR = 1.2  # A process's own deviations were fitted to the very results that it explains.
-_LEADERS = 3
-_OTHER_CATEGORY = 0.05  # What it adds to the squared distance from a leader.
 _DISAPPOINTMENT = 0.7  # Deviations by which a running evaluation is taken to miss its forecast.
 
 
 class Acquisition:
-    """A surrogate's judgement of points, which allows for those that are being evaluated.
+    """A surrogate's judgement of points, which allows for those that are being evaluated."""
 
-    `caution` is the penalty on the squared distance from the best results. The deviation peaks in the cube's
-    corners, so without it a process that explains little would spend its trials there.
-    """
-
-    def __init__(self, surrogate: Surrogate, axes: Axes, caution: float) -> None:
+    def __init__(self, surrogate: Surrogate, axes: Axes) -> None:
         self._axes, self._rules, self._process = axes, surrogate.rules, surrogate.value
         self._value = Posterior(surrogate.value, axes)
         self._limits = surrogate.limits and Posterior(surrogate.limits, axes)
+        self._hazard = surrogate.hazard and Posterior(surrogate.hazard, axes)
         self._improvement = _improvement(surrogate)
-        self._leaders, self._caution = surrogate.best(_LEADERS), caution
 
     def of(self, points: Floats) -> Floats:
         """Give the logarithm of each point's acquisition."""
@@ -37,7 +31,15 @@ class Acquisition:
         if self._limits:
             margins, deviations = self._limits.at(seen)
             logs += log_probability_below(-margins / (_DEVIATION_FACTOR * deviations)).sum(axis=1)
-        return logs - self._caution * self._remoteness(seen)
+        if self._hazard:
+            risks, deviations = self._hazard.at(seen)
+            logs += log_probability_below(-risks[:, 0] / deviations[:, 0])
+        return logs
+
+    def means(self, points: Floats) -> Floats:
+        """Give the posterior mean of every objective and constraint."""
+        seen = self._seen(points)
+        return np.hstack([model.at(seen)[0] for model in (self._value, self._limits, self._hazard) if model])
 
     def expect(self, points: Floats) -> None:
         """Take the points for evaluated, a little worse than forecast, so that others become promising."""
@@ -46,12 +48,6 @@ class Acquisition:
         self._improvement, believed = self._improvement.believing(means + _DISAPPOINTMENT * deviations)
         self._process = conditioned(self._process, seen, believed, self._axes)
         self._value = Posterior(self._process, self._axes)
-
-    def _remoteness(self, seen: Floats) -> Floats:
-        """Give each point's squared distance from the nearest leader, over the variables that both use."""
-        gaps = np.fmax((seen[:, None] - self._leaders) ** 2, 0.0)
-        gaps[..., self._axes.unordered] = _OTHER_CATEGORY * (gaps[..., self._axes.unordered] > 0.0)
-        return gaps.sum(axis=2).min(axis=1)
 
     def _seen(self, points: Floats) -> Floats:
         unknown = np.isnan(points)

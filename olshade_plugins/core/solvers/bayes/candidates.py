@@ -1,4 +1,4 @@
-"""Maximising the acquisition function, by rounds of random variations."""
+"""Maximizing the acquisition function, by rounds of random variations."""
 
 import numpy as np
 
@@ -14,41 +14,35 @@ from .surrogate import Surrogate
 
 ACQUIRED = 11
 
-# Each so many make a batch one larger. A large budget means cheap evaluations, so choosing must be cheap too.
-_RESULTS_PER_CHOICE, _CHEAP_RESULTS_PER_CHOICE = 100, 25
-_DISCRETE_MOVES = 2.0
-_VARIED, _UNIFORM = 120, 30
-_VARIED_FROM = 5  # How many of the best points are varied.
-_SHORTEST, _LONGEST = 0.02, 0.5
-_ROUNDS, _REFINED, _REFINED_FROM = 3, 50, 4
-_AWAITED_PER_CHOICE, _MOST_CHOICES = 16, 6
-_MOST_CAUTION = 10.0  # Each batch draws its own, most often far less.
+_RESULTS_PER_CHOICE, _AWAITED_PER_CHOICE, _MOST_CHOICES = 100, 16, 6  # Each so many make a batch one larger.
+_VARIED, _UNIFORM, _VARIED_FROM = 120, 60, 5  # The last is how many of the best points are varied.
+_ROUNDS, _REFINED, _REFINED_FROM = 2, 50, 4
+_SHORTEST, _LONGEST, _DISCRETE_MOVES = 0.01, 0.4, 1.5
 _RUNNERS_UP = 100
+_INDIFFERENCE = 0.03  # In the targets' deviations.
 
 
-def acquire(
-    context: Context, surrogate: Surrogate, short: bool, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """Choose among variations of the best points and uniform points. A `short` study takes fewer at once."""
-    axes = context.axes
+def acquire(context: Context, surrogate: Surrogate, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Choose among variations of the best points and uniform points."""
     if rival := draw_rival(context, surrogate, rng):
         surrogate = rival.view(surrogate)
-    acquisition = Acquisition(surrogate, axes, _MOST_CAUTION * rng.random() ** 2)
+    axes, acquisition = context.axes, Acquisition(surrogate, context.axes)
     if len(context.pending.points):
         acquisition.expect(context.pending.points)
     varied = _variations(surrogate.best(_VARIED_FROM), _VARIED, axes, rng)
-    points = np.concatenate([varied, rng.random((_UNIFORM, axes.dimension))])
-    points, merits = _judged(points, rival, acquisition, context, rng)
+    points, merits = _judged(
+        np.vstack([varied, rng.random((_UNIFORM, axes.dimension))]), rival, acquisition, context, rng
+    )
     for _ in range(_ROUNDS):
         refined = _variations(points[np.argsort(-merits, kind="stable")[:_REFINED_FROM]], _REFINED, axes, rng)
         refined, their_merits = _judged(refined, rival, acquisition, context, rng)
         points, merits = np.concatenate([points, refined]), np.concatenate([merits, their_merits])
 
-    awaited = context.asked - context.told
-    pace = _RESULTS_PER_CHOICE if short else _CHEAP_RESULTS_PER_CHOICE
-    count = 1 + context.told // pace + awaited // _AWAITED_PER_CHOICE
-    chosen = _apart(points, merits, acquisition, min(count, _MOST_CHOICES))
-    return points[chosen], batch.blank_tickets(len(chosen), ACQUIRED, context.run.number)
+    count = 1 + context.told // _RESULTS_PER_CHOICE + (context.asked - context.told) // _AWAITED_PER_CHOICE
+    chosen = points[_apart(points, merits, acquisition, min(count, _MOST_CHOICES))]
+    if context.polytope is None:
+        chosen = np.array([_off_bounds(point, acquisition, context, rng) for point in chosen])
+    return chosen, batch.blank_tickets(len(chosen), ACQUIRED, context.run.number)
 
 
 def _judged(
@@ -71,6 +65,21 @@ def _apart(points: Floats, merits: Floats, acquisition: Acquisition, count: int)
         best = np.minimum(merits[rows], acquisition.of(points[rows])).argmax()
         chosen, rows = [*chosen, int(rows[best])], np.delete(rows, best)
     return chosen
+
+
+def _off_bounds(
+    point: Floats, acquisition: Acquisition, context: Context, rng: np.random.Generator
+) -> Floats:
+    """Draw anew the variables that lie on a bound for no expected gain. The deviation alone peaks there."""
+    axes = context.axes
+    if not len(edges := np.flatnonzero(((point <= axes.low) | (point >= axes.high)) & ~axes.categorical)):
+        return point
+    drawn, moved = rng.random(axes.dimension), point.copy()
+    singly = np.where(edges[:, None] == np.arange(axes.dimension), drawn, point)
+    means = acquisition.means(np.vstack([point, singly]))
+    idle = edges[(means[1:] - means[0]).max(axis=1) < _INDIFFERENCE]
+    moved[idle] = drawn[idle]
+    return point if context.novelty.repeats(moved[None], axes)[0] else moved
 
 
 def _variations(origins: Floats, count: int, axes: Axes, rng: np.random.Generator) -> Floats:

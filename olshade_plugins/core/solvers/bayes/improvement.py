@@ -1,4 +1,4 @@
-"""The expected improvement: on the best value, or of a front's hypervolume."""
+"""The improvement to be hoped for: on the best value, or of a front's hypervolume."""
 
 import math
 from dataclasses import dataclass
@@ -12,23 +12,25 @@ from ...fronts.gain import gains
 from ...types import Floats
 
 _FARTHEST = 25.0  # Standard deviations.
+_BOUND = 1.6  # Standard deviations.
+_SOFT = 0.05  # In the targets' deviations.
 _DRAWS = 16  # From each point's posterior.
 _HOPELESS = -30.0  # Below the logarithm of any gain that matters.
 
 
 @dataclass(frozen=True)
 class ValueImprovement:
-    """On the least target, or on none while no result is feasible."""
+    """How far a confidence bound lies below the least posterior mean, if any result is feasible."""
 
     record: float | None
 
     def logs(self, means: Floats, deviations: Floats) -> Floats:
         """Give the logarithm of what is expected of each row."""
-        logs = np.log(deviations[:, 0])
         if self.record is None:
-            return logs
-        grid, improvement, _ = _normal_tables()
-        return logs + np.interp((self.record - means[:, 0]) / deviations[:, 0], grid, improvement)
+            return np.log(deviations[:, 0])
+        # The gain falls off smoothly, so that the chance of feasibility can always be weighed against it.
+        gain = (self.record - means[:, 0] + _BOUND * deviations[:, 0]) / _SOFT
+        return np.log(np.maximum(gain, 1.0)) + np.minimum(gain - 1.0, 0.0)
 
     def believing(self, targets: Floats) -> tuple["ValueImprovement", Floats]:
         """Give the measure once pending points have these targets, and what the model is to believe."""
@@ -62,12 +64,16 @@ class FrontImprovement:
         return FrontImprovement(rows[dominators(rows) == 0], self.targets, self.values), targets
 
     def _unwarped(self, drawn: Floats) -> Floats:
-        """Below the best result, go on at the slope of the better half."""
-        middle = len(self.targets) // 2
-        rises, runs = self.values[middle] - self.values[0], self.targets[middle] - self.targets[0]
-        slopes = np.divide(rises, runs, out=np.zeros(len(runs)), where=runs > 0.0)
-        within = [np.interp(*columns) for columns in zip(drawn.T, self.targets.T, self.values.T, strict=True)]
-        return np.column_stack(within) + slopes * np.minimum(drawn - self.targets[0], 0.0)
+        return unwarped(drawn, self.targets, self.values)
+
+
+def unwarped(drawn: Floats, targets: Floats, values: Floats) -> Floats:
+    """Go back from targets to values, by ascending columns of both. Below the best, go on at their slope."""
+    middle = len(targets) // 2
+    rises, runs = values[middle] - values[0], targets[middle] - targets[0]
+    slopes = np.divide(rises, runs, out=np.zeros(len(runs)), where=runs > 0.0)
+    within = [np.interp(*columns) for columns in zip(drawn.T, targets.T, values.T, strict=True)]
+    return np.column_stack(within) + slopes * np.minimum(drawn - targets[0], 0.0)
 
 
 def dominators(values: Floats) -> Floats:
@@ -78,8 +84,7 @@ def dominators(values: Floats) -> Floats:
 
 def log_probability_below(margins: Floats) -> Floats:
     """Give the logarithm of the standard normal distribution function."""
-    grid, _, chance = _normal_tables()
-    return np.interp(margins, grid, chance)
+    return np.interp(margins, *_normal_table())
 
 
 @cache
@@ -92,9 +97,7 @@ def _normal_draws(columns: int) -> Floats:
 
 
 @cache
-def _normal_tables() -> tuple[Floats, Floats, Floats]:
-    """Tabulate the logarithms of E[max(z - Z, 0)] and P(Z < z) for a standard normal Z. NumPy has no erf."""
+def _normal_table() -> tuple[Floats, Floats]:
+    """Tabulate the logarithm of P(Z < z) for a standard normal Z. SciPy's is slow to import."""
     grid = np.linspace(-_FARTHEST, _FARTHEST, 1001)
-    chance = np.array([0.5 * math.erfc(-z / math.sqrt(2.0)) for z in grid])
-    density = np.exp(-0.5 * grid**2) / math.sqrt(2.0 * math.pi)
-    return grid, np.log(density + grid * chance), np.log(chance)
+    return grid, np.log([0.5 * math.erfc(-z / math.sqrt(2.0)) for z in grid])

@@ -28,8 +28,7 @@ class Rival(NamedTuple):
         rows = np.flatnonzero(np.isclose(surrogate.leaders[:, self.axis], self.position))
         if not len(rows):
             return surrogate
-        record = float(np.sort(surrogate.value.targets[:, 0])[rows[0]])
-        return replace(surrogate, leaders=surrogate.leaders[rows], record=record)
+        return replace(surrogate, leaders=surrogate.leaders[rows], record=float(surrogate.means[rows[0]]))
 
     def imposed_on(self, points: Floats) -> Floats:
         """Give the points this category."""

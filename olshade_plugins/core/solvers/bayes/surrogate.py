@@ -9,31 +9,41 @@ from ...batch import ABSENT
 from ...cube.axes import Axes
 from ...cube.conditions import find_rules
 from ...fronts.dominance import normalized
+from ...hazard import Hazard
 from ...models import curves, warping
 from ...models.gp import GaussianProcess, fit
+from ...numerics.distances import squared_distances
 from ...ordering import FAILED, value_of, violation_of
 from ...types import Floats, Ints
-from .improvement import dominators
+from .improvement import dominators, unwarped
 
 _MOST_POINTS, _LATEST_POINTS = 120, 40
+_UNRESOLVED, _MOST_ALIKE = 0.01, 3  # A distance in the cube, and how many results are kept within it.
+_HAZARD_STEPS = 2
+_FIRST_NOISE = 0.1  # In the targets' deviations, until it has been fitted.
 _POOR = 0.9  # A quantile of the values.
 _MOST_STEPS = 8  # A fit takes one step up the likelihood for each new result, up to these.
 
 
 @dataclass(eq=False)
 class Surrogate:
-    """One process for the values, and one for the constraints."""
+    """A process for the values, one for the constraints, and one for failures that depend on the place."""
 
     numbers: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     """The archive's numbers of the results that they were fitted to, ascending."""
+    newest: int = -1
+    """The number of the last result that it has seen."""
     value: GaussianProcess = field(default_factory=GaussianProcess)
     limits: GaussianProcess | None = None
+    hazard: GaussianProcess | None = None
     rules: Floats = field(default_factory=lambda: np.empty((0, 3)))
     """When variables go unused: see `conditions`."""
     leaders: Floats = field(default_factory=lambda: np.empty((0, 0)))
     """The points of the last fit, best first. There are none while nothing tells the results apart."""
+    means: Floats = field(default_factory=lambda: np.empty(0))
+    """The posterior mean at each of them."""
     record: float | None = None
-    """The target of the best of them, if it is feasible."""
+    """The posterior mean at the best of them, if it is feasible."""
     objectives: Floats = field(default_factory=lambda: np.empty((0, 0)))
     """With several objectives, the normalized values from which the targets were made."""
     front: Floats = field(default_factory=lambda: np.empty((0, 0)))
@@ -46,14 +56,33 @@ class Surrogate:
 
 def refit(surrogate: Surrogate, archive: Archive, axes: Axes) -> None:
     """Take in the archive's new results, if it has any, and fit the processes again."""
-    new = np.flatnonzero(archive.numbers > surrogate.numbers.max(initial=-1))
+    telling = (archive.scores != FAILED) | archive.cut_short | (archive.constraints > ABSENT).any(axis=1)
+    new = np.flatnonzero((archive.numbers > surrogate.newest) & telling)
     if not len(new):
         return
+    surrogate.newest = int(archive.numbers[new[-1]])
     rows = np.flatnonzero(np.isin(archive.numbers, surrogate.numbers))
     for first in range(0, len(new), _MOST_POINTS):  # Ranking curves takes memory for every pair.
-        rows = _most_telling(archive, np.append(rows, new[first : first + _MOST_POINTS]))
+        rows = _most_telling(archive, _thinned(archive, np.append(rows, new[first : first + _MOST_POINTS])))
     surrogate.numbers = archive.numbers[rows]
     _fit(surrogate, archive.take(rows), axes, min(len(new), _MOST_STEPS))
+
+
+def refit_hazard(surrogate: Surrogate, hazard: Hazard, axes: Axes) -> None:
+    """Fit where evaluations fail, if the place predicts that."""
+    surrogate.hazard = (
+        (surrogate.hazard or GaussianProcess()) if hazard.is_local and hazard.failed.any() else None
+    )
+    if surrogate.hazard:
+        labels = np.where(hazard.failed, 1.0, -1.0)[:, None]
+        fit(surrogate.hazard, axes.snap(hazard.points), labels, axes, _HAZARD_STEPS)
+
+
+def _thinned(archive: Archive, rows: Ints) -> Ints:
+    """Of results that a model of the whole box cannot tell apart, keep only a few."""
+    points = archive.points[rows]
+    crowd = np.tril(squared_distances(points, points) < _UNRESOLVED**2, -1).sum(axis=1)
+    return rows[crowd < _MOST_ALIKE]
 
 
 def _most_telling(archive: Archive, rows: Ints) -> Ints:
@@ -71,22 +100,33 @@ def _fit(surrogate: Surrogate, data: Archive, axes: Axes, steps: int) -> None:
     if data.curves is not None:  # A result with neither a value nor a report may have stopped while asking.
         reached = evaluated | ~np.isnan(data.curves[:, 0, 0])
     surrogate.rules = find_rules(points[reached], axes)
-    if several := data.values.shape[1] > 1:
-        targets = np.column_stack([warping.of_values(column) for column in data.values.T])
+    process, several = surrogate.value, data.values.shape[1] > 1
+    noises = (
+        np.sqrt(process.noise) * process.deviations
+        if len(process.logs)
+        else np.full(data.values.shape[1], _FIRST_NOISE)
+    )
+    if data.cut_short.any() and not several:
+        targets = warping.of_order(values)[:, None]
     else:
-        targets = (warping.of_order if data.cut_short.any() else warping.of_values)(values)[:, None]
+        columns = data.values.T if several else values[None]
+        targets = np.column_stack([warping.of_values(*each) for each in zip(columns, noises, strict=True)])
     stated = evaluated | (data.constraints > ABSENT).any(axis=1)
     margins = warping.of_constraints(data.constraints[stated])
     if not (targets != targets[:1]).any() and not (margins != margins[:1]).any():
         surrogate.leaders = points[:0]  # The posterior deviation alone would send every trial to a corner.
         return
-    order = _order(data, values)
-    surrogate.leaders = points[order]
-    surrogate.record = None if _violations(data)[order[0]] else float(targets[order[0], 0])
+    fit(surrogate.value, points, targets, axes, steps)
+    means, violations = surrogate.value.denoised(), _violations(data)
     if several:
         surrogate.objectives = _normalized(data.values)
-        surrogate.front = surrogate.objectives[values == 0.0]
-    fit(surrogate.value, points, targets, axes, steps)
+        believed = unwarped(means, np.sort(targets, axis=0), np.sort(surrogate.objectives, axis=0))
+        counts = np.full(len(data), np.inf)
+        counts[violations == 0.0] = dominators(believed[violations == 0.0])
+        surrogate.front = believed[counts == 0.0]
+    order = np.lexsort((counts if several else means[:, 0], violations))
+    surrogate.leaders, surrogate.means = points[order], means[order, 0]
+    surrogate.record = None if violations[order[0]] else float(means[order[0], 0])
     surrogate.limits = (surrogate.limits or GaussianProcess()) if margins.size else None
     if surrogate.limits:
         fit(surrogate.limits, points[stated], margins, axes, steps)

@@ -17,6 +17,7 @@ from ...ordering import FAILED, value_of
 from ...types import Floats, Ints, Score, Scores
 from . import line_search
 from . import stencil as stencils
+from .limited import Memory
 from .line_search import LineSearch
 from .metric import updated
 from .stencil import Stencil
@@ -24,6 +25,8 @@ from .stencil import Stencil
 DIFFERENCE, TRIAL = 16, 17
 SLOT, _MULTIPLE, _BASELINE = batch.PAYLOAD, batch.PAYLOAD + 1, batch.PAYLOAD + 3
 
+_MOST_DENSE_AXES = 100  # With more, the metric gives way to a limited memory.
+_MOST_NUMBERS = 200_000  # In one batch of probes.
 _SCALE = 0.16
 _FIRST_WIDTH, _WIDEST = 1e-3, 0.3  # Of a probe, against the last step.
 _WIDENING = 30.0
@@ -48,6 +51,8 @@ class Descent:
     next_score: Score
     scale: Floats
     metric: Floats
+    memory: Memory | None = None
+    """It stands in for an empty `metric`."""
     stencil: Stencil | None = None
     search: LineSearch | None = None
     turns: int = 0
@@ -90,7 +95,7 @@ def new_descent(centre: Floats, score: Score, scale: Floats | None, axes: Axes) 
     """Start at `centre`, with steps of about `scale` on each axis, if that is known."""
     scale = np.full(axes.dimension, _SCALE) if scale is None else scale
     centre, scale = axes.snap(centre).copy(), scale[axes.levels == 0]
-    return Descent(centre, score, centre, score, scale, np.diag(scale))
+    return Descent(centre, score, centre, score, scale, *_diagonal(scale))
 
 
 def lay_out(descent: Descent, axes: Axes) -> None:
@@ -100,13 +105,19 @@ def lay_out(descent: Descent, axes: Axes) -> None:
         length = max(
             length * math.sqrt(descent.gains[-1]), _ROUNDING * math.sqrt(abs(value_of(descent.score)))
         )
-    descent.stencil = stencils.new_stencil(descent.metric, length, *_room(descent, axes))
+    if descent.memory is None:
+        descent.stencil = stencils.new_stencil(descent.metric, length, *_room(descent, axes))
+    else:  # Each axis has only its share of the gain.
+        scales = np.sqrt(descent.memory.diagonal)
+        descent.stencil = stencils.along_axes(scales, length / math.sqrt(len(scales)), *_room(descent, axes))
 
 
-def propose(descent: Descent, hurried: bool, axes: Axes, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def propose(
+    descent: Descent, hurried: bool, crowded: bool, axes: Axes, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
     """Give the stage's points, with their tickets. Those that go out a second time have other lengths.
 
-    A `hurried` line search tries several lengths at once.
+    A `hurried` line search tries several lengths at once. It is `crowded` while other candidates are out.
     """
     if descent.search is not None:
         multiples = line_search.next_multiple(descent.search) * (_FAN if hurried else _FAN[:1])
@@ -116,10 +127,11 @@ def propose(descent: Descent, hurried: bool, axes: Axes, rng: np.random.Generato
     else:
         assert descent.stencil is not None
         slots = descent.stencil.missing
-        multiples = np.ones(len(slots))
-        if descent.turns > 1:
-            slots = rng.choice(slots, _SENT_AGAIN)
-            multiples = rng.uniform(1.0, stencils.LONGEST_MULTIPLE, _SENT_AGAIN)
+        if len(fresh := slots[slots // _portion(descent) == descent.turns - 1]):
+            slots, multiples = fresh, np.ones(len(fresh))
+        else:
+            slots = rng.choice(slots, _SENT_AGAIN) if crowded else slots[: _portion(descent)]
+            multiples = rng.uniform(1.0, stencils.LONGEST_MULTIPLE, len(slots))
     tickets = batch.blank_tickets(len(slots), DIFFERENCE if descent.search is None else TRIAL)
     tickets[:, SLOT], tickets[:, _MULTIPLE] = slots, multiples
     tickets[:, _BASELINE] = value_of(descent.score)
@@ -173,7 +185,7 @@ def offer(descent: Descent, point: Floats, score: Score) -> None:
 
 def _aim(descent: Descent, stencil: Stencil, axes: Axes) -> None:
     """Learn from a full stencil, and begin the line search that it points to."""
-    descent.waits = _SENT_AGAIN * (descent.turns - 1)
+    descent.waits = _SENT_AGAIN * (descent.turns - math.ceil(len(descent.scale) / _portion(descent)))
     descent.stencil, descent.turns, descent.wasted = None, 0, 0
     if stencils.is_coarse(stencil):
         descent.width = min(_WIDEST, descent.width * math.sqrt(_WIDENING))
@@ -181,30 +193,50 @@ def _aim(descent: Descent, stencil: Stencil, axes: Axes) -> None:
     with np.errstate(all="ignore"):
         try:
             gradient = stencils.gradient_of(stencil, descent.curved)
-            metric = _next_metric(descent, centre, gradient)
-            shortening = min(1.0, float(_LONGEST_STEP / _rms(metric @ (gradient @ metric) / descent.scale)))
-            step = minimum_in_box(metric, shortening * gradient, *_room(descent, axes))
+            metric, memory = _next_metric(descent, centre, gradient)
+            room = _room(descent, axes)
+            free = memory.step(gradient, *room) if memory else metric @ (gradient @ metric)
+            shortening = min(1.0, float(_LONGEST_STEP / _rms(free / descent.scale)))
+            step = (
+                np.clip(shortening * free, *room)
+                if memory
+                else minimum_in_box(metric, shortening * gradient, *room)
+            )
             slope = float(gradient @ step)
         except np.linalg.LinAlgError:
             slope = math.nan
     if not -math.inf < slope < 0.0:
         _fail(descent)
         return
-    descent.metric, descent.origin, descent.gradient = metric, centre, gradient
-    shortest = np.abs(stencil.offsets).max(axis=1).min() / np.abs(step).max()
+    descent.metric, descent.memory, descent.origin, descent.gradient = metric, memory, centre, gradient
+    shortest = stencil.shortest / np.abs(step).max()
     descent.search = LineSearch(step, slope, min(_TIMID, float(shortest)))
 
 
-def _next_metric(descent: Descent, centre: Floats, gradient: Floats) -> Floats:
+def _next_metric(descent: Descent, centre: Floats, gradient: Floats) -> tuple[Floats, Memory | None]:
     if not descent.curved:  # Give it the objective's units, so that the first step is one scale long.
         slopes = gradient * descent.scale
         steepest = np.abs(slopes).max()
-        return np.diag(descent.scale / np.sqrt(steepest * _rms(slopes / steepest)))
+        return _diagonal(descent.scale / np.sqrt(steepest * _rms(slopes / steepest)))
     if descent.failures:
-        return descent.metric
-    return updated(
-        descent.metric, centre - descent.origin, gradient - descent.gradient, len(descent.gains) == 1
+        return descent.metric, descent.memory
+    step, change = centre - descent.origin, gradient - descent.gradient
+    if descent.memory is not None:
+        return descent.metric, descent.memory.updated(step, change)
+    return updated(descent.metric, step, change, len(descent.gains) == 1), None
+
+
+def _diagonal(scales: Floats) -> tuple[Floats, Memory | None]:
+    """Give a metric with these lengths along the axes, or with many axes a memory."""
+    return (
+        (np.diag(scales), None)
+        if len(scales) <= _MOST_DENSE_AXES
+        else (np.empty((0, 0)), Memory.empty(scales**2))
     )
+
+
+def _portion(descent: Descent) -> int:
+    return max(1, _MOST_NUMBERS // len(descent.centre))
 
 
 def _advance(descent: Descent, search: LineSearch) -> None:
@@ -226,15 +258,15 @@ def _fail(descent: Descent) -> None:
     descent.failures += 1
     descent.width = min(_WIDEST, descent.width * _WIDENING)
     if not descent.curved:
-        descent.metric = np.diag(descent.scale)
+        descent.metric, descent.memory = _diagonal(descent.scale)
 
 
 def _points(descent: Descent, slots: Ints, multiples: Floats, axes: Axes) -> Floats:
     stage = descent.search or descent.stencil
     assert stage is not None
-    offsets = stage.step if isinstance(stage, LineSearch) else stage.offsets[slots]
+    offsets = stage.step if isinstance(stage, LineSearch) else stage.moves(slots)
     points = np.tile(descent.centre, (len(slots), 1))
-    points[:, axes.levels == 0] += multiples[:, None] * offsets
+    points[:, axes.levels == 0 if len(axes.discrete) else slice(None)] += multiples[:, None] * offsets
     return axes.clip(points)
 
 

@@ -12,18 +12,19 @@ import numpy as np
 from ... import batch
 from ...context import Context
 from ...ordering import FAILED, value_of
-from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
+from ...portfolio.solver import NOT_APPLICABLE, News, Role, Solver, Start, Status
 from ...types import Bools, Floats, Score
 from .descent import DIFFERENCE, SLOT, TRIAL, Descent, lay_out, learn, new_descent, offer, propose
 
-_LEAST_AXES, _MOST_AXES = 4, 1000
+_LEAST_AXES = 4
 _CROWDED_AXES = 30  # With fewer, workers that wait for a gradient are better used by the trust region.
 _FIRST_POINT = -1  # The slot that marks a start whose value is not known yet.
 _SAMPLED_STARTS = 20
 _LEAST_FIT = 0.5
 _RECENT, _OPTIMISM = 2, 4.0  # The forecast is this many times the recent iterations' gains.
 _BRISK_ITERATIONS, _BRISK_ITERATIONS_PER_AXIS = 100, 10
-_TRUST, _CRAWLING_TRUST = 0.999, 0.4
+_LEAST_BUDGET_PER_AXIS = 3
+_SKILL, _CRAWLING_SKILL = 0.999, 0.4
 
 
 @dataclass(eq=False)
@@ -32,7 +33,9 @@ class BFGS(Solver):
 
     name = "BFGS"
     operators = (DIFFERENCE, TRIAL)
-    local = True
+    role = Role.LOCAL
+    leads_from = 15  # With fewer, a quadratic model is quicker.
+    version = 2
     unarchived = (DIFFERENCE,)
 
     descent: Descent | None = None
@@ -45,15 +48,18 @@ class BFGS(Solver):
         axes, descent = context.axes, self.descent
         floats = axes.dimension - len(axes.discrete)
         blind = context.noisy or context.constrained or context.polytope  # A gradient would miss these.
-        if blind or not (context.config.quasi_newton and _LEAST_AXES <= floats <= _MOST_AXES):
+        if blind or not (context.config.quasi_newton and floats >= _LEAST_AXES):
             return NOT_APPLICABLE
+        least = _LEAST_BUDGET_PER_AXIS * floats
         if descent is None:
-            return Status(trust=_TRUST, best=self.found, converged=True)
+            return Status(skill=_SKILL, least_budget=least, best=self.found, converged=True)
         gains, forecast = descent.gains, -math.inf
         if len(gains) >= _RECENT:
             forecast = value_of(descent.score) - _OPTIMISM * sum(gains[-_RECENT:].tolist())
         brisk = len(gains) < _BRISK_ITERATIONS + _BRISK_ITERATIONS_PER_AXIS * floats
-        return Status(trust=_TRUST if brisk else _CRAWLING_TRUST, best=self.found, forecast=forecast)
+        return Status(
+            skill=_SKILL if brisk else _CRAWLING_SKILL, least_budget=least, best=self.found, forecast=forecast
+        )
 
     def start(self, context: Context, start: Start) -> None:
         self.descent = new_descent(start.point, start.score, start.scale, context.axes)
@@ -102,7 +108,9 @@ class BFGS(Solver):
     def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:
         assert self.descent is not None
         if self.descent.score != FAILED:
-            return propose(self.descent, self._is_hurried(context), context.axes, rng)
+            return propose(
+                self.descent, self._is_hurried(context), context.asked > context.told, context.axes, rng
+            )
         points = rng.random((_SAMPLED_STARTS if self.anywhere else 1, context.axes.dimension))
         points[0], tickets = self.descent.centre, batch.blank_tickets(len(points), TRIAL)
         tickets[:, SLOT] = _FIRST_POINT

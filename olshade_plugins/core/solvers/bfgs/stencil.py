@@ -1,8 +1,8 @@
 """Probes round a point that measure its gradient.
 
-They run along the metric's own directions, where the curvature is about 1, so that one side is enough even
-in a narrow valley. Each has a slot, and any multiple of the slot's offset fills it. So a probe that is late
-or lost is simply sent again at another length.
+They run along the metric's own directions, where the curvature is about 1, so that one side is enough even in
+a narrow valley. With many variables they run along the axes. Each has a slot, and any multiple of the slot's
+offset fills it. So a probe that is late or lost is simply sent again at another length.
 """
 
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ class Stencil:
     """A slot for each of the `offsets`."""
 
     offsets: Floats
+    """A row for each slot, or one number if each slot runs along its own axis."""
     lengths: Floats
     """Of the offsets, in the metric."""
     multiples: Floats
@@ -31,6 +32,27 @@ class Stencil:
     def missing(self) -> Ints:
         """The slots that are empty."""
         return np.flatnonzero(np.isnan(self.changes))
+
+    @property
+    def shortest(self) -> float:
+        """The least that any probe moves in the cube."""
+        return float(np.abs(self.offsets).reshape(len(self.changes), -1).max(axis=1).min())
+
+    def moves(self, slots: Ints) -> Floats:
+        """Give some slots' offsets as rows."""
+        if self.offsets.ndim > 1:
+            return self.offsets[slots]
+        moves = np.zeros((len(slots), len(self.offsets)))
+        moves[np.arange(len(slots)), slots] = self.offsets[slots]
+        return moves
+
+
+def along_axes(scales: Floats, length: float, down: Floats, up: Floats) -> Stencil:
+    """Lay out probes of `length` times each axis's scale, each towards its further bound."""
+    sizes, slots = np.clip(length * scales, _SHORTEST, _LONGEST), len(scales)
+    return Stencil(
+        np.where(up > -down, sizes, -sizes), sizes / scales, np.ones(slots), np.full(slots, np.nan)
+    )
 
 
 def new_stencil(metric: Floats, length: float, down: Floats, up: Floats) -> Stencil:
@@ -59,4 +81,4 @@ def is_coarse(stencil: Stencil) -> bool:
 def gradient_of(stencil: Stencil, curved: bool) -> Floats:
     """Give the gradient. If the metric is `curved` like the objective, take off what that adds."""
     slopes = stencil.changes / stencil.multiples - curved * 0.5 * stencil.multiples * stencil.lengths**2
-    return np.linalg.solve(stencil.offsets, slopes)
+    return np.linalg.solve(stencil.offsets, slopes) if stencil.offsets.ndim > 1 else slopes / stencil.offsets

@@ -19,8 +19,9 @@ from ...cube.discrete import shift
 from ...options.limits import RESOLUTION
 from ...ordering import FAILED, epsilon_constrained, no_scores, value_of, violation_of
 from ...types import Floats, Score, Scores
+from . import low_rank
 
-_MOST_CORRELATED_AXES = 100  # With more, only the diagonal is learned, so the cost stays linear.
+_MOST_CORRELATED_AXES = 100  # With more, the covariance has low rank, so the cost stays linear.
 FIRST_STEP_SIZE = 0.2
 _CAUTION = 0.6  # Of the scale that would be best on a sphere.
 _QUICK_RATE, _QUICK_RANGE = 0.5, 3.0  # How far a quick start follows the best scale, and believes it.
@@ -55,6 +56,8 @@ class Distribution:
     points: Floats
     scores: Scores
     """With `points`, the generation in the making."""
+    paths: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """They stand in for an empty correlation: see `low_rank`."""
     condition: float = 1.0
     bests: Scores = field(default_factory=no_scores)
     """Recent generations' best scores, oldest first."""
@@ -81,15 +84,14 @@ def new_distribution(size: int, centre: Floats, axes: Axes) -> Distribution:
         elite=centre[None].copy(),
         points=np.empty((0, axes.dimension)),
         scores=no_scores(),
+        paths=np.empty((0, 0)) if len(matrix) else low_rank.no_paths(count),
     )
 
 
 def sample(distribution: Distribution, count: int, axes: Axes, rng: np.random.Generator) -> Floats:
     """Draw `count` points, clipped to the bounds."""
     steps = _mirrored_steps(count, len(distribution.mean), rng)
-    if len(distribution.root):
-        steps = steps @ distribution.root
-    points = distribution.mean + steps * distribution.step_sizes
+    points = distribution.mean + _shaped(distribution, steps) * distribution.step_sizes
     if len(axes.unordered):
         ordered, donors = points, rng.integers(len(distribution.elite), size=(count, axes.dimension))
         points = distribution.elite[donors, np.arange(axes.dimension)]
@@ -97,6 +99,18 @@ def sample(distribution: Distribution, count: int, axes: Axes, rng: np.random.Ge
         moved = rng.random((count, len(axes.discrete))) < _CATEGORY_RATE / (1 + len(axes.unordered))
         points = shift(points, moved & axes.categorical[axes.discrete], axes, rng)
     return axes.clip(points)
+
+
+def _shaped(distribution: Distribution, white: Floats) -> Floats:
+    return (
+        white @ distribution.root if len(distribution.root) else low_rank.stretched(white, distribution.paths)
+    )
+
+
+def _whitened(distribution: Distribution, steps: Floats) -> Floats:
+    if len(distribution.root):
+        return steps @ distribution.inverse_root
+    return low_rank.whitened(steps, distribution.paths)
 
 
 def _mirrored_steps(count: int, dimension: int, rng: np.random.Generator) -> Floats:
@@ -225,7 +239,7 @@ def _update(distribution: Distribution, points: Floats, growth: float | None, ca
     rates, half, correlated = _rates(size, dimension), size // 2, len(distribution.root) > 0
     steps = (points - distribution.mean) / distribution.step_sizes
     distribution.mean = rates.weights[:half] @ points[:half]
-    white = steps @ distribution.inverse_root if correlated else steps
+    white = _whitened(distribution, steps)
     lengths = np.sqrt((white * white).sum(axis=1)) + 1e-100
     # A late or moved sample may lie far out: it counts as one at the edge. Poor ones count by direction.
     factors = np.minimum(1.0, (math.sqrt(dimension) + _EDGE) / lengths)
@@ -244,14 +258,9 @@ def _update(distribution: Distribution, points: Floats, growth: float | None, ca
         growth = min(1.0, rates.step_path / rates.damping * excess)
     if excess > 0.4 + 2 / (dimension + 1):  # The step size is too small, and the shape is not to blame.
         shift_of_mean = np.zeros(dimension)
-    if correlated:
-        shift_of_mean = shift_of_mean @ distribution.root
-    distribution.covariance_path = _fade(distribution.covariance_path, shift_of_mean, rates.covariance_path)
-    path = (
-        distribution.covariance_path @ distribution.inverse_root
-        if correlated
-        else distribution.covariance_path
-    )
+    shaped = _shaped(distribution, shift_of_mean)
+    distribution.covariance_path = _fade(distribution.covariance_path, shaped, rates.covariance_path)
+    path = _whitened(distribution, distribution.covariance_path)
 
     total = weights.sum()
     stretch = rates.diagonal_one * (path**2 - 1) + rates.diagonal_mu * (weights @ white**2 - total)
@@ -260,6 +269,8 @@ def _update(distribution: Distribution, points: Floats, growth: float | None, ca
         change = (white.T * (rates.rank_mu * weights)) @ white + rates.rank_one * path[:, None] * path
         change.flat[:: dimension + 1] -= rates.rank_one + rates.rank_mu * total
         stretch *= _correlate(distribution, change)
+    elif len(distribution.paths):
+        distribution.paths = low_rank.followed(distribution.paths, shift_of_mean, size)
     distribution.covariance_path /= stretch
     distribution.step_sizes = np.maximum(distribution.step_sizes * stretch * math.exp(growth), 1e-20)
 

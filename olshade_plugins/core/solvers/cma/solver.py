@@ -1,4 +1,4 @@
-"""CMA-ES, with a population that doubles at each restart (IPOP: Auger and Hansen, 2005).
+"""CMA-ES, with the largest population that the budget of each run allows.
 
 `distribution` has the update and its sources. In a very short study ours also evaluates the mean, and sets
 the step size by how the samples differ from it. Under noise its estimate is an average of recent means.
@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ... import batch
-from ...context import Context, remaining_budget
-from ...ordering import FAILED, violation_of
-from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
+from ...context import Context
+from ...ordering import FAILED
+from ...portfolio.solver import NOT_APPLICABLE, News, Role, Solver, Start, Status
 from ...types import Bools, Floats, Score
 from .averaging import Course
 from .distribution import (
@@ -27,12 +27,10 @@ from .distribution import (
 
 SAMPLE = 7
 _MEAN_OF = batch.PAYLOAD  # 1 more than the generation whose mean a candidate is, or 0 for a sample.
-_NOISY_TRUST, _NOISY_TRUST_WITH_CATEGORIES = 0.9, 0.5  # It alone averages over many results.
 _SHORT_STUDY_PER_AXIS, _LEAST_QUICK_AXES = 30, 10  # Evaluations and axes for which there is a quick start.
 _SETTLED, _FRUITLESS_SHRINKING = 3e-3, 10.0  # A step size, and by what factor it may fall with no gain.
-_FIRST_SIZE_FACTOR = 0.2
-_LEAST_GENERATIONS = 40
-_MOST_PER_AXIS, _MOST_NUMBERS, _MOST_DOUBLINGS = 200, 1e6, 20
+_SIZE_FACTOR = 0.25
+_MOST_PER_AXIS, _MOST_NUMBERS = 200, 1e6
 
 
 @dataclass(eq=False)
@@ -41,12 +39,13 @@ class CMAES(Solver):
 
     name = "CMA-ES"
     operators = (SAMPLE,)
-    local = True
+    role = Role.GLOBAL
+    needs_exact = False
+    version = 2
     repaired = True
 
     distribution: Distribution | None = None
     course: Course = field(default_factory=Course)
-    restarts: int = 0
     forecast: float = -math.inf
     estimate: Floats | None = None
     """Under noise, where it takes the minimum to be."""
@@ -57,19 +56,16 @@ class CMAES(Solver):
     def status(self, context: Context) -> Status:
         if not (context.config.cma and len(context.axes.ordered)):
             return NOT_APPLICABLE
-        converged = self.distribution is None
-        if context.noisy:
-            trust = _NOISY_TRUST_WITH_CATEGORIES if len(context.axes.unordered) else _NOISY_TRUST
-            if violation_of(context.incumbent.score):  # The trust region finds a first feasible point sooner.
-                trust = 0.0
-            offer = None if self.estimate is None else Start(self.estimate)
-            return Status(trust=trust, converged=converged, offer=offer)
-        return Status(best=FAILED, forecast=self.forecast, converged=converged)
+        axes, converged = context.axes, self.distribution is None
+        offer = Start(self.estimate) if context.noisy and self.estimate is not None else None
+        coverage = len(axes.ordered) / axes.dimension
+        return Status(
+            coverage=coverage, best=FAILED, forecast=self.forecast, converged=converged, offer=offer
+        )
 
     def start(self, context: Context, start: Start) -> None:
         axes = context.axes
-        self.restarts = 0 if start.leads else self.restarts + 1
-        self.distribution = new_distribution(_size(context, self.restarts), start.point, axes)
+        self.distribution = new_distribution(_size(len(axes.ordered), start.budget), start.point, axes)
         self.course, self.forecast = Course(), -math.inf
         self.rival = FAILED
         if start.scale is not None:
@@ -89,7 +85,8 @@ class CMAES(Solver):
         if learn(distribution, news.points[own], news.scores[own], context.axes, tolerance, context.noisy):
             if context.noisy:
                 self._average(context, distribution)
-            self.forecast = forecast(distribution)
+            else:
+                self.forecast = forecast(distribution)
             if has_converged(distribution, drifting=bool(tolerance)) or self._is_redundant(
                 context, distribution
             ):
@@ -137,12 +134,10 @@ def _is_quick(context: Context) -> bool:
     return short and plain and axes.dimension >= _LEAST_QUICK_AXES
 
 
-def _size(context: Context, restarts: int) -> int:
-    """Double the generation at each restart, as far as the budget leaves time to converge."""
-    dimension = len(context.axes.ordered)
+def _size(dimension: int, budget: float) -> int:
+    """Give the largest generation that leaves time to converge."""
     smallest = 4 + int(3 * math.log(dimension + 1))  # Hansen's default.
-    left = context.weighted_sum.budget if context.weighted_sum else remaining_budget(context) or context.told
-    first = max(smallest, _FIRST_SIZE_FACTOR * left / (dimension + 1) ** 1.5)
-    affordable = left / (_LEAST_GENERATIONS * math.sqrt(dimension + 5))
-    largest = min(affordable, _MOST_PER_AXIS * dimension, _MOST_NUMBERS / dimension)
-    return 2 * math.ceil(max(smallest, min(first * 2 ** min(restarts, _MOST_DOUBLINGS), largest)) / 2)
+    largest = min(
+        _SIZE_FACTOR * budget / (dimension + 1) ** 1.5, _MOST_PER_AXIS * dimension, _MOST_NUMBERS / dimension
+    )
+    return 2 * math.ceil(max(smallest, largest) / 2)

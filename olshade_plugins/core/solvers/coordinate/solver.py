@@ -9,11 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...context import STARTING, Context, random_stream
-from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Status
+from ...portfolio.solver import NOT_APPLICABLE, News, Role, Solver, Status
 from ...types import Bools, Floats
 from .lines import MOVE, Lines, corners, is_spent, learn, new_lines, plan, propose
 
-_ADDITIVE_TRUST = 0.85  # Where moves add up roughly. Where they do so exactly, nothing else is needed.
+_BLIND_SKILL = 0.03  # Where moves do not add up.
+_LEAST_BUDGET_PER_AXIS = 8
+_ADDITIVE_SKILL = 0.85  # Where moves add up roughly. Where they do so exactly, nothing else is needed.
 _LEAST_AXES = 4  # With fewer, the test costs as much as the lines.
 _LEAST_MOVES, _RESULTS_PER_MOVE = 10, 50
 _MOST_BATCHES = 4  # For one move on every line, since planning costs the same for few as for all.
@@ -25,7 +27,7 @@ class CoordinateSearch(Solver):
 
     name = "coordinate search"
     operators = (MOVE,)
-    local = True
+    role = Role.LOCAL
 
     lines: Lines | None = None
     turns: int = 0
@@ -35,9 +37,10 @@ class CoordinateSearch(Solver):
     def status(self, context: Context) -> Status:
         if not context.config.coordinate_search:
             return NOT_APPLICABLE
+        skill = 1.0 if self._wants_test(context) else _BLIND_SKILL
         if self.lines is not None and self.lines.additive:
-            return Status(trust=1.0 if self.lines.exact else _ADDITIVE_TRUST)
-        return Status(trust=float(self._wants_test(context)))
+            skill = 1.0 if self.lines.exact else _ADDITIVE_SKILL
+        return Status(skill=skill, least_budget=_LEAST_BUDGET_PER_AXIS * context.axes.dimension)
 
     def stop(self) -> None:
         self.lines = None

@@ -10,14 +10,14 @@ from ...archive import Entry
 from ...context import Context
 from ...cube.novelty import fingerprints
 from ...ordering import FAILED, UNEVALUATED, no_scores, value_of, violation_of
-from ...portfolio.solver import Solver, Start, Status
+from ...portfolio.solver import Role, Solver, Start, Status
 from ...types import Floats, Score, Scores
 
 STEP, MOVE = batch.PAYLOAD, batch.PAYLOAD + 1  # The step of the walk that it set out from; its kind of move.
 
 _TRAIL = 32  # Steps that are remembered, for results that come late.
 _SCALE_MEMORY, _RATE_MEMORY = 100, 20  # Results.
-_LARGEST_BATCH, _STEPS_PER_BATCH = 4, 0.5
+_LARGEST_BATCH, _STEPS_PER_BATCH, _AWAITED_PER_MOVE = 4, 0.5, 4
 _LARGEST_CHANGE = 30.0  # In typical changes. A penalty of a billion says no more than this does.
 _WIDEST_SCALE = 1e100  # Its square is finite.
 _MIXED_TRUST, _PATIENCE, _MIXED_PATIENCE, _LEAST_TRUST = 0.5, 500, 5, 0.05
@@ -42,7 +42,7 @@ class Scale:
 class Walk(Solver):
     """A local search that holds the incumbent, and varies only the axes of its own kind."""
 
-    local = True
+    role = Role.LOCAL
 
     running: bool = False
     home: Entry = field(default_factory=lambda: Entry(np.empty(0)))
@@ -85,7 +85,7 @@ class Walk(Solver):
             trust = 1.0 / (1.0 + (self.stall / (_PATIENCE * varied)) ** 2)
         else:
             trust = _MIXED_TRUST * varied / axes.dimension / (1.0 + self.stall / (_MIXED_PATIENCE * varied))
-        return Status(trust=max(trust, _LEAST_TRUST), best=self.home.score, converged=not self.running)
+        return Status(skill=max(trust, _LEAST_TRUST), best=self.home.score, converged=not self.running)
 
     def start(self, context: Context, start: Start) -> None:
         """Go to the incumbent, wherever the start is: kicks do the work of restarts."""
@@ -139,7 +139,9 @@ class Walk(Solver):
             for row, key in enumerate(keys)
             if not (known[row] or key in novelty.told or key in novelty.awaited)
         }
-        return points[list(rows.values())[: self.batch_size]]
+        return points[
+            list(rows.values())[: max(self.batch_size, (context.asked - context.told) // _AWAITED_PER_MOVE)]
+        ]
 
     def ticketed(self, points: Floats, operator: int, move: int = 0) -> tuple[Floats, Floats]:
         """Make a batch of candidates that set out from here."""

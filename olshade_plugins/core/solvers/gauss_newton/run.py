@@ -29,8 +29,6 @@ class Run:
     scale: Floats
     thorough: bool = False
     """Whether it goes on for every digit, or only while it may gain much."""
-    refining: bool = False
-    """Whether it began at the incumbent."""
     radius: float = 1.0
     found: Score = FAILED
     """The best score that it has seen."""

@@ -10,19 +10,17 @@ import numpy as np
 
 from ... import batch
 from ...context import Context
-from ...ordering import FAILED, value_of, violation_of
-from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
+from ...ordering import FAILED
+from ...portfolio.solver import NOT_APPLICABLE, News, Role, Solver, Start, Status
 from ...types import Bools, Floats
-from .hops import HOP, draw_hops
+from .hops import HOP, Hops, draw_hops
 from .planning import Plan, plan_next
 from .run import STEP_COLUMNS, Run
-from .starts import REFINABLE, WORTHWHILE, Starts, beats
-from .tally import Tally
 
 STEP, PROBE = 24, 25
 
 _MOST_AXES = 500  # With more, the model is not worth its cost.
-_TRUST, _HALFWAY = 0.98, 8  # Between runs, its trust has halved after so many fruitless ones.
+_SKILL = 0.98
 _FIRST_SCALE = 0.04  # Of the cube, if nothing is known of the start.
 _HAIR = 1e-13  # A start that was told without residuals is asked for so near that it is no repeat.
 _LEAST_INSIDE = 0.7  # A probe turns round if the bounds leave it less than this share of the other way.
@@ -35,32 +33,38 @@ class GaussNewton(Solver):
 
     name = "Gauss-Newton"
     operators = (STEP, PROBE, HOP)
+    role = Role.FIT
     reads_residuals = True
+    version = 2
 
     run: Run | None = None
     plan: Plan | None = None
-    starts: Starts = field(default_factory=Starts)
-    tally: Tally = field(default_factory=Tally)
+    """A run without one has converged."""
+    hops: Hops = field(default_factory=Hops)
+    """Those since the last run."""
     fresh: bool = False
     """Whether the next batch is the first of its plan."""
 
     def status(self, context: Context) -> Status:
-        if not (context.residual_count and 0 < len(context.axes.ordered) <= _MOST_AXES):
+        if not (
+            context.residual_count
+            and context.config.gauss_newton
+            and 0 < len(context.axes.ordered) <= _MOST_AXES
+        ):
             return NOT_APPLICABLE
-        if self.run is not None or self.starts.is_due(context):
-            return Status(trust=_TRUST)
-        if context.noisy or len(context.axes.discrete):  # Other solvers know more of these.
-            return NOT_APPLICABLE
-        trust = _TRUST / (1.0 + (self.starts.fruitless / _HALFWAY) ** 2)
-        return Status(trust=trust, waits=not self.starts.is_hopping(context))
+        run, plan, hop = self.run, self.plan, self.hops.best
+        if run is None:
+            return Status(skill=_SKILL, converged=True, offer=None if hop is None else Start(hop))
+        forecast = plan.forecast if plan else 0.0
+        return Status(
+            skill=_SKILL, best=run.found, forecast=forecast, converged=not plan, offer=Start(run.centre)
+        )
 
     def start(self, context: Context, start: Start) -> None:
         axes, best = context.axes, context.incumbent
         scale = np.full(axes.dimension, _FIRST_SCALE) if start.scale is None else start.scale
         scale = np.maximum(scale * axes.magnitudes(start.point), axes.bin_widths(start.point))
-        self.run = run = Run(
-            axes.snap(start.point), scale, scale, start.leads, refining=bool(start.score == best.score)
-        )
+        self.run = run = Run(axes.snap(start.point), scale, scale, start.leads)
         if start.score == best.score and context.residuals is not None:
             run.add(
                 axes.snap(best.point)[None],
@@ -71,10 +75,11 @@ class GaussNewton(Solver):
         self._replan(context, run)
 
     def stop(self) -> None:
-        self.run = self.plan = None
+        self.run, self.plan, self.hops = None, None, Hops()
 
     def learn(self, context: Context, news: News, own: Bools) -> None:
-        self.starts.note(context, news)
+        if HOP in news.operators.tolist():
+            self.hops.note(context, news)
         if (run := self.run) is None or not (own := own & (news.tickets[:, batch.EPOCH] == self.epoch)).any():
             return
         rows = np.flatnonzero(own).tolist()
@@ -92,13 +97,8 @@ class GaussNewton(Solver):
         self._replan(context, run)
 
     def prepare(self, context: Context) -> None:
-        if self.run is None and not self.starts.is_due(context):
-            return
-        if self.run is None:
-            self.epoch += 1
-            self.start(context, self.starts.next(context))
         run, plan, pending = self.run, self.plan, context.asked - context.told
-        if run is None or plan is None:  # It had nowhere to go, so hops take the turn.
+        if run is None or plan is None:  # Between runs, hops take the turn.
             return
         if plan.move is None:
             self.fresh = not pending or not (plan.issued or run.since_step)
@@ -109,19 +109,12 @@ class GaussNewton(Solver):
         plan.issued = True
 
     def _replan(self, context: Context, run: Run) -> None:
-        centre, best = run.centre, context.incumbent.score
+        centre = run.centre
         try:
-            self.plan = plan = plan_next(run, context)
+            self.plan = plan_next(run, context)
         except np.linalg.LinAlgError:
-            plan = None
-        leading = run.thorough and not beats(best, run.found, REFINABLE)
-        if plan is None or (
-            not (leading or violation_of(best)) and plan.forecast > value_of(best) * (1 - WORTHWHILE)
-        ):
-            self.starts.end(context, run.centre, run.found, leading)
-            self.tally.count(context.incumbent, run.centre, run.found, run.refining)
-            self.stop()
-        elif (centre != run.centre).any():
+            self.plan = None
+        if (centre != run.centre).any():
             run.awaited_until = 0
 
     def propose(self, context: Context, rng: np.random.Generator) -> tuple[Floats, Floats]:

@@ -14,13 +14,13 @@ from ...cube.discrete import stray
 from ...fronts.gain import gains, gains_beside
 from ...numerics.distances import distances
 from ...ordering import FAILED
-from ...portfolio.solver import Solver, Status
+from ...portfolio.solver import Role, Solver, Status
 from ...types import Floats, Ints
 from .patch import Patch, choose_patch
 
 INFILL = 20
 
-_LEAST_RESULTS = 4
+_LEAST_RESULTS, _LEAST_BUDGET_PER_TERM = 4, 0.05
 _RESULTS_PER_CHOICE, _MANY_CHOICES = 15, 20
 _RESULTS_PER_FURTHER_CHOICE, _MOST_CHOICES = 500, 50
 _VARIED, _CLIMBERS = (120, 60, 60), 15  # Each round varies the best few of the rounds before.
@@ -40,10 +40,13 @@ class SurrogateInfill(Solver):
 
     name = "surrogate infill"
     operators = (INFILL,)
+    role = Role.POPULATION
+    cost = 0.05
 
     def status(self, context: Context) -> Status:
         suited = context.objectives > 1 and context.config.bayes
-        return Status(applies=suited and int((context.archive.scores != FAILED).sum()) >= _LEAST_RESULTS)
+        applies = suited and int((context.archive.scores != FAILED).sum()) >= _LEAST_RESULTS
+        return Status(applies, least_budget=_LEAST_BUDGET_PER_TERM * context.axes.dimension**2)
 
     def impute(self, context: Context, tickets: Floats, uniform: Floats, rng: np.random.Generator) -> Floats:
         return uniform

@@ -1,7 +1,8 @@
 """Resampling: two-stage ranking and selection of the answer under noise (after Boesel, Nelson and Kim, 2003).
 
 Ours runs now and then and as the budget ends, with a fixed number of draws. The entrants are the incumbent,
-the luckiest new results, another solver's estimate, and the minimum of a response surface round that.
+the best result by pooling, the luckiest new ones, another solver's estimate, and the minimum of a response
+surface round that.
 """
 
 import math
@@ -14,7 +15,8 @@ from ...constraints.polytope import confine
 from ...context import RESTARTING, Context, random_stream, remaining_budget
 from ...models.response_surface import MOST_AXES, minimum
 from ...ordering import FAILED, value_of
-from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
+from ...pooling import pool
+from ...portfolio.solver import NOT_APPLICABLE, News, Role, Solver, Start, Status
 from ...types import Bools, Floats, Ints
 from .race import (
     CHOOSING,
@@ -31,6 +33,7 @@ from .race import (
     record,
 )
 
+FIRST_RACE = 500  # Results. With fewer, a model pools them better than repeats could.
 _DRAWS_PER_ROOT = 0.2  # For each entrant, against the square root of the results so far.
 _LEAST_PAUSE = 15  # Results between two races.
 _PAUSE, _PAUSE_WITH_BUDGET = 0.2, 2.0  # Against the results so far.
@@ -46,7 +49,8 @@ class Resampling(Solver):
     """A race now and then, and a last one as the budget ends."""
 
     name = "resampling"
-    operators = unarchived = (CHOOSING, ESTIMATING)
+    operators = (CHOOSING, ESTIMATING)
+    role = Role.MEASURING
     repeats = True
     lasting = ("race",)
 
@@ -71,7 +75,11 @@ class Resampling(Solver):
     """The variables that any result has had."""
 
     def status(self, context: Context) -> Status:
-        if not context.config.noisy or context.objectives > 1:
+        if (
+            not context.config.noisy
+            or context.objectives > 1
+            or (self.race is None and context.told < FIRST_RACE)
+        ):
             return NOT_APPLICABLE
         race, ending = self.race, self._is_ending(context)
         running = race is not None and len(owed(race, self.draws)) > 0
@@ -79,7 +87,6 @@ class Resampling(Solver):
         due = self._is_last(context) or (not running and context.told >= self.next_at)
         return Status(
             applies=race is not None and ((running and not awaited) or (ending and race.winner >= 0)),
-            trust=1.0,
             converged=self.fresh and due and not ending,
             noise_free=race is not None and race.incumbent >= 0 and not self.varied,
         )
@@ -94,6 +101,8 @@ class Resampling(Solver):
             context.told + max(_LEAST_PAUSE, int(pause * context.told)),
         )
         favour = [_INCUMBENT_FAVOUR] + [0.0] * len(challengers)
+        if (pooled := pool(context.archive, context.axes)) is not None and len(challengers):
+            challengers[0] = context.archive.points[pooled.rows[pooled.values[:, 0].argmin()]]
         if start.score == FAILED:  # It is a model's estimate, and not one lucky result.
             nominees = _nominees(context, start.point)
             challengers = np.concatenate([challengers, nominees])

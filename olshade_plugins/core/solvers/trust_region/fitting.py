@@ -32,6 +32,7 @@ _RETREAT = 0.4  # Of the way from the best point.
 _SHRINKING_ON_FAILED_FIT, _DISTRUST_ON_FAILED_FIT = 0.5, 0.8
 _HEADROOM = 1e10  # A fit this close to overflowing is of no use.
 _BOUND_PASSES = 4
+_IDLE, _IDLE_REACH = 0.03, 2.0  # A share of the sample's largest change, and widths of the box.
 
 
 def refit(region: Region, context: Context) -> bool:
@@ -42,7 +43,7 @@ def refit(region: Region, context: Context) -> bool:
     axes, dimension = context.axes, len(region.step)
     if region.told > _MOST_PER_AXIS * dimension:
         return False
-    region.stale, region.predicted_change = False, None
+    region.stale, region.predicted_change, region.idle = False, None, region.idle[:0]
     widest = _LARGEST_RADIUS * math.sqrt(dimension) * float((axes.high - axes.low).max())
     region.radius = min(region.radius, widest)
     region.step, region.gradient, region.hessian = np.zeros(dimension), np.zeros(dimension), 0 * region.metric
@@ -97,6 +98,22 @@ def _solve(region: Region, sample: Sample, context: Context) -> None:
     if region.predicted_change is None:
         region.gradient = scale * (gradient @ directions) * stretch
         region.hessian.flat[:: len(step) + 1] = scale * curvatures * stretch**2
+    if not limited:
+        _release_idle_axes(region, scale)
+
+
+def _release_idle_axes(region: Region, variation: float) -> None:
+    """Stretch the region past the box along axes whose whole range matters little beside the `variation`.
+
+    Left to the model, they would drift to a bound, and look as if they had been tuned.
+    """
+    inverse = region.inverse_metric
+    effects = np.abs(region.gradient @ inverse) + 0.5 * np.abs(region.hessian.diagonal()) @ inverse**2
+    region.idle = idle = np.flatnonzero(effects < _IDLE * variation)
+    if len(idle):
+        stretch = np.maximum(1.0, _IDLE_REACH / (region.radius * np.linalg.norm(region.metric[idle], axis=1)))
+        region.metric[idle] *= stretch[:, None]
+        region.inverse_metric[:, idle] /= stretch
 
 
 def _bend_metric(region: Region, directions: Floats, curvatures: Floats, rate: float) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 from ... import batch
 from ...cube.axes import Axes
 from ...ordering import FAILED, UNEVALUATED, value_of
-from ...types import Floats, Score, Scores
+from ...types import Floats, Ints, Score, Scores
 
 STEP, PROBE = 8, 9
 _PREDICTED, _BASELINE = batch.PAYLOAD + 2, batch.PAYLOAD + 3  # A change of the merit, and from what.
@@ -75,6 +75,8 @@ class Region:
     """The lowest merit that it may yet reach."""
     on_course: bool = False
     """Whether the last result was a step along constraints that kept its promise."""
+    idle: Ints = field(default_factory=lambda: np.empty(0, np.intp))
+    """The ordered axes that hardly matter at this scale, which are drawn anew for each candidate."""
 
 
 def new_region(centre: Floats, score: Score, accuracy: float, axes: Axes) -> Region:
@@ -120,6 +122,8 @@ def candidates(
     points = np.empty((count, axes.dimension))
     points[:] = region.centre
     points[:, axes.ordered] += (region.step + noise) @ region.metric.T
+    if len(region.idle):
+        points[:, axes.ordered[region.idle]] = rng.random((count, len(region.idle)))
     return axes.snap(axes.clip(points)), tickets
 
 

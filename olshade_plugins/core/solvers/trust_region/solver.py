@@ -14,7 +14,7 @@ from ...archive import Entry
 from ...constraints.polytope import confine
 from ...context import Context
 from ...ordering import FAILED, UNEVALUATED, violation_of
-from ...portfolio.solver import NOT_APPLICABLE, News, Solver, Start, Status
+from ...portfolio.solver import NOT_APPLICABLE, News, Role, Solver, Start, Status
 from ...types import Bools, Floats
 from . import integers
 from .fitting import refit
@@ -36,7 +36,7 @@ from .region import (
 _MOST_AXES = 100  # With more, the model is not worth its cost.
 _FIRST_ACCURACY, _FIRST_ACCURACY_IF_MIXED = 0.5, 0.15
 _EVEN_ACCURACY = 0.05  # At this accuracy the model is as good a guide as sampling.
-_LEAST_TRUST, _MOST_TRUST = 0.02, 0.97
+_LEAST_SKILL, _MOST_SKILL = 0.02, 0.97
 
 
 @dataclass(eq=False)
@@ -45,7 +45,9 @@ class TrustRegion(Solver):
 
     name = "trust region"
     operators = (STEP, PROBE)
-    local = True
+    role = Role.LOCAL
+    cost = 0.5
+    models_constraints = True
 
     region: Region | None = None
     converged: bool = True
@@ -58,14 +60,14 @@ class TrustRegion(Solver):
         axes, region = context.axes, self.region
         if not (context.config.trust_region and integers.applies(axes)) or len(axes.ordered) > _MOST_AXES:
             return NOT_APPLICABLE
-        trust = max(
-            _LEAST_TRUST, _MOST_TRUST / (1.0 + (_EVEN_ACCURACY / max(self._accuracy(context), 1e-9)) ** 4)
+        skill = max(
+            _LEAST_SKILL, _MOST_SKILL / (1.0 + (_EVEN_ACCURACY / max(self._accuracy(context), 1e-9)) ** 4)
         )
         if region is None:
-            return Status(trust=trust, best=FAILED, converged=True)
+            return Status(skill=skill, best=FAILED, converged=True)
         if self.search is not None:
-            return Status(trust=trust, best=self.search.found, converged=self.converged)
-        return Status(trust=trust, best=region.found, forecast=region.forecast, converged=self.converged)
+            return Status(skill=skill, best=self.search.found, converged=self.converged)
+        return Status(skill=skill, best=region.found, forecast=region.forecast, converged=self.converged)
 
     def start(self, context: Context, start: Start) -> None:
         self.region = region = new_region(start.point, start.score, self._accuracy(context), context.axes)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...archive import Entry
-from ...ordering import FAILED, violation_of
-from ...types import Floats, Score
-from .starts import WORTHWHILE, beats
+from ..archive import Entry
+from ..ordering import FAILED, gains, value_of, violation_of
+from ..types import Floats, Score
 
+WORTHWHILE = 1e-3  # The least share of the value by which two minima differ.
 _SAME_PLACE = 1e-6  # In the cube. On exact data, the values of one minimum differ by any factor.
 
 
@@ -34,6 +34,13 @@ class Tally:
     def is_of(self, best: Entry) -> bool:
         """Whether the incumbent is still in the minimum that was counted."""
         return self.point is not None and _is_as_good(self.point, self.score, best)
+
+
+def beats(score: Score, other: Score, share: float) -> bool:
+    """Whether a score is better than another by more than a share of its value, or in its violation."""
+    if not score < other:
+        return False
+    return bool(other == FAILED or violation_of(other) or gains(other, score) > share * value_of(other))
 
 
 def _is_as_good(point: Floats, score: Score, best: Entry) -> bool:
