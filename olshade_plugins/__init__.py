@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .results.result import FitResult, ParetoResult, Result
     from .scipy import scipy_method as scipy_method
     from .sklearn import OLSHADESearchCV as OLSHADESearchCV
-    from .solve import least_squares, minimize, pareto_search
+    from .solve import least_squares, minimize, pareto_search, read_checkpoint
     from .space.variables import Categorical, Float, Integer, Permutation
 
 __version__ = "0.3.0"
@@ -40,6 +40,7 @@ __all__ = [
     "least_squares",
     "minimize",
     "pareto_search",
+    "read_checkpoint",
 ]
 
 _HOMES = {
@@ -58,6 +59,7 @@ _HOMES = {
     "least_squares": "solve",
     "minimize": "solve",
     "pareto_search": "solve",
+    "read_checkpoint": "solve",
     "OLSHADESampler": "optuna",
     "OLSHADECS": "pymoo",
     "scipy_method": "scipy",

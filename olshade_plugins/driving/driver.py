@@ -1,6 +1,7 @@
 """Handing out the engine's batches in any portions. Every adapter but Optuna's uses this."""
 
 from collections.abc import Generator
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,13 @@ from ..core.batch import join
 from ..core.options import limits
 from ..core.plain import from_plain, to_plain
 from ..core.state import restore
-from ..core.types import Floats
+from ..core.types import Bools, Floats
+
+
+def rows_of(results: Results, rows: Bools) -> Results:
+    """Pick some of the results, which have no learning curves."""
+    arrays = {name: each[rows] for name, each in vars(results).items() if isinstance(each, np.ndarray)}
+    return Results(**arrays, residuals=results.residuals and list(compress(results.residuals, rows)))
 
 
 class Driver:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.ordering import first_objective, score
 from ..core.types import Floats
-from ..results.outcomes import Outcomes
+from ..results.earlier import Earlier
 from ..space.encoding import Space
 
 _SUSPECT = 1e15  # A fit's range that is so wide, and reaches 0, most likely stands for no bound.
@@ -15,7 +15,7 @@ def framed(
     space: Space,
     x0: Any,
     sigma0: Any,
-    earlier: tuple[Floats, Outcomes] | None,
+    earlier: Earlier | None,
     signs: Floats,
     *,
     preset: str,
@@ -33,9 +33,11 @@ def framed(
         spreads = None if sigma0 is None else space.spreads_of(sigma0)
         return space.framed_round(space.numbers_of(x0, "x0"), spreads, fit=fit, rows=rows)
     elif earlier:
-        numbers, values = earlier[0], earlier[1].values
-        values = signs.item(0) * (first_objective(values) if values.ndim > 1 else values)
-        return space.framed_round(numbers[score(values, None).argmin()], None, fit=fit, rows=rows)
+        start, values = earlier.pending[:1], earlier.outcomes.values
+        if len(values):
+            values = signs.item(0) * (first_objective(values) if values.ndim > 1 else values)
+            start = earlier.numbers[score(values, None).argmin(), None]
+        return space.framed_round(space.on_grid(start)[0], None, fit=fit, rows=rows)
     space.check_finite("unless there is a start, x0")
     if fit and (wide := (space.high - space.low >= _SUSPECT) & (space.low <= 0) & (space.high >= 0)).any():
         warnings.warn(

@@ -23,13 +23,17 @@ from ..known import Known, KnownConstraints, Linear, checked
 from ..results.cells import Cells, is_named_point, is_table
 from ..results.coercion import as_signs, as_tolerance, as_values
 from ..results.earlier import has_loss, read_earlier
-from ..results.outcomes import EQUALITY_TOLERANCE, Outcome, Outcomes, unpack, unpack_residuals
-from ..results.result import FitResult, ParetoResult, Result
+from ..results.extra_columns import Cell, Extras
+from ..results.headings import LOSS, is_own
+from ..results.outcomes import EQUALITY_TOLERANCE, Outcome, Outcomes, extras_of, unpack, unpack_residuals
+from ..results.result import FitResult, ParetoResult, Result, Table
 from ..space.bounds import Bounds, by_variable
 from ..space.encoding import Space, copy_of
 from ..space.frame import Frame
+from .continuing import go_on_from
 from .framing import framed
 from .outstanding import Outstanding
+from .pending import with_pending
 from .portion import Portion
 from .reporting import front_of, report
 from .starting import start
@@ -90,7 +94,7 @@ class OLSHADE:
         equality_tolerance: How far from 0 an equality may be: a number, or one for each.
         objectives: How many values a result has, up to 10. With several, read `front` in place of `best`.
         maximize: Whether larger values are better: a flag, or one for each objective.
-        evaluated: Earlier results, as for `minimize`.
+        evaluated: Earlier results, as for `minimize`, or an optimizer's `table` with its pending candidates.
         known_constraints: What every candidate meets, as for `minimize`. A pickle holds these functions too.
 
     Raises:
@@ -117,6 +121,8 @@ class OLSHADE:
         self._tolerance = as_tolerance(equality_tolerance)
         self._identity = secrets.token_hex(8)  # Tells our candidates from another optimizer's.
         self._outstanding = Outstanding()
+        self._entered: dict[bytes, dict[str, Cell]] = {}
+        """What the pending rows of `evaluated` held beside their points."""
         several = check_objectives(objectives, preset) > 1
         fit = isinstance(evaluated, FitResult) and signs.item(0) > 0 and has_loss(evaluated, Loss())
         earlier = read_earlier(evaluated, space, several, self._tolerance, Loss() if fit else None)
@@ -125,13 +131,18 @@ class OLSHADE:
         space = framed(space, x0, sigma0, earlier, signs, preset=preset, fit=fit, rows=rows)
         options: dict[str, Any] = {"budget": budget, "seed": seed, "preset": preset, "settings": settings}
         state = State.start(space.axes, objectives=objectives, **options)
-        known, starts = self._gate(space), earlier and earlier[0]
+        known, starts = self._gate(space), space.on_grid(earlier.numbers) if earlier else None
         self._driver = driver = start(
             space, state, known=known, starts=starts, x0=x0, sigma0=sigma0, signs=signs
         )
         if earlier:
-            driver.tell_earlier(*earlier)
+            pending = go_on_from(driver, earlier)
             driver.pace(driver.state.budget)
+            for *row, cells in zip(
+                pending.numbers, pending.points, pending.tickets, earlier.entered, strict=True
+            ):
+                self._outstanding.add(*row)
+                self._entered[_key(row[1], row[2])] = cells
 
     @property
     def best(self) -> Result | None:
@@ -146,6 +157,16 @@ class OLSHADE:
         if not self._driver.has_front:
             raise ValueError("A front needs OLSHADE(..., objectives=2) or more: read best.")
         return front_of(self._driver)
+
+    @property
+    def table(self) -> Table:
+        """The evaluations and then the pending candidates, as columns by name. `pending` tells them apart.
+
+        Save it, fill in the values, and pass it to a new optimizer as `evaluated`.
+        """
+        numbers, tickets = self._outstanding.rows(len(self._driver.space.low))
+        entered = [self._entered.get(entry, {}) for _, entry in self._outstanding.to_plain()]
+        return with_pending(self._driver, numbers, tickets, entered)
 
     def ask(self, n: int = 1) -> list[Candidate]:
         """Propose candidates.
@@ -195,7 +216,7 @@ class OLSHADE:
         space = self._driver.space
         if isinstance(candidates, Candidate) or is_named_point(candidates, space):
             candidates = [candidates]
-        cells = Cells("candidates", candidates) if is_table(candidates) else None
+        cells = Cells("candidates", candidates, space) if is_table(candidates) else None
         listed = [] if cells else list(candidates)
         values, residuals = (
             list(each) if isinstance(each, Iterator) else each for each in (values, residuals)
@@ -208,27 +229,39 @@ class OLSHADE:
         if residuals is not None:
             if self._driver.has_front or self._driver.ledger.signs.item(0) < 0:
                 raise ValueError("residuals need a single objective that is minimised.")
+            if (table := self._driver.ledger.evaluations) and LOSS in table.extras.cells:
+                raise ValueError(
+                    "residuals give sums of squares, and evaluated is from a fit with another loss."
+                )
             values, residuals = unpack_residuals("residuals", residuals, count, Loss())
-            if isinstance(values, Outcome) and values.constraints is None and values.equalities is None:
-                values = values.value
-        blocks = self._unpacked(values, constraints, equalities, count)
+        blocks, extras = self._unpacked(values, constraints, equalities, count), extras_of(values, count)
         if cells:
-            numbers, kept = cells.points(space, blocks[0])
+            numbers, kept = cells.points(blocks[0])
             listed, blocks = list(numbers), [block[kept] for block in blocks]
             residuals = residuals and list(compress(residuals, kept))
+            extras = {name: list(compress(column, kept)) for name, column in extras.items()}
         else:
             listed = [self._checked(candidate, index) for index, candidate in enumerate(listed)]
         if listed:
             outcomes = Outcomes.of(blocks[0], blocks[1], blocks[2], self._tolerance)
-            outcomes = self._driver.fitted(replace(outcomes, residuals=residuals))
+            outcomes = self._driver.fitted(replace(outcomes, residuals=residuals, extras=extras))
             numbers, points, tickets = map(np.array, zip(*map(self._take_back, listed), strict=True))
+            if self._entered:
+                outcomes = replace(outcomes, extras={**self._notes(points, tickets), **extras})
             self._driver.tell(Portion(numbers, points, tickets, ""), outcomes)
+
+    def _notes(self, points: Floats, tickets: Floats) -> Extras:
+        """Take what the user's own columns held for candidates that were pending in `evaluated`."""
+        rows = [self._entered.pop(_key(*row), {}) for row in zip(points, tickets, strict=True)]
+        return {name: [row.get(name) for row in rows] for cells in rows for name in cells if not is_own(name)}
 
     def _gate(self, space: Space) -> KnownConstraints | None:
         return KnownConstraints(space, self._known) if self._known else None
 
     def _unpacked(self, values: Any, constraints: Any, equalities: Any, count: int) -> list[Floats]:
         if constraints is not None or equalities is not None:
+            if isinstance(values, Outcome) and values.constraints is None and values.equalities is None:
+                values = values.value
             if Outcome in map(type, values if isinstance(values, list | tuple) else [values]):
                 raise TypeError(
                     "Give constraints and equalities in each Outcome or beside the values, not both."
@@ -263,6 +296,7 @@ class OLSHADE:
             "identity": self._identity,
             "equality_tolerance": self._tolerance.tolist(),
             "outstanding": self._outstanding.to_plain(),
+            "entered": {key: dict(cells) for key, cells in self._entered.items()},
             "known_constraints": self._known,
         }
 
@@ -276,3 +310,9 @@ class OLSHADE:
         self._identity = data["identity"]
         self._tolerance = np.array(data.get("equality_tolerance", EQUALITY_TOLERANCE))
         self._outstanding = Outstanding(data.get("outstanding", ()))
+        self._entered = data.get("entered", {})
+
+
+def _key(point: Floats, ticket: Floats) -> bytes:
+    """Name a candidate as `Outstanding` does."""
+    return point.tobytes() + ticket.tobytes()

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..core.batch import TICKET_SIZE
 from ..core.types import Floats
 
 MOST_CANDIDATES, _MOST_BYTES = 50_000, 16_000_000
+_MOST_COMPARED, _LOST_DIGITS = 1000, 1e-13
 
 
 class Outstanding:
@@ -35,7 +37,19 @@ class Outstanding:
     def claim(self, numbers: Floats) -> Floats | None:
         """Take back the oldest candidate with these numbers, and give its point and ticket in one row."""
         key = numbers.tobytes()
+        if key not in self._out and 0 < len(self._out) <= _MOST_COMPARED:  # A file may have lost some digits.
+            keys = list(self._out)
+            out = np.frombuffer(b"".join(keys)).reshape(len(keys), -1)
+            near = np.isclose(out, numbers, rtol=_LOST_DIGITS, atol=0.0).all(axis=1)
+            key = keys[near.argmax()] if near.any() else key
         return np.frombuffer(self._pop(key, 0)) if key in self._out else None
+
+    def rows(self, width: int) -> tuple[Floats, Floats]:
+        """Give the numbers, of which a point has `width`, and the ticket of each candidate that is out."""
+        pairs = self.to_plain()
+        numbers = np.frombuffer(b"".join(key for key, _ in pairs)).reshape(-1, width)
+        tickets = np.reshape([np.frombuffer(entry)[-TICKET_SIZE:] for _, entry in pairs], (-1, TICKET_SIZE))
+        return numbers, tickets
 
     def to_plain(self) -> list[tuple[bytes, bytes]]:
         """Give what the constructor takes."""

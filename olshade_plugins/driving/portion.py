@@ -13,9 +13,11 @@ class Portion:
     points: Floats
     tickets: Floats
     phase: str
+    attempts: int = 0
+    """How often their evaluation has failed."""
 
     def __len__(self) -> int:
         return len(self.numbers)
 
     def __getitem__(self, rows: slice | Bools) -> "Portion":
-        return Portion(self.numbers[rows], self.points[rows], self.tickets[rows], self.phase)
+        return Portion(self.numbers[rows], self.points[rows], self.tickets[rows], self.phase, self.attempts)

@@ -1,5 +1,6 @@
 """Turning a search into the result that users see, in their own directions and names."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,10 @@ from ..core.fronts.front import Front
 from ..core.ordering import FAILED, UNEVALUATED, violation_of
 from ..core.trace import COLUMNS
 from ..core.types import Floats
-from ..results.result import FitResult, ParetoResult, Result
+from ..results.headings import LOSS, own_heading
+from ..results.residuals import loss_text
+from ..results.result import FitResult, ParetoResult, Result, Table
+from ..results.survey import Survey
 from ..space.encoding import Space
 from .fit_statistics import statistics
 from .space_driver import SpaceDriver
@@ -23,7 +27,7 @@ def report(driver: SpaceDriver, reason: str = _RUNNING, remark: str = "") -> Any
 
     The message gives the `reason` why the search stopped, then what went wrong, then the `remark`.
     """
-    if not driver.ledger.told:
+    if not (driver.ledger.told if driver.has_front else driver.ledger.best):
         return None
     return front_of(driver, reason, remark) if driver.has_front else _best_of(driver, reason, remark)
 
@@ -39,8 +43,32 @@ def front_of(driver: SpaceDriver, reason: str = _RUNNING, remark: str = "") -> P
         fun=values * driver.ledger.signs if values.shape[1] else values,
         constraints=constraints,
         equalities=equalities,
-        **_shared(driver, reason, remark, feasible=len(front) > 0),
+        **_shared(driver, points[:, :-1].copy(), reason, remark, feasible=len(front) > 0),
     )
+
+
+def table_of(driver: SpaceDriver) -> Callable[[], Table]:
+    """Give a function that builds the table of evaluations as it is now."""
+    assert driver.ledger.evaluations is not None
+    past, columns = driver.ledger.evaluations.snapshot(), driver.ledger.columns
+    space, loss, several = driver.space, driver.state.loss, driver.has_front
+
+    def build() -> Table:
+        table = past().table(space, columns, several)
+        if loss.is_robust:
+            table[own_heading(LOSS, space)] = np.full(past().count, loss_text(loss), object)
+        return table
+
+    return build
+
+
+def _survey_of(driver: SpaceDriver, answers: Floats) -> Callable[[], Survey]:
+    assert driver.ledger.evaluations is not None
+    past, space, signs = driver.ledger.evaluations.snapshot(), driver.space, driver.ledger.signs
+    values = [f"value{index}" for index in range(driver.state.objectives)] if driver.has_front else ["value"]
+    if driver.early_failures is not None:  # The objectives have not been counted yet.
+        signs = np.ones(())
+    return lambda: Survey.of(space, past().numbers, answers, values, signs)
 
 
 def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
@@ -73,7 +101,7 @@ def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
         standard_error=error,
         constraints=constraints[0],
         equalities=equalities[0],
-        **_shared(driver, reason, remark, feasible=not violation),
+        **_shared(driver, numbers.copy(), reason, remark, feasible=not violation),
     )
 
 
@@ -116,7 +144,7 @@ def _constraints_at(driver: SpaceDriver, places: Floats) -> Floats:
     return driver.ledger.evaluations.constraints_at(places)
 
 
-def _shared(driver: SpaceDriver, reason: str, remark: str, feasible: bool) -> dict[str, Any]:
+def _shared(driver: SpaceDriver, answers: Floats, reason: str, remark: str, feasible: bool) -> dict[str, Any]:
     assert driver.ledger.evaluations is not None
     history = driver.history()
     if driver.ledger.signs.item(0) < 0:
@@ -130,14 +158,15 @@ def _shared(driver: SpaceDriver, reason: str, remark: str, feasible: bool) -> di
         "phase": driver.state.run.phase,
         "message": " ".join(filter(None, sentences)),
         "_history": history,
-        "_table": driver.ledger.evaluations.snapshot(driver.space, driver.ledger.columns, driver.has_front),
+        "_table": table_of(driver),
+        "_survey": _survey_of(driver, answers),
     }
 
 
 def _troubles(driver: SpaceDriver, feasible: bool) -> list[str]:
-    if not driver.ledger.told:
+    if driver.ledger.best is None:
         return []
-    if driver.ledger.best is None or driver.ledger.best.score == FAILED:
+    if driver.ledger.best.score == FAILED:
         return [f"Every evaluation failed ({driver.ledger.told:,} in all)."]
     failures = (
         [f"{driver.ledger.failures:,} of {driver.ledger.spent:,} evaluations failed."]

@@ -10,22 +10,24 @@ import numpy as np
 
 from ..core import Batch, Results, State
 from ..core.answer import Answer
-from ..core.batch import OPERATOR, START, Residuals, blank_tickets, check_objectives_unchanged
+from ..core.batch import OPERATOR, START, Residuals, check_objectives_unchanged
 from ..core.fronts.front import Front
 from ..core.ordering import FAILED, violation_of
+from ..core.outside import absorb_nearby
 from ..core.portfolio.table import need_residuals
 from ..core.state import change_budget, set_guess_scale, set_objectives
 from ..core.trace import history
-from ..core.types import Floats, Scores
+from ..core.types import Bools, Floats, Scores
 from ..known import KnownConstraints
 from ..results.coercion import check_signs, is_lone_failure
-from ..results.evaluations import EARLIER
+from ..results.headings import extra_headings
 from ..results.ledger import Ledger
 from ..results.outcomes import Outcomes, summed_violations
 from ..results.residuals import KeptResiduals, scale_of_start
 from ..space.encoding import Space
-from .driver import Driver
+from .driver import Driver, rows_of
 from .portion import Portion
+from .strays import no_better_than
 
 _MOST_STARTS = 100  # That help to find points within the known constraints.
 
@@ -41,6 +43,7 @@ class SpaceDriver:
         known: What every candidate meets, also those that are queued.
         starts: Rows of numbers that may meet it.
         stored_known: What `known.to_plain` gave, if the search goes on.
+        nearby: The results of `strays`, which the engine hears once the queue has gone out.
 
     Raises:
         ValueError: No point was found that meets the known constraints.
@@ -56,9 +59,10 @@ class SpaceDriver:
         known: KnownConstraints | None,
         starts: Floats | None = None,
         stored_known: dict[str, Any] | None = None,
+        nearby: Results | None = None,
     ) -> None:
         self.space, self.driver, self.ledger, self.queue = space, driver, ledger, queue
-        self.early_failures, self.known = early_failures, known
+        self.early_failures, self.known, self.nearby = early_failures, known, nearby
         self.is_restricted = known is not None or stored_known is not None
         """Whether there are known constraints. A search that is only read may lack `known` all the same."""
         if known is None:
@@ -117,8 +121,9 @@ class SpaceDriver:
         return history(self.state.trace, ledger.told + ledger.rejected, best, self.state.run)
 
     def pace(self, budget: int | None) -> None:
-        """Pace the search by this many evaluations. Rejected candidates and earlier results come on top."""
-        total = None if budget is None else budget + self.ledger.rejected + self.ledger.earlier
+        """Pace the search by this many evaluations. The engine counts the results that it hears of."""
+        ledger = self.ledger
+        total = None if budget is None else max(1, budget + ledger.rejected + ledger.earlier - ledger.retried)
         if self.state.budget != total:
             change_budget(self.state, total)
 
@@ -129,6 +134,10 @@ class SpaceDriver:
             if most is not None and most < len(portion):
                 self.queue.insert(0, portion[most:])
             return portion[:most]
+        if self.nearby is not None:
+            self.driver.absorb_arrived()
+            absorb_nearby(self.state, no_better_than(self.nearby, self.ledger.best))
+            self.nearby = None
         batch = self.driver.take(most)
         if self.known is None:
             return Portion(self.space.to_numbers(batch.points), batch.points, batch.tickets, batch.phase)
@@ -156,37 +165,49 @@ class SpaceDriver:
         check_objectives_unchanged(values.shape[1], self.state.objectives)
         return outcomes
 
-    def tell(self, portion: Portion, outcomes: Outcomes) -> Scores:
-        """Take an outcome for each candidate, and give their first objective's scores."""
-        return self._take_in(portion, outcomes, portion.tickets[:, OPERATOR])
+    def tell(self, portion: Portion, outcomes: Outcomes, again: Bools | None = None) -> Scores:
+        """Take an outcome for each candidate, and give their first objective's scores.
 
-    def tell_earlier(self, numbers: Floats, outcomes: Outcomes) -> None:
-        """Take results from before the search. If `x0` is among them, it is not evaluated again."""
-        tickets = blank_tickets(len(numbers))
-        if self.queue and (is_start := (numbers == self.queue[0].numbers).all(axis=1)).any():
-            tickets[is_start] = self.queue.pop(0).tickets
-        self._take_in(Portion(numbers, self.space.to_cube(numbers), tickets, ""), outcomes, EARLIER)
-        self.ledger.count_as_earlier(outcomes)
+        The search does not hear of the failures that will be tried `again`, and waits for them as before.
+        """
+        scores, results = self.enter(portion, outcomes, portion.tickets[:, OPERATOR])
+        if again is not None:
+            self.ledger.retried += (count := int(again.sum()))
+            if self.state.budget is not None:
+                change_budget(self.state, max(1, self.state.budget - count))
+            portion, results = portion[~again], rows_of(results, ~again)
+        self.pass_on(portion, results)
+        return scores
 
-    def _take_in(self, portion: Portion, outcomes: Outcomes, operators: Floats | int) -> Scores:
+    def enter(
+        self, portion: Portion, outcomes: Outcomes, operators: Floats | int, strays: Bools | None = None
+    ) -> tuple[Scores, Results]:
+        """Put outcomes in the ledger, and give their scores and what the engine is to hear."""
         ledger, outcomes = self.ledger, self.fitted(outcomes)
+        if extras := outcomes.extras:
+            headings = extra_headings(list(extras), self.space)
+            outcomes = replace(outcomes, extras=dict(zip(headings, extras.values(), strict=True)))
         violations = outcomes.violations
         modelled = constraints = ledger.columns.arrange(outcomes.constraints, outcomes.equalities)
         if violations is None and constraints is not None:
             violations = summed_violations(constraints)
         if self.known:
-            modelled, violations = self.known.joined(portion.numbers, constraints, violations)
-        scores = ledger.enter(portion.numbers, operators, outcomes, violations, constraints)
-        if self.early_failures is not None:
-            self.early_failures.append(portion)
-            return scores
+            numbers = portion.numbers if strays is None else self.space.on_grid(portion.numbers)
+            modelled, violations = self.known.joined(numbers, constraints, violations)
+        scores = ledger.enter(portion.numbers, operators, outcomes, violations, constraints, strays)
         values, residuals = outcomes.values * ledger.signs, outcomes.residuals
         if residuals is not None or ledger.residuals is not None:
             residuals = self._sift(portion, residuals or [None] * len(portion))
-        self.driver.tell(
-            Results(portion.points, values, portion.tickets, violations, modelled, residuals=residuals)
+        return scores, Results(
+            portion.points, values, portion.tickets, violations, modelled, residuals=residuals
         )
-        return scores
+
+    def pass_on(self, portion: Portion, results: Results) -> None:
+        """Let the engine hear what `enter` gave."""
+        if len(portion) and self.early_failures is not None:
+            self.early_failures.append(portion)
+        elif len(portion):
+            self.driver.tell(results)
 
     def _sift(self, portion: Portion, residuals: Residuals) -> Residuals:
         """Of the results just entered, keep the residuals that a report needs, and give the core's."""

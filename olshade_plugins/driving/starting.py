@@ -8,6 +8,7 @@ from ..core import State
 from ..core.batch import START, blank_tickets
 from ..core.fronts.front import Front
 from ..core.numerics.losses import Loss
+from ..core.outside import reserve
 from ..core.state import set_guess_scale, set_loss
 from ..core.types import Floats
 from ..known import KnownConstraints
@@ -47,6 +48,7 @@ def start(
     if x0 is not None:
         numbers = space.numbers_of(x0, "x0")[None]
         queue.append(Portion(numbers, space.to_cube(numbers), blank_tickets(1, START), "init"))
+        reserve(state, queue[0].points)
         if sigma0 is not None:
             set_guess_scale(state, space.lengths_in_cube(sigma0, numbers[0]))
     elif sigma0 is not None:
@@ -57,7 +59,7 @@ def start(
         set_loss(state, loss)
     ledger = Ledger(
         signs=np.ones(()) if signs is None else signs,
-        evaluations=None if signs is None else Evaluations(width),
+        evaluations=None if signs is None else Evaluations(width, state.objectives),
         front=None if state.objectives == 1 else Front.empty(width + 1, state.objectives),
         residuals=None if loss is None else KeptResiduals(),
     )

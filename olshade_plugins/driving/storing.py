@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core import Results
 from ..core.fronts.front import Front
 from ..core.plain import from_plain, to_plain
 from ..core.types import Floats
@@ -18,7 +19,7 @@ from .driver import Driver
 from .portion import Portion
 from .space_driver import SpaceDriver
 
-_COUNTS = "told", "earlier", "failures", "rejected"
+_COUNTS = "told", "earlier", "failures", "retried", "rejected"
 
 
 def stored_key(format: int) -> str:
@@ -34,6 +35,7 @@ def store(driver: SpaceDriver, unfinished: Sequence[Portion] = ()) -> dict[str, 
         "queue": [to_plain(portion) for portion in (*unfinished, *driver.queue)],
         "early_failures": driver.early_failures and [to_plain(each) for each in driver.early_failures],
         "known": driver.known and driver.known.to_plain(),
+        "nearby": to_plain(driver.nearby),
         "best": to_plain(ledger.best),
         "front": to_plain(ledger.front),
         "columns": [list(columns) for columns in ledger.columns.places],
@@ -55,7 +57,8 @@ def resume(
 ) -> SpaceDriver:
     """Go on from what `store` gave in any format. Without a `table`, a host keeps its own."""
     width, rows, failures = len(space.low), data.get("evaluations"), data.get("early_failures")
-    evaluations = Evaluations(width) if rows is None else Evaluations.from_plain(width, rows)
+    driver, nearby = Driver.from_plain(data["driver"]), from_plain(Results | None, data.get("nearby"))
+    evaluations = Evaluations.from_plain(width, rows) if rows else Evaluations(width, driver.state.objectives)
     ledger = Ledger(
         signs=np.array(data.get("signs", 1.0)),
         evaluations=evaluations if table else None,
@@ -68,5 +71,4 @@ def resume(
     )
     queue = [from_plain(Portion, portion) for portion in data["queue"]]
     failures = failures and [from_plain(Portion, portion) for portion in failures]
-    driver = Driver.from_plain(data["driver"])
-    return SpaceDriver(space, driver, ledger, queue, failures, known, starts, data.get("known"))
+    return SpaceDriver(space, driver, ledger, queue, failures, known, starts, data.get("known"), nearby)

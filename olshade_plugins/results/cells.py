@@ -3,14 +3,10 @@
 A table is a DataFrame, a dictionary of columns, or a list of dictionaries. No library of tables is imported.
 """
 
-import math
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from decimal import Decimal
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -18,13 +14,10 @@ import numpy as np
 from ..core.types import Bools, Floats
 from ..space.encoding import Space
 from ..space.variables import Categorical, Permutation
+from .cell_text import DIGITS, as_float, as_items, as_mark, as_text, chooser
+from .headings import LOSS, folded, is_own, trimmed
 
-_BLANKS = frozenset({"", "nan", "none", "null", "na", "n/a", "<na>", "#n/a"})  # Readers of CSV make them NaN.
-_TRUE = ("true", "1", "yes")
-_DIGITS = 12  # That a number is trusted to keep as text. By default, pandas loses the last few.
-_NOT_VARIABLES = re.compile(
-    r"number|value\d*|(constraint|equality)\d+|violation|failed|error|solver|duration|Unnamed: \d+|"
-)
+_NAMELESS = re.compile(r"Unnamed: \d+|")  # As pandas and csv call a column without a heading.
 _MOST_HEADINGS_SHOWN = 12
 
 
@@ -50,19 +43,26 @@ def is_named_point(given: Any, space: Space) -> bool:
 class Cells:
     """A table's columns as lists by their headings. Errors call it `name`, and a row by its label.
 
+    A heading that differs from a variable's or from one of the table's own only in its case stands for that.
+
     Raises:
         ValueError: A heading stands twice, or the columns differ in length.
     """
 
-    def __init__(self, name: str, table: Any) -> None:
-        self.name, labels = name, getattr(table, "index", None)
+    def __init__(self, name: str, table: Any, space: Space) -> None:
+        self.name, self._space, labels = name, space, getattr(table, "index", None)
         if not is_table(table):
             keys = dict.fromkeys(key for row in table for key in row)
             table = {key: [row.get(key) for row in table] for key in keys}
-        headings = list(table) if isinstance(table, Mapping) else list(table.columns)
-        if twice := [heading for heading, count in Counter(map(_trimmed, headings)).items() if count > 1]:
+        given = list(table) if isinstance(table, Mapping) else list(table.columns)
+        given = [each for each in given if each is None or not _NAMELESS.fullmatch(str(trimmed(each)))]
+        headings = _matched(list(map(trimmed, given)), space)
+        if twice := [heading for heading, count in Counter(headings).items() if count > 1]:
             raise ValueError(f"{name} has the column {twice[0]!r} twice.")
-        self.columns = {_trimmed(heading): _listed(table[heading]) for heading in headings}
+        columns = {heading: table[each] for heading, each in zip(headings, given, strict=True)}
+        self.columns = {heading: _listed(column) for heading, column in columns.items()}
+        self.typed = {heading for heading, column in columns.items() if _keeps_types(column)}
+        """The columns whose cells show that no reader of CSV has given them one type."""
         lengths = {len(column) for column in self.columns.values()}
         if len(lengths) > 1:
             raise ValueError(
@@ -70,33 +70,34 @@ class Cells:
             )
         self.count = max(lengths, default=0)
         self._labels = list(labels) if isinstance(labels, Iterable) else range(self.count)
+        for row, surplus in enumerate(self.columns.pop(None, ())):  # Where `csv.DictReader` puts them.
+            if isinstance(surplus, list) and any(map(as_text, surplus)):
+                raise ValueError(f"Row {self._labels[row]} of {name} has more cells than there are headings.")
 
     @classmethod
     def of_points(cls, name: str, points: Any, space: Space) -> "Cells":
         """Take a table, or rows that hold one value for each variable in order."""
         if is_table(points):
-            return cls(name, points)
+            return cls(name, points, space)
         rows = _listed(points)
-        if rows and all(isinstance(row, Mapping) for row in rows):
-            return cls(name, rows)
-        for index, row in enumerate(rows):
-            rows[index] = _listed(row) if isinstance(row, Iterable) and not isinstance(row, str) else [row]
-            if len(rows[index]) != len(space):
-                raise ValueError(
-                    f"Row {index} of {name} is {row!r:.200}: it must hold one value for each of "
-                    f"{len(space)} variables."
-                )
-        return cls(name, {key: [row[place] for row in rows] for place, key in enumerate(space.headings)})
+        if not (rows and all(isinstance(row, Mapping) for row in rows)):
+            for index, row in enumerate(rows):
+                cells = _listed(row) if isinstance(row, Iterable) and not isinstance(row, str) else [row]
+                if len(cells) != len(space):
+                    raise ValueError(
+                        f"Row {index} of {name} is {row!r:.200}: it must hold one value for each of "
+                        f"{len(space)} variables."
+                    )
+                rows[index] = dict(zip(space.headings, cells, strict=True))
+        made = cls(name, rows, space)
+        made.typed.update(made.columns)
+        return made
 
     def column(self, heading: Any) -> list[Any]:
         """Give a column, or say that it is missing."""
-        if _trimmed(heading) not in self.columns:
-            shown = ", ".join(map(repr, list(self.columns)[:_MOST_HEADINGS_SHOWN])) or "none"
-            more = ", ..." * (len(self.columns) > _MOST_HEADINGS_SHOWN)
-            unsplit = any(re.search("[;\t]", str(each)) for each in self.columns)
-            advice = " Give the reader the file's separator, as in read_csv(path, sep=';')." * unsplit
-            raise ValueError(f"{self.name} has no column {heading!r}. It has {shown}{more}.{advice}")
-        return self.columns[_trimmed(heading)]
+        if trimmed(heading) not in self.columns:
+            raise ValueError(f"{self.name} has no column {heading!r}. {self._what_it_has()}")
+        return self.columns[trimmed(heading)]
 
     def floats(self, heading: Any) -> Floats:
         """Give a column of numbers, with NaN for empty cells."""
@@ -104,82 +105,131 @@ class Cells:
         if {float, int}.issuperset(map(type, column)):
             with suppress(OverflowError):
                 return np.array(column, float)
-        numbers = list(map(_as_float, column))
+        numbers = list(map(as_float, column))
         if None in numbers:
-            row = numbers.index(None)
-            raise ValueError(f"{self._cell(heading, row)} is {column[row]!r:.200}: it must be a number.")
+            cell = column[row := numbers.index(None)]
+            comma = isinstance(cell, str) and re.search(r"\d,\d", cell)
+            advice = " For decimal commas, use read_csv(path, decimal=',')." if comma else ""
+            raise ValueError(f"{self.cell(heading, row)} is {cell!r:.200}: it must be a number.{advice}")
         return np.array(numbers, float)
 
-    def flags(self, heading: Any) -> Bools:
-        """Say which cells of a column mean true."""
-        return np.array([_as_text(cell).lower() in _TRUE for cell in self.column(heading)], bool)
+    def marks(self, heading: Any) -> Bools:
+        """Say which cells of a column mean yes. A table without that column has no such mark."""
+        marks = list(map(as_mark, column := self.columns.get(heading, [False] * self.count)))
+        if None in marks:
+            row = marks.index(None)
+            raise ValueError(
+                f"{self.cell(heading, row)} is {column[row]!r:.200}: "
+                "it must be TRUE or FALSE, yes or no, 1 or 0, or empty."
+            )
+        return np.array(marks, bool)
 
-    def points(self, space: Space, values: Floats) -> tuple[Floats, Bools]:
-        """Give the numbers of the rows that have a point or one of `values`, and say which those are."""
+    def points(self, values: Floats, *, anywhere: bool = False) -> tuple[Floats, Bools]:
+        """Give the numbers of the rows that have a point or one of `values`, and say which those are.
+
+        With `anywhere`, a number may lie outside its bounds or off its grid.
+        """
         no_result = np.all(np.isnan(np.column_stack([values])), axis=1)
-        headings = self._variables_headings(space)
+        headings = self.variables_headings()
         columns, kept = list(map(self.column, headings)), np.array(~no_result)
         for row in np.flatnonzero(no_result):
-            kept[row] = any(_as_text(column[row]) for column in columns)
+            kept[row] = any(as_text(column[row]) for column in columns)
         rows = np.flatnonzero(kept)
-        return np.column_stack([self._numbers(space, *pair, rows) for pair in enumerate(headings)]), kept
+        return np.column_stack([self._numbers(*pair, rows, anywhere) for pair in enumerate(headings)]), kept
 
-    def _variables_headings(self, space: Space) -> Sequence[Any]:
+    def variables_headings(self) -> Sequence[Any]:
         """Variables without names are x0, x1 and so on, or else the table's other columns in order."""
+        space = self._space
         if space.names or "x0" in self.columns:
-            return space.headings
+            return list(map(trimmed, space.headings))
         if all(index in self.columns for index in space.keys):
             return space.keys
-        if len(others := [each for each in self.columns if not _NOT_VARIABLES.fullmatch(str(each))]) == len(
-            space
-        ):
+        if len(others := [each for each in self.columns if not is_own(each) and each != LOSS]) == len(space):
             return others
         raise ValueError(
             f"{self.name} has no column 'x0', and {len(others)} other columns for {len(space)} variables. "
             "Name the variables in bounds, or give a DataFrame of just their columns, in order."
         )
 
-    def _numbers(self, space: Space, index: int, heading: Any, rows: Any) -> Floats:
-        variable = space.variables[index]
-        if isinstance(variable, Categorical):
-            column, find = self.column(heading), _chooser(space, index, variable)
-            return np.array([find(column[row], self._cell(heading, row)) for row in rows.tolist()], float)
-        if isinstance(variable, Permutation):
-            cells = (
-                (_as_items(self.column(heading)[row]), self._cell(heading, row)) for row in rows.tolist()
+    def cell(self, heading: Any, row: int) -> str:
+        """Name a cell, for a message."""
+        return f"{heading!r} in row {self._labels[row]} of {self.name}"
+
+    def _what_it_has(self) -> str:
+        shown = ", ".join(map(repr, list(self.columns)[:_MOST_HEADINGS_SHOWN])) or "none"
+        more = ", ..." * (len(self.columns) > _MOST_HEADINGS_SHOWN)
+        if any(re.search("[;\t|]", str(each)) for each in self.columns):
+            return (
+                f"It has {shown}{more}. Give the reader the file's separator, as in read_csv(path, sep=';')."
             )
+        return f"It has {shown}{more}." + " The headings must be in its first row." * (len(self.columns) < 2)
+
+    def _numbers(self, index: int, heading: Any, rows: Any, anywhere: bool) -> Floats:
+        space, variable = self._space, self._space.variables[index]
+        if isinstance(variable, Categorical):
+            return self._choices(index, variable, heading, rows.tolist())
+        if isinstance(variable, Permutation):
+            cells = ((as_items(self.column(heading)[row]), self.cell(heading, row)) for row in rows.tolist())
             return np.reshape([space.number_of(index, *cell) for cell in cells], (-1, variable.n))
-        numbers = self.floats(heading)[rows]
+        numbers, step = self.floats(heading)[rows], space.steps[space.places[index].start]
+        if not (finite := np.isfinite(numbers)).all():
+            fault = "empty, and the rest of its row is not" if np.isnan(numbers[~finite][0]) else "infinite"
+            raise ValueError(f"{self.cell(heading, rows[finite.argmin()])} is {fault}.")
         inside = np.minimum(np.maximum(numbers, variable.low), variable.high)
         with np.errstate(all="ignore"):
-            numbers = np.where(np.isclose(numbers, inside, rtol=10.0**-_DIGITS, atol=0.0), inside, numbers)
-        if space.steps[space.places[index].start] or (numbers != inside).any():
+            numbers = np.where(np.isclose(numbers, inside, rtol=10.0**-DIGITS, atol=0.0), inside, numbers)
+        if step or (numbers != inside).any():
             distinct, firsts, places = np.unique(numbers, return_index=True, return_inverse=True)
             for each in firsts.argsort():  # An error names the first row that is wrong.
-                name = self._cell(heading, rows[firsts[each]])
-                if np.isnan(distinct[each]):
-                    raise ValueError(f"{name} is empty, and the rest of its row is not.")
-                distinct[each] = space.number_of(index, distinct[each].item(), name)
+                with suppress(*(ValueError, TypeError) * anywhere):
+                    name = self.cell(heading, rows[firsts[each]])
+                    distinct[each] = space.number_of(index, distinct[each].item(), name)
             numbers = distinct[places]
         return numbers
 
-    def _cell(self, heading: Any, row: int) -> str:
-        return f"{heading!r} in row {self._labels[row]} of {self.name}"
+    def _choices(self, index: int, variable: Categorical, heading: Any, rows: list[int]) -> Floats:
+        column = self.column(heading)
+        find = chooser(
+            variable.choices, lambda cell: self._space.number_of(index, cell, ""), heading in self.typed
+        )
+        found = [find(column[row]) for row in rows]
+        for row, places in zip(rows, found, strict=True):
+            if len(places) != 1:
+                several = " or ".join(f"{variable.choices[place]!r:.50}" for place in places[:3])
+                fault = (
+                    f"could be any of several of the variable's choices, {several}. "
+                    "Read that column as text, as in read_csv(path, dtype=str), or rename the choices"
+                    if places
+                    else "is not among the variable's choices"
+                )
+                raise ValueError(f"{self.cell(heading, row)} is {column[row]!r:.200}: it {fault}.")
+        return np.array([places[0] for places in found], float)
 
 
-def _chooser(space: Space, index: int, variable: Categorical) -> Callable[[Any, str], float]:
-    """Give a function that finds a cell among the choices: as it is, or else as both look in a CSV file."""
-    texts = list(map(_as_text, variable.choices))
+def _matched(headings: list[Any], space: Space) -> list[Any]:
+    """Respell the headings that stand for a variable's or one of the table's own."""
+    variables = set(map(trimmed, space.headings))
+    missing: dict[Any, list[Any]] = {}
+    for variable in variables.difference(headings):
+        missing.setdefault(folded(variable), []).append(variable)
 
-    def find(cell: Any, name: str) -> float:
-        with suppress(ValueError, TypeError):  # The `NA` of pandas refuses to be compared.
-            return space.number_of(index, cell, name)
-        if (count := texts.count(text := _as_text(cell))) == 1:
-            return texts.index(text)
-        found = "could be any of several of" if count else "is not among"
-        raise ValueError(f"{name} is {cell!r:.200}: it {found} the variable's choices.")
+    def respelled(heading: Any) -> Any:
+        if heading in variables or is_own(heading):
+            return heading
+        if len(meant := missing.get(folded(heading), [])) == 1:
+            return meant[0]
+        return folded(heading) if is_own(folded(heading)) or folded(heading) == LOSS else heading
 
-    return find
+    # Beside "value", "Value" is the user's own column. But a second column of marks must not be overlooked.
+    pairs = ((heading, respelled(heading)) for heading in headings)
+    return [old if new in headings and new not in ("failed", "pending") else new for old, new in pairs]
+
+
+def _keeps_types(column: Any) -> bool:
+    if isinstance(column, np.ndarray) and column.dtype == object:
+        return True
+    cells = _listed(column) if getattr(column, "dtype", object) == object else []  # noqa: E721
+    return len({type(cell) for cell in cells if not (isinstance(cell, float) and cell != cell)}) > 1
 
 
 def _has_headings(given: Any) -> bool:
@@ -187,33 +237,5 @@ def _has_headings(given: Any) -> bool:
     return isinstance(given, Mapping) and all(isinstance(key, str | int) for key in given)
 
 
-def _trimmed(heading: Any) -> Any:
-    return heading.removeprefix("\ufeff").strip() if isinstance(heading, str) else heading
-
-
 def _listed(column: Any) -> list[Any]:
     return column.tolist() if hasattr(column, "tolist") else list(column)
-
-
-def _as_items(cell: Any) -> Any:
-    """Read the text of a list or an array of whole numbers. Anything else stays as it is."""
-    if isinstance(cell, str) and re.fullmatch(r"[\[(]?[\d\s,]*[\])]?", cell):
-        return [float(item) for item in re.findall(r"\d+", cell)]
-    return cell
-
-
-def _as_float(cell: Any) -> float | None:
-    """Read a number or its text. An empty cell gives NaN, and anything else None."""
-    if isinstance(cell, Real | Decimal | str):
-        with suppress(ValueError, OverflowError):
-            return float(cell)
-    return math.nan if str(cell).strip().lower() in _BLANKS else None
-
-
-def _as_text(cell: Any) -> str:
-    """Give the same text for a value before and after its way through a CSV file. It is empty if that is."""
-    number = None if isinstance(cell, bool) else _as_float(cell)
-    if number is None:
-        text = unicodedata.normalize("NFC", str(cell).strip())
-        return text.title() if text.lower() in ("true", "false") else text
-    return "" if math.isnan(number) else f"{number:.{_DIGITS}g}"

@@ -10,6 +10,8 @@ from ..core.batch import ABSENT
 from ..core.portfolio.table import solver_names
 from ..core.types import Floats
 from ..space.encoding import Space
+from .extra_columns import ExtraColumns
+from .headings import own_heading
 from .outcomes import Columns, Outcomes
 from .result import Table
 
@@ -19,10 +21,9 @@ EARLIER = -1
 
 # A row begins with these. Then come the point's numbers, its values, and its constraints.
 _PLACE, _OPERATOR, _DURATION, _VIOLATION, _POINT = range(5)
-_FEW_PARTS, _ROWS_PER_PART = (
-    256,
-    16,
-)  # More parts, of fewer rows each, take more memory than their rows would.
+# More parts, of fewer rows each, take more memory than their rows would.
+_FEW_PARTS, _ROWS_PER_PART = 256, 16
+_NUMBERS_PER_EXTRA = 8  # A cell of a dictionary takes about as much memory.
 
 
 class _Part(NamedTuple):
@@ -37,27 +38,21 @@ class _Part(NamedTuple):
     durations: Floats | float
 
 
-def own_heading(name: str, space: Space) -> str:
-    """Name one of the table's own columns. It gives way to a variable, as `solver_` does to `solver`."""
-    while space.names and name in space.names:
-        name += "_"
-    return name
-
-
 class Evaluations:
     """One row of numbers for each result. A written row never changes, so a snapshot costs no copy.
 
     Results wait as parts until their rows are needed, since writing those would slow a vectorized run.
     """
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, objectives: int = 1) -> None:
         """`width` is how many numbers a point has."""
-        self._values = slice(_POINT + width, _POINT + width + 1)
+        self._values = slice(_POINT + width, _POINT + width + objectives)
         self._room = np.empty((0, self._values.stop))
         self._written = 0
         self._parts: list[_Part] = []
         self._errors: dict[int, str] = {}
-        self._objectives, self._constraints = 1, 0
+        self.extras = ExtraColumns()
+        self._objectives, self._constraints = objectives, 0
         self.count = 0
 
     @property
@@ -84,22 +79,24 @@ class Evaluations:
             self._constraints = max(self._constraints, constraints.shape[1])
         for index, error in outcomes.errors.items():
             self._errors[first + index] = error
+        self.extras.add(first, outcomes.extras)
         if len(self._parts) > _FEW_PARTS + (self.count - self._written) // _ROWS_PER_PART:
             self._rows()
 
     def is_past_limit(self) -> bool:
         """Whether it holds too many numbers."""
-        return self.count * (self._values.start + self._objectives + self._constraints) > MOST_NUMBERS
+        return self.count * self._numbers_per_row() > MOST_NUMBERS
 
     def shorten(self, kept_places: Floats) -> None:
         """Drop the oldest rows, but for those at these places, until it is half full."""
         rows = self._rows()
         kept = np.isin(rows[:, _PLACE], kept_places)
-        kept[-max(1, MOST_NUMBERS // rows.shape[1] // 2) :] = True
+        kept[-max(1, MOST_NUMBERS // self._numbers_per_row() // 2) :] = True
         self._room = rows[kept]
         self.count = self._written = len(self._room)
         places = set(self._room[:, _PLACE].tolist())
         self._errors = {place: error for place, error in self._errors.items() if place in places}
+        self.extras = self.extras.only_at(places)
 
     def constraints_at(self, places: Floats) -> Floats:
         """Give the arranged constraints of the results at these places, or NaN where there is no row."""
@@ -109,20 +106,27 @@ class Evaluations:
         found = rows[np.minimum(rows[:, _PLACE].searchsorted(places), self.count - 1)]
         return np.where((found[:, _PLACE] == places)[:, None], found[:, self._values.stop :], np.nan)
 
-    def snapshot(self, space: Space, columns: Columns, several: bool) -> Callable[[], Table]:
-        """Give a function that builds the table as it is now."""
-        past, parts = copy.copy(self), len(self._parts)
+    def snapshot(self) -> Callable[[], "Evaluations"]:
+        """Give a function that gives the rows as they are now, whatever is added meanwhile."""
+        past, parts, extras = copy.copy(self), len(self._parts), len(self.extras.cells)
 
-        def build() -> Table:
+        def cut() -> Evaluations:
             past._room, past._parts = past._room[: past._written], past._parts[:parts]
-            return _table(past._rows(), past._values, past._errors, space, columns, several)
+            past.extras = past.extras.first(extras)
+            return past
 
-        return build
+        return cut
+
+    def table(self, space: Space, columns: Columns, several: bool) -> Table:
+        """Give the columns as users see them."""
+        table = _table(self._rows(), self._values, self._errors, space, columns, several)
+        return table | self.extras.columns(table[own_heading("number", space)])
 
     def to_plain(self) -> dict[str, Any]:
         """Give the table as plain data, which must not be written to."""
         errors = [list(pair) for pair in self._errors.items()]
-        return {"rows": self._rows(), "objectives": self._objectives, "errors": errors}
+        extras = self.extras.to_plain()
+        return {"rows": self._rows(), "objectives": self._objectives, "errors": errors, "extras": extras}
 
     @classmethod
     def from_plain(cls, width: int, data: dict[str, Any]) -> "Evaluations":
@@ -131,8 +135,13 @@ class Evaluations:
         made._room, made._objectives, made._errors = data["rows"], data["objectives"], dict(data["errors"])
         made._values = slice(made._values.start, made._values.start + made._objectives)
         made._constraints = made._room.shape[1] - made._values.stop
+        made.extras = ExtraColumns(data.get("extras", ()))  # Format 3 has none.
         made.count = made._written = len(made._room)
         return made
+
+    def _numbers_per_row(self) -> int:
+        extras = _NUMBERS_PER_EXTRA * len(self.extras.cells)
+        return self._values.start + self._objectives + self._constraints + extras
 
     def _rows(self) -> Floats:
         """Write the parts that wait, and give all rows."""

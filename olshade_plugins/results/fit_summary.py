@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .text import aligned, one_line
+
 _STRONG, _MOST_PAIRS = 0.1, 10  # Of the correlations that are listed.
 _LEAST_DIGITS, _MOST_DIGITS, _ERROR_DIGITS = 6, 15, 3
 _WIDEST_VALUE = 40
@@ -13,17 +15,17 @@ _WIDEST_VALUE = 40
 def fit_summary(fit: Any) -> str:
     """Describe a `FitResult`."""
     named = isinstance(fit.x, dict)
-    names = [_one_line(name) for name in fit.x] if named else [f"x[{index}]" for index in range(len(fit.x))]
+    names = [one_line(name) for name in fit.x] if named else [f"x[{index}]" for index in range(len(fit.x))]
     columns = (fit.x, fit.x_errors, fit.intervals(0.95), fit.at_bound)
     rows = zip(names, *(each.values() if named else each for each in columns), strict=True)
     parameters = [["Parameter", "Value", "Standard error", "95% interval"], *(_row(*row) for row in rows)]
     blocks = parameters, _goodness(fit), _correlations(fit.correlation, names)
-    return "\n\n".join([*(_aligned(block) for block in blocks if block), fit.message])
+    return "\n\n".join([*(aligned(block) for block in blocks if block), fit.message])
 
 
 def _row(name: str, value: Any, error: float, interval: Any, at_bound: bool) -> list[str]:
     if not math.isfinite(error):
-        shown = f"{value:.{_LEAST_DIGITS}g}" if isinstance(value, float) else _one_line(value)[:_WIDEST_VALUE]
+        shown = f"{value:.{_LEAST_DIGITS}g}" if isinstance(value, float) else one_line(value, _WIDEST_VALUE)
         return [name, shown, "at a bound" if at_bound else "undetermined" if error > 0 else "-", "-"]
     # A value has enough digits to show its error.
     needed = _ERROR_DIGITS + math.log10(max(abs(value), error) / error) if error else 0
@@ -59,14 +61,3 @@ def _correlations(correlation: Any, names: list[str]) -> list[list[str]]:
         for first, second in zip(firsts[strongest], seconds[strongest], strict=True)
     ]
     return rows and [["Strongest correlations", ""], *rows]
-
-
-def _aligned(rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows
-    )
-
-
-def _one_line(thing: Any) -> str:
-    return " ".join(str(thing).split())

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.batch import ABSENT
 from ..core.fronts.front import Front
 from ..core.ordering import FAILED, first_objective, score
-from ..core.types import Floats, Score, Scores
+from ..core.types import Bools, Floats, Score, Scores
 from .evaluations import Evaluations
 from .outcomes import Columns, Outcomes
 from .residuals import KeptResiduals
@@ -43,6 +43,8 @@ class Ledger:
     """How many results were known before the search began. `told` counts them."""
     failures: int = 0
     """How many of the others failed."""
+    retried: int = 0
+    """How many of those are tried again, so that the engine has not heard of them."""
     rejected: int = 0
     """How many candidates the search heard of without their evaluation, before format 3."""
     expected_widths: list[int] | None = None
@@ -59,6 +61,8 @@ class Ledger:
             _check_widths(outcomes.widths, self.expected_widths)
         if outcomes.residuals is not None:
             (self.residuals or KeptResiduals()).check(outcomes.residuals, dimension)
+        if outcomes.extras and self.evaluations is not None:
+            self.evaluations.extras.check(outcomes.extras)
 
     def enter(
         self,
@@ -67,17 +71,23 @@ class Ledger:
         outcomes: Outcomes,
         violations: Floats | None,
         constraints: Floats | None,
+        strays: Bools | None = None,
     ) -> Scores:
-        """Take results with their arranged `constraints`, and give their first objective's scores."""
+        """Take results with their arranged `constraints`, and give their first objective's scores.
+
+        The `strays` are no points of the space. They go into the table, but are never an answer.
+        """
         first, self.told = self.told, self.told + len(numbers)
-        values = outcomes.values * self.signs
+        values, rows = outcomes.values * self.signs, slice(None) if strays is None else ~strays
         if self.front is not None:
-            self.front.add(np.column_stack([numbers, np.arange(first, self.told)]), values, violations)
+            placed = np.column_stack([numbers, np.arange(first, self.told)])
+            self.front.add(placed[rows], values[rows], None if violations is None else violations[rows])
         values = first_objective(values) if values.ndim > 1 else values
         scores = score(values, violations)
-        best = int(scores.argmin())
-        if self.best is None or scores[best] < self.best.score:
-            self.best = Best(numbers[best].copy(), float(values[best]), scores[best], first + best)
+        if len(eligible := scores[rows]):
+            best = int(eligible.argmin() if strays is None else np.flatnonzero(~strays)[eligible.argmin()])
+            if self.best is None or scores[best] < self.best.score:
+                self.best = Best(numbers[best].copy(), float(values[best]), scores[best], first + best)
         self.failures += int(np.count_nonzero(scores == FAILED))
         if self.expected_widths and _shows_widths(outcomes):
             self.expected_widths = None

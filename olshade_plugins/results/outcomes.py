@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from ..core.batch import ABSENT, Residuals
 from ..core.numerics.losses import Loss
 from ..core.plain import stored_as
-from ..core.types import Floats
+from ..core.types import Bools, Floats
 from ..space.numbers import as_numbers
 from .coercion import as_constraints, as_values, as_vectors
+from .extra_columns import Extras, as_extras
 from .residuals import summed
 
 EQUALITY_TOLERANCE = 1e-4
@@ -28,17 +29,22 @@ class Outcome:
     >>> result = minimize(lambda x: Outcome(x[0], constraints=[1 - x[0], x[0] - 4]), [(0, 5)], 100, seed=1)
     >>> (result.constraints.round(2) + 0).tolist()
     [0.0, -3.0]
+    >>> minimize(lambda x: Outcome(x[0], extras={"mass": 3.1}), [(0, 5)], 2).evaluations["mass"].tolist()
+    [3.1, 3.1]
 
     Attributes:
         value: A number, one for each objective, or for `least_squares` the residuals. A vectorized
-            function gives all three for n points.
+            function gives each of these attributes for n points.
         constraints: A number or several, which must be at most 0.
         equalities: A number or several, with their signs, which must be within `equality_tolerance` of 0.
+        extras: Other outputs by name, each a number or a text. They become columns of the table of
+            evaluations, and the search does not read them.
     """
 
     value: ArrayLike
     constraints: ArrayLike | None = None
     equalities: ArrayLike | None = None
+    extras: Mapping[str, Any] | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -54,6 +60,7 @@ class Outcomes:
         durations: The seconds that an evaluation took: one number for all, or one for each.
         errors: The text of what an evaluation raised, by the index of its point.
         residuals: For a fit, each point's, or None where it failed.
+        extras: The other outputs.
     """
 
     values: Floats
@@ -63,6 +70,7 @@ class Outcomes:
     durations: Floats | float = np.nan
     errors: Mapping[int, str] = field(default_factory=dict)
     residuals: Residuals | None = None
+    extras: Extras = field(default_factory=dict)
 
     @classmethod
     def of(cls, values: Floats, constraints: Floats, equalities: Floats, tolerance: Floats) -> "Outcomes":
@@ -77,6 +85,13 @@ class Outcomes:
     def failure(cls, count: int, error: str, duration: float = np.nan) -> "Outcomes":
         """Say that an evaluation of `count` points raised an error."""
         return cls(np.full(count, np.nan), durations=duration, errors=dict.fromkeys(range(count), error))
+
+    @property
+    def failed(self) -> Bools:
+        """Which points have a value that is not finite, or a constraint that is NaN or plus infinity."""
+        values = np.column_stack([self.values])
+        usable = [np.isfinite(values), *(block < np.inf for block in self.constraints)]
+        return np.asarray(~np.hstack(usable).all(axis=1))
 
     @property
     def widths(self) -> list[int]:
@@ -107,6 +122,17 @@ def unpack(
     return values, constraints, equalities
 
 
+def extras_of(given: Any, count: int) -> Extras:
+    """Check the extras in what `unpack` has taken."""
+    if isinstance(given, Outcome):
+        return as_extras(given.extras, count)
+    if not (isinstance(given, list | tuple) and Outcome in map(type, given) and len(given) == count):
+        return {}
+    rows = [extras_of(each, 1) for each in given]
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row[name][0] if name in row else None for row in rows] for name in names}
+
+
 def unpack_residuals(name: str, given: Any, count: int, loss: Loss) -> tuple[Any, Residuals]:
     """Take the residuals out of what a user gave, and leave their losses in their place for `unpack`."""
     if isinstance(given, list | tuple) and Outcome in map(type, given):
@@ -132,7 +158,7 @@ def _merged(name: str, listed: Sequence[Any]) -> Outcome:
             block[index, : len(row)] = row
         blocks.append(block)
     values: list[Any] = [outcome.value for outcome in outcomes]
-    return Outcome(values, *blocks)
+    return Outcome(values, blocks[0], blocks[1])
 
 
 class Columns:

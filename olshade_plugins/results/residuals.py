@@ -25,6 +25,11 @@ def as_loss(name: Any, scale: Any) -> Loss:
     return Loss(name, scale) if name != "linear" else Loss()
 
 
+def loss_text(loss: Loss) -> str:
+    """Name a loss in the table of evaluations."""
+    return f"{loss.name} with f_scale={loss.scale:.12g}" if loss.is_robust else loss.name
+
+
 @quietly
 def summed(name: str, given: Any, count: int, loss: Loss) -> tuple[Floats, Residuals]:
     """Check the residuals of `count` points, and give each one's loss and its residuals as a flat array.

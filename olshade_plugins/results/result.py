@@ -2,15 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..core.options.checks import real_number
-from ..core.plain import stored_as
+from ..core.plain import from_plain, stored_as, to_plain
 from ..core.types import Floats
 from .fit_summary import fit_summary
+from .importances import importances
+from .summary import summary
+from .survey import Survey
 
 Table = dict[str, NDArray[Any]]
 
@@ -19,6 +23,7 @@ class _Report:
     """What the results of all calls share. The table is built when it is first read, as few callbacks do."""
 
     _table: Table | Callable[[], Table]
+    _survey: Survey | Callable[[], Survey] | None
 
     @property
     def evaluations(self) -> Table:
@@ -28,12 +33,42 @@ class _Report:
         table: Table = vars(self)["_table"]
         return table
 
+    @property
+    def importances(self) -> Any:
+        """Each variable's share in how the value varies: an array, or a dictionary if they have names.
+
+        The shares add up to 1. They come from a Gaussian process, which is fitted when they are first read.
+        They are None unless it explains at least half of the variance of results that it has not seen.
+        """
+        survey, shares = self._surveyed(), self._shares
+        if survey is None or shares is None:
+            return None
+        return dict(zip(survey.headings, shares.tolist(), strict=True)) if survey.is_named else shares.copy()
+
+    def summary(self) -> str:
+        """Give a short plain text: the answer, other good points, the importances, and what went wrong."""
+        return summary(self)
+
+    @cached_property
+    def _shares(self) -> Floats | None:
+        if (survey := self._surveyed()) is None:
+            return None
+        values = np.column_stack([self.evaluations[heading] for heading in survey.values])
+        return importances(survey, values, np.flatnonzero(survey.inside & np.isfinite(values).all(axis=1)))
+
+    def _surveyed(self) -> Survey | None:
+        if callable(self._survey):
+            vars(self)["_survey"] = self._survey()
+        survey: Survey | None = vars(self)["_survey"]
+        return survey
+
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_table": self.evaluations}
+        return vars(self) | {"_table": self.evaluations, "_survey": to_plain(self._surveyed())}
 
     def __setstate__(self, data: dict[str, Any]) -> None:
         none = np.empty((*np.shape(data["fun"])[:1], 0))  # Formats 1 and 2 lack these.
-        vars(self).update({"constraints": none, "equalities": none, "_table": {}} | data)
+        survey = {"_survey": from_plain(Survey | None, data.get("_survey"))}  # Format 3 lacks it too.
+        vars(self).update({"constraints": none, "equalities": none, "_table": {}} | data | survey)
 
 
 @stored_as("olshade_plugins")
@@ -57,6 +92,8 @@ class Result(_Report):
         equalities: The signed value of each equality at `x`.
         failures: How many of the `nfev` evaluations failed.
         evaluations: A table of all evaluations, as columns by name.
+        importances: Each variable's share in how the value varies, in the form of `x`, or None if no model
+            predicts the results well. `summary()` gives them in a short text, with the rest.
     """
 
     x: Any
@@ -71,6 +108,7 @@ class Result(_Report):
     equalities: Floats = field(default_factory=lambda: np.empty(0))
     failures: int = 0
     _table: Table | Callable[[], Table] = field(default_factory=dict, repr=False)
+    _survey: Survey | Callable[[], Survey] | None = field(default=None, repr=False)
 
     @property
     def success(self) -> bool:
@@ -83,8 +121,8 @@ class Result(_Report):
 class FitResult(Result):
     """The best fit so far. `least_squares` makes these, and `OLSHADE.best` once residuals are told.
 
-    Its `x`, `violation`, `nfev`, `phase`, `standard_error`, `constraints`, `equalities`, `failures` and
-    `evaluations` are as in a `Result`.
+    Its `x`, `violation`, `nfev`, `phase`, `standard_error`, `constraints`, `equalities`, `failures`,
+    `evaluations` and `importances` are as in a `Result`.
 
     Attributes:
         fun: The sum of squares, or of the robust losses.
@@ -167,7 +205,7 @@ class ParetoResult(_Report):
     """The feasible points that no other dominates. `pareto_search` and `OLSHADE.front` make these.
 
     Beyond 1,000 points the most crowded are dropped, but never an objective's best. Its `nfev`, `phase`,
-    `message`, `failures` and `evaluations` are as in a `Result`.
+    `message`, `failures`, `evaluations`, `importances` and `summary()` are as in a `Result`.
 
     Attributes:
         x: An (n, D) array, or a list of dictionaries if the variables have names. The best in the first
@@ -187,6 +225,7 @@ class ParetoResult(_Report):
     equalities: Floats = field(default_factory=lambda: np.empty((0, 0)), repr=False)
     failures: int = 0
     _table: Table | Callable[[], Table] = field(default_factory=dict, repr=False)
+    _survey: Survey | Callable[[], Survey] | None = field(default=None, repr=False)
 
     @property
     def success(self) -> bool:

@@ -15,7 +15,7 @@ from ..space.numbers import as_numbers
 from . import lmfit
 from .arguments import CAPS, capped, check_solvable, limited, optimize, seed_of, space_of, uncached, warn
 
-_PASSED_ON = ("settings", "sigma0", "catch", "max_pending", "checkpoint", "progress")
+_PASSED_ON = ("settings", "sigma0", "catch", "timeout", "retries", "max_pending", "checkpoint", "progress")
 _STOPPING = ("target", "max_time", "patience", "tol")
 _TRANSLATED = ("seed", "rng", "workers", "integrality", "disp", *CAPS)
 _DERIVATIVES = ("jac", "hess", "hessp")
@@ -58,8 +58,8 @@ def scipy_method(
         preset: "auto", or "paper", which needs a budget.
         equality_tolerance: How far from exact an equality constraint may be and still count as met.
         **options: `seed`, `settings`, `sigma0`, `target`, `max_time`, `patience` with `tol`, `catch`,
-            `workers`, `max_pending`, `checkpoint` and `progress`, as for `olshade_plugins.minimize`, and
-            SciPy's `maxfev`, `maxfun`, `integrality`, `rng` and `disp`.
+            `timeout`, `retries`, `workers`, `max_pending`, `checkpoint` and `progress`, as for
+            `olshade_plugins.minimize`, and SciPy's `maxfev`, `maxfun`, `integrality`, `rng` and `disp`.
             Derivatives are ignored. Others give an `OptimizeWarning`.
 
     Returns:

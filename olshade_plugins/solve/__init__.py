@@ -2,6 +2,7 @@
 
 from .least_squares import least_squares
 from .pareto import pareto_search
+from .reading import read_checkpoint
 from .single import minimize
 
-__all__ = ["least_squares", "minimize", "pareto_search"]
+__all__ = ["least_squares", "minimize", "pareto_search", "read_checkpoint"]

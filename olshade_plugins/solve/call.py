@@ -1,5 +1,6 @@
 """One call of `minimize`, `least_squares` or `pareto_search`, from its arguments to its result."""
 
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -14,8 +15,10 @@ from ..core.numerics.losses import Loss
 from ..core.options.checks import real_number, whole_number
 from ..core.options.presets import DEFAULT_BUDGET_PER_VARIABLE, check_budget
 from ..core.options.settings import Settings, given
+from ..core.ordering import FAILED
 from ..core.state import State, set_patience
 from ..core.types import Floats
+from ..driving.continuing import go_on_from
 from ..driving.framing import framed
 from ..driving.reporting import report
 from ..driving.space_driver import SpaceDriver
@@ -24,18 +27,21 @@ from ..driving.storing import resume
 from ..extras import require
 from ..known import Known, KnownConstraints, Linear, checked
 from ..results.coercion import as_signs
-from ..results.earlier import read_earlier
+from ..results.earlier import Earlier, read_earlier
 from ..results.outcomes import EQUALITY_TOLERANCE, Outcomes
 from ..space.bounds import Bounds, by_variable
 from ..space.encoding import Space
+from .alarms import Alarms
+from .autosave import Autosave
 from .checkpoint import Checkpoint
+from .dealer import Dealer
 from .errors import Catch, add_note, show_notes
 from .evaluation import Function, Functions, Objective
 from .fingerprint import fingerprint
 from .linear import known_among
 from .loop import Loop
 from .stopping import Progress, Stopping
-from .workers import Map, open_workers
+from .workers import Map, Workers, open_workers
 
 _VALUE_TOL, _HYPERVOLUME_TOL = 1e-6, 1e-3
 
@@ -67,6 +73,8 @@ class Call:
     tol: float | None = None
     callback: Callable[[Any], Any] | None = None
     catch: Catch = ()
+    timeout: float | None = None
+    retries: int = 0
     vectorized: bool = False
     workers: int | Executor | Map = 1
     max_pending: int | None = None
@@ -81,7 +89,7 @@ class Call:
             raise TypeError(f"callback is {self.callback!r}: it must be a function.")
         space = Space(by_variable(self.bounds, self.x0, stacklevel=3), unframed=True)
         objective, signs = self._objective(space), as_signs(self.maximize)
-        rules = self._rules(space, signs)
+        rules, retries = self._rules(space, signs), whole_number("retries", self.retries, 0)
         earlier = read_earlier(self.evaluated, space, self.several, objective.tolerance, self.loss)
         known = checked(self.known_constraints)
         rows = any(isinstance(each, Linear) for each in known) or objective.has_linear_limits
@@ -93,7 +101,10 @@ class Call:
                 self.checkpoint, space, self._problem(signs, earlier) | _described(objective, known)
             )
             space, stored, progress = file.load() or (space, stored, progress)
-        gate, starts = self._gate(space, known, objective), earlier[0] if earlier and known else None
+        gate, starts = (
+            self._gate(space, known, objective),
+            space.on_grid(earlier.numbers) if earlier and known else None,
+        )
         if stored is None:
             driver = self._start(space, rules["budget"], signs, gate, starts)
         else:
@@ -105,12 +116,18 @@ class Call:
                 f"The checkpoint {self.checkpoint} is from another problem: known_constraints forbids its "
                 "best point. It was left as it is: move it away, or give another path."
             )
-        if earlier and not driver.ledger.told:
-            _check_columns(earlier[1], objective)
-            driver.tell_earlier(*earlier)
+        if earlier and stored is None:
+            _check_columns(earlier.outcomes, objective)
+            progress.pending = go_on_from(driver, earlier).numbers
         driver.pace(rules["budget"])
         set_patience(driver.state, rules["patience"])
-        return self._search(Loop(driver, objective, Stopping(driver, progress, **rules), self.callback, file))
+        dealer, best = Dealer(driver, retries), driver.ledger.best
+        autosave = Autosave(file, dealer, progress) if file else None
+        alarms = Alarms(watching=best is None or best.score == FAILED)
+        loop = Loop(dealer, objective, Stopping(driver, progress, **rules), self.callback, autosave, alarms)
+        return self._search(
+            loop, lambda plain: resume(space, plain, self._gate(space, known, objective), starts)
+        )
 
     def _objective(self, space: Space) -> Objective:
         functions = self.fun, self.constraints, self.equalities, self.equality_tolerance
@@ -163,7 +180,7 @@ class Call:
         problem: dict[str, Any] = {"signs": signs, "several": self.several, "loss": self.loss}
         return start(space, state, known=known, starts=starts, x0=self.x0, sigma0=self.sigma0, **problem)
 
-    def _problem(self, signs: Floats, earlier: tuple[Floats, Outcomes] | None) -> dict[str, Any]:
+    def _problem(self, signs: Floats, earlier: Earlier | None) -> dict[str, Any]:
         """Give the arguments that a rerun must match. Those that format 2 lacks are None by default."""
         flags = signs < 0
         return {
@@ -171,34 +188,62 @@ class Call:
             "settings": given(self.settings or Settings()),
             "seed": None if self.seed is None else int(self.seed),
             "maximize": True if flags.all() else flags.tolist() if flags.any() else None,
-            "evaluated": earlier and fingerprint([earlier[0], earlier[1].values, *earlier[1].constraints]),
+            "evaluated": earlier
+            and fingerprint([earlier.numbers, earlier.outcomes.values, *earlier.outcomes.constraints]),
         }
 
-    def _search(self, loop: Loop) -> Any:
-        driver = loop.driver
-        most = None if self.max_pending is None else whole_number("max_pending", self.max_pending, 1)
+    def _search(self, loop: Loop, rebuild: Callable[[dict[str, Any]], SpaceDriver]) -> Any:
+        dealer, autosave = loop.dealer, loop.autosave
         with ExitStack() as stack:
-            pool = (
-                None
-                if self.workers == 1
-                else stack.enter_context(open_workers(self.workers, loop.objective, most))
-            )
+            pool = self._open_workers(stack, loop.objective)
             if self.progress:
                 tqdm = require("tqdm.auto", "progress=True", "progress").tqdm
-                loop.bar = stack.enter_context(
-                    tqdm(total=loop.stopping.budget, initial=driver.ledger.spent, unit="eval")
-                )
-            loop.save()  # A path that cannot be written shows now, before anything is spent.
+                bar = tqdm(total=loop.stopping.budget, initial=dealer.driver.ledger.spent, unit="eval")
+                loop.bar = stack.enter_context(bar)
+            if autosave:
+                stack.callback(autosave.close)
+                autosave.save()  # A path that cannot be written shows now, before anything is spent.
             try:
                 loop.run_on(pool) if pool else loop.run_here()
+                reason = str(loop.reason_to_stop())
+                if autosave:
+                    autosave.save(reason)
             except BaseException as error:
-                _attach(error, report(driver, f"The search was interrupted by {type(error).__name__}."))
+                _rescue(loop, rebuild, error)
                 raise
-            finally:
-                loop.save()
         if self.loss is not None:  # The last results may complete the Jacobian.
-            driver.driver.absorb_arrived()
-        return report(driver, str(loop.reason_to_stop()), loop.deaths.remark())
+            dealer.driver.driver.absorb_arrived()
+        return report(dealer.driver, reason, f"{loop.deaths.remark()} {loop.alarms.remark()}".strip())
+
+    def _open_workers(self, stack: ExitStack, objective: Objective) -> Workers | None:
+        """Give None to evaluate in this thread, where nothing could end an evaluation."""
+        most = None if self.max_pending is None else whole_number("max_pending", self.max_pending, 1)
+        timeout = None if self.timeout in (None, math.inf) else real_number("timeout", self.timeout)
+        if timeout is not None and timeout <= 0:
+            raise ValueError(
+                f"timeout is {self.timeout!r}: it must be a positive number of seconds, or None."
+            )
+        if self.workers == 1 and timeout is None:
+            return None
+        saved = self.checkpoint is not None
+        return stack.enter_context(open_workers(self.workers, objective, most, timeout, saved))
+
+
+def _rescue(loop: Loop, rebuild: Callable[[dict[str, Any]], SpaceDriver], error: BaseException) -> None:
+    """Save every result that has finished, and hand the best of them to the exception that ends the call."""
+    reason = f"The search was interrupted by {type(error).__name__}."
+    with suppress(Exception):  # A known constraint may raise again. The last checkpoint then stands.
+        loop.dealer.recover(rebuild)
+        loop.collect_finished()
+    try:
+        if loop.autosave:
+            loop.autosave.save(reason)
+    except OSError as refusal:
+        add_note(error, f"The checkpoint could not be written ({refusal}).")
+    result = None
+    with suppress(Exception):  # Without a checkpoint, a change that was interrupted stays half made.
+        result = report(loop.dealer.driver, reason)
+    _attach(error, result)
 
 
 def _check_columns(earlier: Outcomes, objective: Objective) -> None:

@@ -3,11 +3,12 @@
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from subprocess import CalledProcessError, TimeoutExpired
 from typing import Any
 
 Catch = type[Exception] | Iterable[type[Exception]] | None
 
-_MOST_CHARACTERS = 200
+_FIRST_CHARACTERS, _GAP, _LAST_CHARACTERS = 100, " ... ", 295
 _PRINTS_NOTES = sys.version_info >= (3, 11)
 
 
@@ -24,11 +25,24 @@ def as_classes(catch: Catch) -> tuple[type[Exception], ...]:
 
 
 def describe(error: Exception) -> str:
-    """Give one line for the table. It begins with the class, so no spreadsheet takes it for a formula."""
+    """Give one line for the table. It begins with the class, so no spreadsheet takes it for a formula.
+
+    A long text loses its middle, since a failed command states its cause at the end of its output.
+    """
     text = ""
     with suppress(Exception):  # Its `__str__` is the user's code too.
-        text = " ".join(str(error).split())
-    return f"{type(error).__name__}: {text}".removesuffix(": ")[:_MOST_CHARACTERS]
+        text = " ".join(f"{error} {_output_of(error)}".split())
+    line = f"{type(error).__name__}: {text}".removesuffix(": ")
+    is_long = len(line) > _FIRST_CHARACTERS + len(_GAP) + _LAST_CHARACTERS
+    return line[:_FIRST_CHARACTERS] + _GAP + line[-_LAST_CHARACTERS:] if is_long else line
+
+
+def _output_of(error: Exception) -> str:
+    """The errors of `subprocess` leave what the program wrote out of their text."""
+    if not isinstance(error, CalledProcessError | TimeoutExpired):
+        return ""
+    output = error.stderr or error.output or ""
+    return output.decode(errors="replace") if isinstance(output, bytes) else output
 
 
 def add_note(error: Any, note: str) -> None:

@@ -9,7 +9,14 @@ import numpy as np
 from ..core.numerics.losses import Loss
 from ..core.types import Floats
 from ..results.coercion import as_constraints, as_tolerance
-from ..results.outcomes import Outcomes, equality_blocks, summed_violations, unpack, unpack_residuals
+from ..results.outcomes import (
+    Outcomes,
+    equality_blocks,
+    extras_of,
+    summed_violations,
+    unpack,
+    unpack_residuals,
+)
 from ..space.encoding import copy_of
 from .errors import Catch, add_note, as_classes, describe
 from .limited import Limited
@@ -79,7 +86,7 @@ class Objective:
 
         Vectorized functions of named variables get a dictionary of columns in place of rows.
         """
-        count = len(next(iter(rows.values())) if isinstance(rows, dict) else rows)
+        count = count_of(rows)
         x, began = rows if self.vectorized else rows[0], perf_counter()
         try:
             outcomes = self.completed(x, count, self.call(self.function, x))
@@ -112,9 +119,10 @@ class Objective:
         if self.loss is not None:
             given, residuals = unpack_residuals("The residuals", given, count, self.loss)
         values, own_constraints, own_equalities = unpack(_RESULT, given, count, self.several, _IF_SEVERAL)
+        extras = extras_of(given, count)
         has_own = own_constraints.size or own_equalities.size
         if not (self.constraints or self.equalities or has_own):
-            return Outcomes(values, residuals=residuals)
+            return Outcomes(values, residuals=residuals, extras=extras)
         judged = [
             self._judged(place, as_constraints(_CONSTRAINT, self.call(constraint, x), count))
             for place, constraint in enumerate(self.constraints)
@@ -133,12 +141,17 @@ class Objective:
         blocks, parts = zip(*judged, strict=True)
         # Summed function by function, a violation does not depend on the order in which columns appeared.
         violations = parts[0] if len(parts) == 1 else summed_violations(np.array(parts).T)
-        return Outcomes(values, blocks, violations, equalities=signed, residuals=residuals)
+        return Outcomes(values, blocks, violations, equalities=signed, residuals=residuals, extras=extras)
 
     def _judged(self, place: int, block: Floats) -> tuple[Floats, Floats]:
         return (
             self.limited[place].judge(block) if place in self.limited else (block, summed_violations(block))
         )
+
+
+def count_of(rows: Any) -> int:
+    """Count the points in what an `Objective` takes."""
+    return len(next(iter(rows.values())) if isinstance(rows, dict) else rows)
 
 
 def _listed(name: str, given: Functions) -> tuple[Function, ...]:

@@ -48,6 +48,8 @@ def least_squares(
     callback: Callable[[FitResult], Any] | None = None,
     # How to evaluate
     catch: Catch = (),
+    timeout: float | None = None,
+    retries: int = 0,
     vectorized: bool = False,
     workers: int | Executor | Map = 1,
     max_pending: int | None = None,
@@ -61,7 +63,7 @@ def least_squares(
 
     These arguments are as for `minimize`: `bounds`, `seed`, `constraints`, `equalities`, `x0`, `max_time`,
     `equality_tolerance`, `known_constraints`, `patience`, `tol`, `callback`, `catch`, `vectorized`,
-    `workers`, `max_pending`, `checkpoint`, `progress`, `preset` and `settings`.
+    `timeout`, `retries`, `workers`, `max_pending`, `checkpoint`, `progress`, `preset` and `settings`.
 
     >>> import numpy as np
     >>> times, counts = np.arange(5), np.array([101, 60, 37, 22, 14])

@@ -43,6 +43,8 @@ def pareto_search(
     callback: Callable[[ParetoResult], Any] | None = None,
     # How to evaluate
     catch: Catch = (),
+    timeout: float | None = None,
+    retries: int = 0,
     vectorized: bool = False,
     workers: int | Executor | Map = 1,
     max_pending: int | None = None,
@@ -56,7 +58,7 @@ def pareto_search(
 
     These arguments are as for `minimize`: `bounds`, `budget`, `seed`, `constraints`, `equalities`,
     `equality_tolerance`, `known_constraints`, `x0`, `sigma0`, `evaluated`, `max_time`, `patience`, `catch`,
-    `vectorized`, `workers`, `max_pending`, `checkpoint`, `progress` and `settings`.
+    `timeout`, `retries`, `vectorized`, `workers`, `max_pending`, `checkpoint`, `progress` and `settings`.
 
     >>> front = pareto_search(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), [(-5, 5)], budget=300, seed=1)
     >>> front.fun.min(axis=0).round(1).tolist(), front.nfev

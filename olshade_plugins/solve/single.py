@@ -44,6 +44,8 @@ def minimize(
     callback: Callable[[Result], Any] | None = None,
     # How to evaluate
     catch: Catch = (),
+    timeout: float | None = None,
+    retries: int = 0,
     vectorized: bool = False,
     workers: int | Executor | Map = 1,
     max_pending: int | None = None,
@@ -60,7 +62,7 @@ def minimize(
     ([1.0, 2.0], 200)
 
     Args:
-        fun: Takes a point and returns a number, or an `Outcome` that holds its constraints too. NaN,
+        fun: Takes a point and returns a number, or an `Outcome` that holds its other outputs too. NaN,
             infinities and masked values are failures, which rank last.
         bounds: For each variable a (low, high) pair, `Float`, `Integer`, `Categorical` or `Permutation`.
             With a list, a point is an array. With a dictionary of names, it is a dictionary. A
@@ -80,7 +82,8 @@ def minimize(
         sigma0: How far `x0` may be from the optimum, in the variables' units: a number, or one for each.
             Without it the search finds that out.
         evaluated: Earlier results, which cost none of the budget: a result, a table like its
-            `evaluations`, or (points, values).
+            `evaluations`, or (points, values). One outside the bounds or off the grid informs the search,
+            and is never the answer.
         target: Stop at a feasible value this good. Under noise, it must be better by two standard errors.
         max_time: Start no evaluation once this call has run for so many seconds.
         patience: Stop after this many evaluations without an improvement.
@@ -88,6 +91,9 @@ def minimize(
         callback: Called with the `Result` so far whenever results come in. It stops the search by
             returning True or raising `StopIteration`.
         catch: Classes of exception that count as a failure when one of these functions raises them.
+        timeout: The seconds after which an evaluation fails. Its process is ended, with the programs that it
+            started, so even one worker is a process of its own. On an executor it is left running.
+        retries: How often to repeat an evaluation that fails. Each attempt counts towards the budget.
         vectorized: Whether all these functions take an (n, D) array, or a dictionary of columns, and return
             n numbers or rows.
         workers: A number of processes (-1 for one per core), any `concurrent.futures.Executor`, or a
@@ -95,7 +101,7 @@ def minimize(
             executor is closed or cancels a job, the result so far is returned.
         max_pending: How many jobs to keep submitted. By default, as many as there are workers.
         checkpoint: A file that is kept up to date, and resumed from if it exists. `budget` counts the
-            evaluations in it too, and may be raised.
+            evaluations in it too, and may be raised. `read_checkpoint` gives its result.
         progress: Whether to show a bar with the phase and the best value. It needs the [progress] extra.
         preset: "auto", or "paper", which needs a budget.
         settings: Overrides of the preset.

@@ -26,6 +26,7 @@ class Progress:
         violation, value: Of the best result.
         estimated: Whether they are means of a noisy answer.
         front: The front's values.
+        pending: The points that `evaluated` gave as pending, which this search leaves to the user.
     """
 
     gained_at: int = 0
@@ -34,6 +35,7 @@ class Progress:
     value: float = math.inf
     estimated: bool = False
     front: Floats | None = None
+    pending: Floats | None = None
 
 
 @dataclass(eq=False)
@@ -62,7 +64,10 @@ class Stopping:
         self._confirmed = 0
         self._tried: set[bytes] = set()
         if self._ledger.evaluations is not None and self._size < math.inf:
-            self.note(driver.allowed(self._ledger.evaluations.numbers))
+            numbers = self._ledger.evaluations.numbers
+            if self.progress.pending is not None:
+                numbers = np.vstack([numbers, driver.space.on_grid(self.progress.pending)])
+            self.note(driver.allowed(numbers[(driver.space.on_grid(numbers) == numbers).all(axis=1)]))
         self.progress.gained_at = max(self.progress.gained_at, self._ledger.earlier)
 
     @property
@@ -75,9 +80,11 @@ class Stopping:
         )
 
     def note(self, numbers: Floats) -> None:
-        """Hear of points that were tried."""
+        """Hear of points that were tried, unless they are back in the queue."""
         if self._size < math.inf:
             self._tried.update(row.tobytes() for row in numbers + 0.0)  # Adding zero turns -0.0 into 0.0.
+            for portion in self.driver.queue:
+                self._tried.difference_update(row.tobytes() for row in portion.numbers + 0.0)
 
     def room(self) -> float:
         """Count the evaluations that may still be made."""
@@ -113,7 +120,7 @@ class Stopping:
         if self.patience is not None and self._is_out_of(self.patience):
             gainer = "The front's hypervolume" if self.driver.has_front else "The best value"
             return f"{gainer} gained no more than tol={self.tol:g} in patience={self.patience} evaluations."
-        if self.max_time is not None and self._ledger.told and monotonic() - self.began >= self.max_time:
+        if self.max_time is not None and self._ledger.best and monotonic() - self.began >= self.max_time:
             return f"The time limit of max_time={self.max_time:g} seconds was reached."
         return None
 

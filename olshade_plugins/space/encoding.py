@@ -354,7 +354,9 @@ def _column(variable: Variable, numbers: Floats) -> NDArray[Any]:
         return np.fromiter(numbers.astype(np.int64), object, len(numbers))
     numbers = numbers[:, 0]
     if not isinstance(variable, Categorical):
-        return numbers.astype(np.int64 if isinstance(variable, Integer) else float)
+        # An earlier result may lie off the grid.
+        whole = isinstance(variable, Integer) and ((numbers % 1 == 0) & (np.abs(numbers) < 2**63)).all()
+        return numbers.astype(np.int64 if whole else float)
     choices = np.fromiter(variable.choices, object, len(variable.choices))
     if set(map(type, choices)) in ({int}, {float}, {bool}):
         choices = np.array(variable.choices)

@@ -68,8 +68,8 @@ def test_points_that_were_with_the_workers_are_evaluated_after_a_resume(path):
 def test_a_killed_process_leaves_a_checkpoint_that_resumes(path):
     # Each evaluation outlasts twenty writes, as a costly one would, so that each is saved.
     code = f"""
-import itertools, os, olshade_plugins, olshade_plugins.solve.checkpoint
-olshade_plugins.solve.checkpoint._SHARE_OF_TIME = 1e9
+import itertools, os, olshade_plugins, olshade_plugins.solve.autosave
+olshade_plugins.solve.autosave._SHARE_OF_TIME = 1e9
 count = itertools.count()
 def f(x):
     return os.kill(os.getpid(), 9) if next(count) == 25 else x @ x

@@ -1,0 +1,67 @@
+"""When a call writes its checkpoint: soon after each result, and yet for a small share of its time."""
+
+import math
+import threading
+from contextlib import suppress
+from time import monotonic, thread_time
+
+from .checkpoint import Checkpoint
+from .dealer import Dealer
+from .stopping import Progress
+
+_SHARE_OF_TIME = 0.04
+_LONGEST_WAIT = 1.0  # Seconds, unless the state is so large that copying it would take more than that share.
+
+
+class Autosave:
+    """Writes at once if the last write is long enough ago.
+
+    Otherwise a timer does, since the call may by then be deep in a long evaluation. The call goes on while
+    the timer waits for the disk. No thread exists while every result is saved.
+    """
+
+    def __init__(self, file: Checkpoint, dealer: Dealer, progress: Progress) -> None:
+        self._file, self._dealer, self._progress = file, dealer, progress
+        self._due, self._wait = 0.0, _LONGEST_WAIT
+        self._timer: threading.Timer | None = None
+        self._writing, self._closed = threading.RLock(), False
+
+    def note(self) -> None:
+        """Hear that results have come in."""
+        if monotonic() >= self._due:
+            self.save()
+        elif self._timer is None:
+            timer = self._timer = threading.Timer(self._wait, self._save_late)
+            timer.daemon = True
+            timer.start()
+
+    def save(self, reason: str | None = None) -> None:
+        """Write the checkpoint, with the reason why the search has ended if it has."""
+        with self._writing:
+            began, processor, self._due = monotonic(), thread_time(), math.inf
+            with self._dealer.lock:
+                self._cancel()
+                if not self._dealer.is_whole:
+                    return
+                space = self._dealer.driver.space
+                contents = self._file.contents(space, self._dealer.snapshot(), self._progress, reason)
+            self._file.write(contents)
+            self._due = began + (monotonic() - began) / _SHARE_OF_TIME
+            self._wait = max(_LONGEST_WAIT, (thread_time() - processor) / _SHARE_OF_TIME)
+
+    def close(self) -> None:
+        """Write no more unless `save` is called."""
+        self._closed = True
+        self._cancel()
+
+    def _cancel(self) -> None:
+        timer, self._timer = self._timer, None
+        if timer is not None:
+            timer.cancel()
+
+    def _save_late(self) -> None:
+        with self._writing:
+            if not self._closed:
+                with suppress(OSError):
+                    return self.save()
+                self._due = 0.0  # The call then writes the next result itself, and hears of the error.
