@@ -1,4 +1,4 @@
-"""A campaign whose only state is a CSV file, against one optimizer in memory: `python -m benchmarks campaign`.
+"""A campaign through a CSV file, against one optimizer in memory: `python -m benchmarks campaign`.
 
 Both run 8 rounds of 4 on the response surfaces. Through the file, each round has a new optimizer. In a late
 campaign, half of each round's results come only after the next round has been proposed.
@@ -82,5 +82,5 @@ def main(argv: Sequence[str]) -> None:
                 zip(("Gap by file, %", "Gap in memory, %"), (100 * gaps.mean(axis=0)).tolist(), strict=True)
             )
         )
-    note = "A gap is the mean share that is left of the way from a typical value to the least. A tie is half a win."
+    note = "A gap is the mean share that is left of the way from a typical value to the least."
     print(table(f"{len(problems)} campaigns of {ROUNDS} rounds of {SIZE}", rows, note))

@@ -1,7 +1,7 @@
 """Whether variables that are known to be unused get the least importance: `python -m benchmarks importances`.
 
-Each problem is a response surface of three or four factors, among three variables that it ignores: a float, an
-integer and a choice. It is right if each of those has less importance than every factor.
+Each problem is a response surface of three or four factors, among three variables that it ignores: a float,
+an integer and a choice. It is right if each of those has less importance than every factor.
 """
 
 import argparse

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..core import Batch, Results, State, absorb, search
-from ..core.answer import Answer, answer
+from ..core.answer import Answer, answer, believed_front
 from ..core.batch import join
 from ..core.options import limits
 from ..core.plain import from_plain, to_plain
 from ..core.state import restore
-from ..core.types import Bools, Floats
+from ..core.types import Bools, Floats, Ints
 
 
 def rows_of(results: Results, rows: Bools) -> Results:
@@ -29,6 +29,8 @@ class Driver:
         self._rest: Batch | None = None
         self._arrived: list[Results] = []
         self._engine: Generator[Batch, Results | None, None] | None = None
+        self._answered: tuple[tuple[int, int], Answer | None] | None = None
+        """The last answer, after how many results absorbed and parts arrived. Under noise it is dear."""
 
     def take(self, most: int | None = None) -> Batch:
         """Give the rest of the present batch, or its next `most` candidates. It is never empty."""
@@ -71,7 +73,22 @@ class Driver:
 
     def answer(self) -> Answer | None:
         """Give the point believed best, in view of every result told, or None if all have failed."""
-        return answer(self.state, join(self._arrived))
+        moment = self.state.told, len(self._arrived)
+        if self._answered is None or self._answered[0] != moment:
+            self._answered = moment, answer(self.state, join(self._arrived))
+        return self._answered[1]
+
+    def believed_front(self) -> tuple[Ints, Floats, Floats] | None:
+        """Under noise, give the front: how many results came before each point, the points and values."""
+        state = self.state
+        if (
+            not state.config.noisy
+            or (believed := believed_front(state, arrived := join(self._arrived))) is None
+        ):
+            return None
+        points = dict(zip(state.archive.numbers.tolist(), state.archive.points, strict=True))
+        points |= enumerate(() if arrived is None else arrived.points, state.told)
+        return believed[0], np.array([points[place] for place in believed[0].tolist()]), believed[1]
 
     def to_plain(self) -> dict[str, Any]:
         """Copy everything into plain data."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.answer import Answer
 from ..core.batch import widen
 from ..core.fronts.front import Front
 from ..core.ordering import FAILED, UNEVALUATED, violation_of
@@ -15,10 +16,12 @@ from ..results.residuals import loss_text
 from ..results.result import FitResult, ParetoResult, Result, Table
 from ..results.survey import Survey
 from ..space.encoding import Space
+from .believed import believed_answer, believed_front
 from .fit_statistics import statistics
 from .space_driver import SpaceDriver
 
 _RUNNING = "The search is still running."
+_LATEST_ROWS = 1000  # A callback gets a report for each result, so none reads the whole table.
 _VALUE = COLUMNS.index("value")
 
 
@@ -34,7 +37,8 @@ def report(driver: SpaceDriver, reason: str = _RUNNING, remark: str = "") -> Any
 
 def front_of(driver: SpaceDriver, reason: str = _RUNNING, remark: str = "") -> ParetoResult:
     """Report the front, which may be empty."""
-    front = Front.empty(len(driver.space.low) + 1, 0) if driver.ledger.front is None else driver.ledger.front
+    front = believed_front(driver) or driver.ledger.front
+    front = Front.empty(len(driver.space.low) + 1, 0) if front is None else front
     order = np.lexsort(front.values.T[::-1]) if len(front) else slice(0)
     points, values = front.points[order], front.values[order]
     constraints, equalities = driver.ledger.columns.split(_constraints_at(driver, points[:, -1]))
@@ -78,9 +82,10 @@ def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
     numbers, value, error = best.numbers[None].copy(), best.value, 0.0
     violation = float(violation_of(best.score)) if np.isfinite(value) else 0.0
     arranged = _constraints_at(driver, driver.ledger.answer_places())
+    believed = None
     if driver.state.config.noisy:
         error = np.nan
-        if (believed := driver.answer()) and believed.draws:
+        if believed := believed_answer(driver):
             numbers = driver.numbers_at(believed.point[None])
             value, error, violation = believed.value, believed.standard_error, believed.violation
             means = believed.constraints[: len(driver.ledger.columns.paired)]
@@ -92,6 +97,8 @@ def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
     if driver.ledger.residuals is not None:
         kind, (fields, of_fit) = FitResult, _of_fit(driver, numbers[0])
         fields["_resolved"], remarks = not remarks, remarks + of_fit
+    if np.isfinite([value, violation]).all() and (count := _failures_at(driver, numbers[0], believed)):
+        remarks.append(f"The answer itself has failed in {count:,} evaluation{'s' * (count > 1)}.")
     remark = " ".join([*remarks, remark]).strip()
     return kind(
         **fields,
@@ -103,6 +110,15 @@ def _best_of(driver: SpaceDriver, reason: str, remark: str) -> Result:
         equalities=equalities[0],
         **_shared(driver, numbers.copy(), reason, remark, feasible=not violation),
     )
+
+
+def _failures_at(driver: SpaceDriver, numbers: Floats, believed: Answer | None) -> int:
+    """Count a point's failures. The latest rows show those that were retried, and the engine older ones."""
+    ledger = driver.ledger
+    if ledger.evaluations is None or not (ledger.failures or ledger.earlier):
+        return 0
+    _, latest, failed = ledger.evaluations.between(ledger.told - _LATEST_ROWS, ledger.told)
+    return max(int((latest[failed] == numbers).all(axis=1).sum()), believed.failures if believed else 0)
 
 
 def _limits_met(space: Space, numbers: Floats) -> list[str]:

@@ -181,7 +181,7 @@ class OLSHADEOptimizer(host.HostedOptimizer):
     def recommend(self) -> Any:
         """Give the best feasible candidate that was evaluated, or Nevergrad's choice if there is none.
 
-        A noisy search gives the point that it believes best, with the mean of fresh evaluations as its loss.
+        A noisy search gives the point that it believes best, with an estimate as its loss.
         """
         chosen = super().recommend()
         believed = self._driver.answer() if self._driver and self._driver.state.config.noisy else None

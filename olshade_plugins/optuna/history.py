@@ -24,8 +24,9 @@ class Recommendation:
 
     Attributes:
         params: The parameters believed best. A complete trial has had them.
-        value: Under noise, the mean of trials with them that had no part in choosing them.
-        standard_error: Of that mean. It is NaN until there are such trials, and 0 without `noisy`.
+        value: Under noise, a model's estimate. In a long study, it is the mean of trials with them that had
+            no part in choosing them.
+        standard_error: Of that value. It is NaN while too little is known, and 0 without `noisy`.
     """
 
     params: dict[str, Any]

@@ -1,14 +1,16 @@
 """The table of evaluations: its rows as they are kept, and its columns as users see them."""
 
 import copy
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.batch import ABSENT
 from ..core.portfolio.table import solver_names
-from ..core.types import Floats
+from ..core.types import Bools, Floats
 from ..space.encoding import Space
 from .extra_columns import ExtraColumns
 from .headings import own_heading
@@ -106,6 +108,13 @@ class Evaluations:
         found = rows[np.minimum(rows[:, _PLACE].searchsorted(places), self.count - 1)]
         return np.where((found[:, _PLACE] == places)[:, None], found[:, self._values.stop :], np.nan)
 
+    def between(self, first: int, last: int) -> tuple[Floats, Floats, Bools]:
+        """Give the places from `first` to `last` that have a row, their points, and which of them failed."""
+        rows = self._rows()
+        place = itemgetter(_PLACE)
+        rows = rows[bisect_left(rows, first, key=place) : bisect_right(rows, last, key=place)]
+        return rows[:, _PLACE], rows[:, _POINT : self._values.start], _failed(rows, self._values)
+
     def snapshot(self) -> Callable[[], "Evaluations"]:
         """Give a function that gives the rows as they are now, whatever is added meanwhile."""
         past, parts, extras = copy.copy(self), len(self._parts), len(self.extras.cells)
@@ -181,7 +190,7 @@ def _table(
     rows: Floats, values_at: slice, errors: dict[int, str], space: Space, columns: Columns, several: bool
 ) -> Table:
     values, places = rows[:, values_at], rows[:, _PLACE].astype(np.int64)
-    failed = ~(np.isfinite(values).all(axis=1) & (rows[:, _VIOLATION] < np.inf))
+    failed = _failed(rows, values_at)
     arranged = rows[:, values_at.stop :]
     constraints, equalities = columns.split(
         np.where(failed[:, None] & (arranged == ABSENT), np.nan, arranged)
@@ -201,6 +210,10 @@ def _table(
         | space.columns_of(rows[:, _POINT : values_at.start])
         | {own_heading(name, space): column for name, column in own.items()}
     )
+
+
+def _failed(rows: Floats, values_at: slice) -> Bools:
+    return np.asarray(~(np.isfinite(rows[:, values_at]).all(axis=1) & (rows[:, _VIOLATION] < np.inf)))
 
 
 def _numbered(kind: str, block: Floats) -> Table:

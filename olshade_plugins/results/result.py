@@ -87,7 +87,8 @@ class Result(_Report):
         message: Why the search stopped, or that it has not; and whether evaluations failed, or none was
             feasible.
         standard_error: Of `fun`, with `Settings(noisy=True)`: `x` is then the point believed best, and `fun`
-            the mean of fresh evaluations there. It is NaN until there are any, and 0 without noise.
+            a model's estimate, or in a long search the mean of fresh evaluations there. It is NaN while too
+            little is known, and 0 without noise.
         constraints: The value of each constraint at `x`. One that is near 0 binds.
         equalities: The signed value of each equality at `x`.
         failures: How many of the `nfev` evaluations failed.
@@ -210,7 +211,7 @@ class ParetoResult(_Report):
     Attributes:
         x: An (n, D) array, or a list of dictionaries if the variables have names. The best in the first
             objective comes first. It is empty until a point is feasible.
-        fun: Their values, an (n, M) array.
+        fun: Their values, an (n, M) array. With `Settings(noisy=True)` they are a model's estimates.
         constraints: The constraints' values, in a row for each point.
         equalities: The equalities' signed values, likewise.
     """

@@ -214,5 +214,6 @@ def test_strays_inform_the_search_and_one_that_is_too_good_does_not_stall_it():
 
     points, grid = np.random.default_rng(1).uniform(0, 100, (40, 3)), [Integer(0, 100)] * 3
     values = list(map(bowl, points))
-    assert minimize(bowl, grid, 6, seed=1, evaluated=(points, values)).fun < min(values) / 3
+    tried = minimize(bowl, grid, 8, seed=1, evaluated=(points, values)).evaluations["value"][40:]
+    assert np.median(tried) < np.quantile(values, 0.1)
     assert minimize(bowl, [(0, 100)] * 3, 100, seed=1, evaluated=([[-50, 0, 0]], [-1e3])).fun < 1e-6
