@@ -1,4 +1,7 @@
+import pytest
 from hypothesis import HealthCheck, settings
+
+from olshade_plugins.core.solvers.resampling import solver as resampling
 
 settings.register_profile(
     "seeded",
@@ -9,3 +12,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def early_races(monkeypatch):
+    """Let resampling begin in a study that is short enough for a test."""
+    monkeypatch.setattr(resampling, "FIRST_RACE", 20)

@@ -12,9 +12,9 @@ import numpy as np
 import olshade_plugins
 from olshade_plugins import Integer, Linear, Permutation, Settings
 
-HIGH, TOTAL, TOLERANCE, PENDING = 9, 11, 0.05, 4
+HIGH, TOTAL, TOLERANCE, PENDING, NOISE = 9, 11, 0.05, 4, 0.1
 FEATURES = ("noise", "inequality", "equality", "integers", "several", "moved", "failures", "late")
-FEATURES += ("residuals", "permutation", "discrete", "known", "earlier", "resume")
+FEATURES += ("residuals", "permutation", "discrete", "known", "earlier", "resume", "races")
 EARLIER = [1, 1, 3], [4, 4, 4], [2, 8, 1], [5, 0, 7]
 ROW, ROW_LIMIT = [1, 0, -1], 3
 
@@ -82,10 +82,22 @@ class Case:
     def __contains__(self, feature):
         return feature in self.features
 
-    def call(self, x):
-        x, noise = np.hstack(x).astype(float), self.rng.normal(0, 0.1 * ("noise" in self), 3)
+    def _exact(self, x):
         residuals = np.append(x[:3] - self.centre, x[3:] - np.arange(len(x) - 3))
-        values = np.array([residuals @ residuals, ((x[:3] - 2) ** 2).sum()]) + noise[:2]
+        return residuals, np.array([residuals @ residuals, ((x[:3] - 2) ** 2).sum()])
+
+    def moments(self, x):
+        """Give the mean of a point's noisy values, and their standard deviation."""
+        residuals, values = self._exact(np.hstack(x).astype(float))
+        if "residuals" not in self:
+            return values[: self.objectives], NOISE
+        bias = len(residuals) * NOISE**2
+        return values[:1] + bias, np.hypot(2 * NOISE * residuals.sum(), 2**0.5 * bias)
+
+    def call(self, x):
+        x, noise = np.hstack(x).astype(float), self.rng.normal(0, NOISE * ("noise" in self), 3)
+        residuals, values = self._exact(x)
+        values += noise[:2]
         if "residuals" in self:
             residuals += noise[0]
             values[0] = residuals @ residuals

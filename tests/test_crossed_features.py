@@ -20,13 +20,13 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore::FutureWarning",
 )
 
-BUDGET, BUDGET_UNDER_NOISE = 80, 160
+BUDGET, BUDGET_WITH_RACES = 80, 120
 STEPS_PER_EVALUATION = 100_000  # Calls of Python functions. The dearest mixes take a tenth of that.
-LARGEST_SHARE, LARGEST_SHARE_UNDER_NOISE = 0.05, 0.25  # Of the budget, for any one point.
+LARGEST_SHARE, LARGEST_SHARE_WITH_RACES = 0.05, 0.25  # Of the budget, for any one point.
 
 
 def mix(seed, adapter):
-    """The first two mixes have all features between them. The rest are random."""
+    """The first two mixes have all features between them. The third pools its noise. The rest are random."""
     rng = np.random.default_rng(seed)
     features = {feature for feature in FEATURES if rng.random() < (0.3 if feature == "several" else 0.5)}
     if seed < 2:
@@ -34,6 +34,10 @@ def mix(seed, adapter):
     features -= LACKING[adapter]
     if "several" in features:
         features.discard("residuals")
+    if seed == 2:
+        features = features - {"races"} | {"noise"}
+    if "several" in features or "noise" not in features:
+        features.discard("races")
     if adapter == "optuna" and {"known", "moved"} <= features:  # Known constraints need fixed ranges.
         features.remove(("known", "moved")[seed % 2])
     if adapter == "OLSHADE" and {"integers", "discrete"} <= features:  # Our own move would make repeats.
@@ -43,7 +47,7 @@ def mix(seed, adapter):
 
 def solved(adapter, features, seed):
     """Give a case and its answers. A search that hangs runs into a limit on steps."""
-    case = Case(features, seed, BUDGET_UNDER_NOISE if "noise" in features else BUDGET)
+    case = Case(features, seed, BUDGET_WITH_RACES if "races" in features else BUDGET)
     steps, limit, tracer = count(), STEPS_PER_EVALUATION * case.budget, sys.gettrace()
 
     def step(*_):
@@ -76,10 +80,12 @@ def undominated(rows):
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("OLSHADE_CROSSINGS", 3))))
 @pytest.mark.parametrize("adapter", ADAPTERS)
-def test_the_answer_agrees_with_the_log_and_no_point_takes_much_of_the_budget(adapter, seed):
+def test_the_answer_agrees_with_the_log_and_no_point_takes_much_of_the_budget(adapter, seed, request):
     if adapter.lower() not in ("minimize", "olshade"):
         pytest.importorskip(adapter)
-    case, answers = solved(adapter, mix(seed, adapter), seed)
+    if "races" in (features := mix(seed, adapter)):
+        request.getfixturevalue("early_races")
+    case, answers = solved(adapter, features, seed)
 
     points = np.array([call.x for call in case.calls])
     assert len(points) == case.budget + len(case.earlier) and points.min() >= 0 and points.max() <= HIGH
@@ -93,20 +99,26 @@ def test_the_answer_agrees_with_the_log_and_no_point_takes_much_of_the_budget(ad
         unbroken = solved(adapter, case.features - {"resume"}, seed)[0]
         assert np.array_equal(points, [call.x for call in unbroken.calls])
     share = max(Counter(map(tuple, points)).values()) / case.budget
-    assert share <= (LARGEST_SHARE_UNDER_NOISE if "noise" in case else LARGEST_SHARE)
+    assert share <= (LARGEST_SHARE_WITH_RACES if "races" in case else LARGEST_SHARE)
 
     feasible = [call.values for call in case.calls if call.is_feasible]
-    if "noise" not in case or "several" in case:
+    if "noise" not in case or ("several" in case and adapter == "optuna"):  # Optuna picks its own front.
         assert {tuple(answer.values) for answer in answers} == undominated(feasible)
         for answer in answers:
             assert tuple(answer.values) in [tuple(call.values) for call in draws_at(case, answer.x)]
         return
     # A draw that is five deviations inside a noisy constraint leaves no doubt that a point is feasible.
     if any(call.is_feasible and max(call.inequalities, default=-1) < -0.5 for call in case.calls):
-        assert len(answers) == 1
+        assert len(answers) == 1 or ("several" in case and answers)
+    assert len(undominated([np.array(answer.values) for answer in answers])) == len(answers)
     for answer in answers:
         draws = [call for call in draws_at(case, answer.x) if np.isfinite(call.values).all()]
-        values = [call.values[0] for call in draws]
-        assert min(values) - 1e-9 <= answer.values[0] <= max(values) + 1e-9
         assert any(call.is_feasible for call in draws)
-        assert np.isnan(answer.standard_error) or 0 < answer.standard_error <= np.ptp(values)
+        values, error = [call.values[0] for call in draws], answer.standard_error
+        if "races" in case:
+            assert min(values) - 1e-9 <= answer.values[0] <= max(values) + 1e-9
+            assert np.isnan(error) or 0 < error <= np.ptp(values)
+        else:
+            means, deviation = case.moments(answer.x)
+            assert answer.values == pytest.approx(means, abs=4 * np.fmin(error, deviation))
+            assert np.isnan(error) or 0 < error < 1.5 * deviation

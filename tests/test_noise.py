@@ -11,9 +11,10 @@ from pymoo.optimize import minimize as pymoo_minimize
 from pymoo.problems.functional import FunctionalProblem
 
 from olshade_plugins import OLSHADE, OLSHADECS, OLSHADESampler, Settings, minimize, scipy_method
+from olshade_plugins.core.solvers.resampling.race import LEAST_DRAWS
 from olshade_plugins.nevergrad import ParametrizedOLSHADE
 
-NOISY, BOX, BUDGET = Settings(noisy=True), [(-5.0, 5.0)] * 2, 200
+NOISY, BOX, BUDGET = Settings(noisy=True), [(-5.0, 5.0)] * 2, 100
 
 
 class Noisy:
@@ -69,12 +70,27 @@ def by_pymoo(f):
     return result.X, result.F[0], result.opt[0].get("standard_error")
 
 
-@pytest.mark.parametrize("adapter", [by_call, by_scipy, by_ask_and_tell, by_optuna, by_nevergrad, by_pymoo])
+ADAPTERS = [by_call, by_scipy, by_ask_and_tell, by_optuna, by_nevergrad, by_pymoo]
+
+
+@pytest.mark.parametrize("adapter", ADAPTERS)
+def test_a_short_study_repeats_no_point_and_its_pooled_value_is_honest(adapter):
+    x, value, error = adapter(f := Noisy())
+    assert len(f.values) == len(np.unique(f.points, axis=0)) == BUDGET
+    assert np.abs(np.array(f.points) - x).max(axis=1).min() < 1e-9
+    true = ((np.array(x) - 1) ** 2).sum()
+    assert true < 1.0
+    assert abs(value - true) < 1.0 < true - min(f.values)
+    assert error is None or (0.5 / np.sqrt(BUDGET) < error < 0.5 and abs(value - true) < 4 * error)
+
+
+@pytest.mark.usefixtures("early_races")
+@pytest.mark.parametrize("adapter", ADAPTERS)
 def test_the_answer_was_evaluated_again_and_its_value_is_honest(adapter):
     x, value, error = adapter(f := Noisy())
     repeats = np.count_nonzero(np.abs(np.array(f.points) - x).max(axis=1) < 1e-9)
     true = ((np.array(x) - 1) ** 2).sum()
-    assert len(f.values) == BUDGET and repeats >= 5
+    assert len(f.values) == BUDGET and repeats >= 2 * LEAST_DRAWS
     assert true < 1.0
     assert abs(value - true) < 1.0 < true - min(f.values)
     assert error is None or 0.5 / np.sqrt(repeats) < error < 1.0

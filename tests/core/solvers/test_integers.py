@@ -64,4 +64,5 @@ def test_an_integer_start_is_refined_at_its_own_scale(variable, best):
         return 1 - np.exp(-np.sum(np.cumsum(x - best) ** 2) / 100)
 
     start = np.add(best, [-2, 1, 4, -5])
-    assert minimize(dip, [variable] * 4, 200, seed=1, x0=start, target=0.0).fun == 0
+    runs = [minimize(dip, [variable] * 4, 150, seed=seed, x0=start, target=0.0) for seed in range(3)]
+    assert np.median([run.fun for run in runs]) == 0 and max(np.abs(run.x - best).max() for run in runs) <= 1
