@@ -10,7 +10,7 @@ import optuna
 import pytest
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
-from olshade_plugins import OLSHADESampler
+from olshade_plugins import OLSHADESampler, Settings
 from olshade_plugins.core.options import limits
 from olshade_plugins.optuna import record as records
 from olshade_plugins.optuna import search, storage
@@ -97,7 +97,8 @@ def test_the_first_trial_is_not_read_again_for_each_parameter(monkeypatch):
 
 
 def test_an_open_trial_is_encoded_once(monkeypatch):
-    study = new_study()
+    # Bayesian optimization reads the last few open trials for each of its batches.
+    study = optuna.create_study(sampler=OLSHADESampler(seed=1, settings=Settings(bayes=False)))
     study.optimize(sphere, 20)
     encoded = count_calls(monkeypatch, Transform, "_numbers")
     for _ in range(150):

@@ -125,18 +125,24 @@ def test_long_quasi_newton_steps_that_format_2_wrote_but_did_not_read_are_learne
     assert learned(study) == (len(tickets) + 3, study.best_value)
 
 
-def test_a_noisy_study_of_format_2_keeps_its_estimate(tmp_path):
+def test_a_noisy_study_of_format_2_keeps_its_answer(tmp_path, request):
     (tmp_path / "log").write_bytes(gzip.decompress((FIXTURES / "study-2-noisy.journal.gz").read_bytes()))
     sampler = OLSHADESampler(80, seed=1, settings=Settings(noisy=True))
     study = optuna.load_study(study_name="noisy", storage=journal(tmp_path / "log"), sampler=sampler)
+    pooled = sampler.recommend(study)
+    request.getfixturevalue("early_races")
     answer = sampler.recommend(study)
+    true = sum((x - 1) ** 2 for x in pooled.params.values())
+    assert true < 0.01 and abs(pooled.value - true) < 2 * pooled.standard_error < 2 * answer.standard_error
     # This is what 61d5d78, which made the study, recommended. Its luckiest trial has -0.6.
     assert answer.params == pytest.approx({"x": 0.99384097, "y": 1.01964633, "z": 0.98920017})
     assert (answer.value, answer.standard_error) == pytest.approx((0.29919027, 0.16940687))
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_under_noise_draws_from_before_a_parameter_existed_are_no_part_of_the_estimate(seed):
+@pytest.mark.parametrize(("seed", "races"), [(1, False), (2, False), (3, True)])
+def test_under_noise_draws_from_before_a_parameter_existed_are_no_part_of_the_estimate(seed, races, request):
+    if races:
+        request.getfixturevalue("early_races")
     rng, sampler = np.random.default_rng(seed), OLSHADESampler(100, seed=seed, settings=Settings(noisy=True))
     study = optuna.create_study(sampler=sampler)
     study.optimize(lambda trial: (floats(trial, 2) ** 2).sum() + rng.normal(0, 0.1), 60)

@@ -105,7 +105,8 @@ def test_studies_without_a_seed_differ():
     first, second = new_study(None, study_name="same"), new_study(None, study_name="same")
     first.optimize(sphere, 3)
     second.optimize(sphere, 3)
-    assert all(one != other for one, other in zip(points(first), points(second), strict=True))
+    equal = [one == other for one, other in zip(points(first), points(second), strict=True)]
+    assert equal == [False, True, False] and points(first)[1] == dict.fromkeys("xyz", 0.0)  # The centre.
 
 
 def test_workers_without_a_seed_share_the_start_array():

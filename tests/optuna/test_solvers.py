@@ -13,7 +13,8 @@ import pytest
 from olshade_plugins import OLSHADESampler, Settings
 from olshade_plugins.core import Results, State, batch, search
 from olshade_plugins.core.portfolio import table
-from olshade_plugins.core.portfolio.solver import Solver, Status
+from olshade_plugins.core.portfolio.solver import Role, Solver, Status
+from olshade_plugins.core.solvers.resampling import solver as resampling
 from olshade_plugins.optuna.trials import observe
 from tests.optuna.studies import (
     floats,
@@ -53,11 +54,13 @@ def trials():
     started.enqueue_trial({"x": 1.001, "y": 0.998, "z": 1.002})
     started.optimize(sphere, 60)
     front.optimize(mixed_pair, 200)
-    noisy = optuna.create_study(sampler=OLSHADESampler(80, seed=1, settings=Settings(noisy=True)))
-    noisy.optimize(lambda trial: sphere(trial) + math.sin(trial.number**2), 80)
-    bits, tuning = new_study(), new_study()
-    bits.optimize(lambda trial: sum(trial.suggest_int(f"bit{at}", 0, 1) for at in range(24)), 120)
-    tuning.optimize(mixed, 80)
+    noisy = optuna.create_study(sampler=OLSHADESampler(40, seed=1, settings=Settings(noisy=True)))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(resampling, "FIRST_RACE", 20)
+        noisy.optimize(lambda trial: sphere(trial) + math.sin(trial.number**2), 40)
+    bits, tuning = new_study(1, 60), new_study()
+    bits.optimize(lambda trial: sum(trial.suggest_int(f"bit{at}", 0, 1) for at in range(30)), 60)
+    tuning.optimize(mixed, 40)
     studies = [started, front, noisy, bits, tuning, *(solved(name) for name in PROBLEMS)]
     return [trial for study in studies for trial in study.get_trials(deepcopy=False)[1:]]
 
@@ -136,11 +139,12 @@ class Echo(Solver):
 
     name = "echo"
     operators = (batch.OPERATORS - 1,)
+    role = Role.LOCAL
 
     last: list[float] = field(default_factory=lambda: [0.5])
 
     def status(self, context):
-        return Status(trust=0.5)
+        return Status(skill=0.5)
 
     def learn(self, context, news, own):
         if own.any():
