@@ -27,9 +27,17 @@ def line(x):
     return x[2] + x[3]
 
 
-def median_gap(budget, constraints, function=distance, bounds=BOX, optimum=OPTIMUM):
-    runs = [minimize(function, bounds, budget, seed=seed, constraints=constraints) for seed in range(3)]
-    return np.median([abs(run.fun / optimum - 1) if run.success else np.inf for run in runs])
+def mostly_within(gap, budget, constraints, function=distance, bounds=BOX, optimum=OPTIMUM):
+    """Whether two of three runs come within a relative gap of the optimum."""
+
+    def arrives(seed):
+        run = minimize(
+            function, bounds, budget, seed=seed, constraints=constraints, target=optimum * (1 + gap)
+        )
+        return not run.violation and run.fun == pytest.approx(optimum, rel=gap)
+
+    first = arrives(0)
+    return first if first == arrives(1) else arrives(2)
 
 
 @pytest.mark.parametrize(
@@ -48,27 +56,23 @@ def median_gap(budget, constraints, function=distance, bounds=BOX, optimum=OPTIM
     ids=["plain", "units", "pair", "absolute", "clipped", "flags", "varying number", "rounded", "pole"],
 )
 def test_two_active_constraints_are_followed(constraints, budget, gap):
-    assert median_gap(budget, constraints) < gap
+    assert mostly_within(gap, budget, constraints)
 
 
 def test_failures_in_part_of_the_box_do_not_stop_it():
-    assert (
-        median_gap(150, lambda x: [disc(x), line(x)], lambda x: np.nan if x[0] < 0.5 else distance(x)) < 1e-4
+    assert mostly_within(
+        1e-4, 150, lambda x: [disc(x), line(x)], lambda x: np.nan if x[0] < 0.5 else distance(x)
     )
 
 
 def test_an_optimum_on_the_edge_of_the_failures_is_approached():
-    assert median_gap(300, None, lambda x: np.nan if x.sum() > 3 else distance(x), optimum=4.0) < 0.01
+    assert mostly_within(0.01, 300, None, lambda x: np.nan if x.sum() > 3 else distance(x), optimum=4.0)
 
 
 def test_integers_take_part():
     # With x2 and x3 whole, (1, -1) and (2, -2) are best, each at a distance of 1.
-    assert (
-        median_gap(
-            150, lambda x: [disc(x), line(x)], bounds=[*BOX[:2], Integer(-4, 5), Integer(-4, 5)], optimum=9.0
-        )
-        < 1e-3
-    )
+    bounds = [*BOX[:2], Integer(-4, 5), Integer(-4, 5)]
+    assert mostly_within(1e-3, 150, lambda x: [disc(x), line(x)], bounds=bounds, optimum=9.0)
 
 
 def test_a_system_of_equations_is_solved_under_a_constant_objective():

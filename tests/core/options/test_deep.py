@@ -9,7 +9,7 @@ from olshade_plugins.core.options import deep
 from olshade_plugins.core.solvers.cma.solver import SAMPLE
 from olshade_plugins.core.state import change_budget
 
-OPENING = 600
+OPENING, NO_BAYES = 600, Settings(bayes=False)
 
 
 @pytest.fixture
@@ -82,11 +82,14 @@ class TestWithAShortOpening:
 
     def test_the_openings_best_is_kept(self):
         values = iter([0.0, *[1.0] * 5 * OPENING])
-        assert minimize(lambda x: next(values), [(0, 1)] * 2, budget=5 * OPENING, seed=1).fun == 0.0
+        assert (
+            minimize(lambda x: next(values), [(0, 1)] * 2, budget=5 * OPENING, seed=1, settings=NO_BAYES).fun
+            == 0.0
+        )
 
     def test_it_takes_late_results_in_a_mixed_space(self):
         bounds = [(-1, 1), (-1, 1), Integer(0, 9), Categorical(["a", "b", "c"])]
-        optimizer, rng = OLSHADE(bounds, budget=6000, seed=1), np.random.default_rng(0)
+        optimizer, rng = OLSHADE(bounds, budget=6000, seed=1, settings=NO_BAYES), np.random.default_rng(0)
         running, late_values = list(optimizer.ask(16)), []
         for told in range(6000):
             candidate = running.pop(rng.integers(len(running)))
@@ -96,4 +99,6 @@ class TestWithAShortOpening:
             running.extend(optimizer.ask(1))
             if told > 2 * OPENING:
                 late_values.append(value)
+                if value < 1e-6:
+                    break
         assert min(late_values) < 1e-6

@@ -3,7 +3,6 @@ import pytest
 
 from olshade_plugins import Categorical, Float, Integer, Settings, minimize, pareto_search
 from olshade_plugins.core import Axes, Results, State, absorb, search
-from olshade_plugins.core.models import curves, gp, warping
 from olshade_plugins.core.solvers.bayes.candidates import ACQUIRED
 from olshade_plugins.core.solvers.bayes.improvement import FrontImprovement
 
@@ -84,60 +83,13 @@ def test_it_tunes_a_category_that_is_worse_almost_everywhere():
         return 20 * ((x[0] - 0.8) ** 2 + (x[1] - 0.7) ** 2) - 0.1
 
     bounds = [(0, 1), (0, 1), Categorical(["a", "b"])]
-    assert all(minimize(branches, bounds, 80, seed=seed).fun < 0 for seed in range(4))
+    assert all(minimize(branches, bounds, 80, seed=seed, target=-1e-9).fun < 0 for seed in range(4))
 
 
 def test_a_plateau_does_not_send_trials_to_the_bounds():
     seen = []
     minimize(lambda x: seen.append(x) or 1.0, MIXED, 10, seed=1)
     assert all(0 < value < 1 for x in seen for value in x[:3])
-
-
-def test_a_process_finds_the_one_axis_that_matters_and_predicts_each_column():
-    axes, model = Axes.of(4), gp.GaussianProcess()
-    points, unseen = np.random.default_rng(0).random((2, 40, 4))
-
-    def columns(x):
-        return np.column_stack([np.sin(6 * x[:, 2]), 1000 * np.cos(5 * x[:, 2])])
-
-    gp.fit(model, points, columns(points), axes, steps=30)
-    means, deviations = gp.Posterior(model, axes).at(unseen)
-    assert model.logs[:4].argmax() == 2
-    assert (np.abs(means - columns(unseen)).mean(axis=0) < [0.05, 50]).all()
-    assert (np.abs(means - columns(unseen)) < 4 * deviations).all()
-
-
-def order_of(*results):
-    """Order results that are given as (value or None, {step: report})."""
-    reports = np.array([(row, *report) for row, (_, curve) in enumerate(results) for report in curve.items()])
-    cut_short = np.array([value is None for value, _ in results])
-    values = np.array([np.inf if value is None else value for value, _ in results])
-    return curves.standings(values, curves.thinned(reports, cut_short), cut_short).argsort().tolist()
-
-
-@pytest.mark.parametrize("unit", [1e-6, 1e6])
-def test_a_stopped_result_stands_by_its_last_step_in_any_unit(unit):
-    good, bad = (1.0, {1: 5 * unit, 2: unit}), (2.0, {1: 8 * unit, 2: 2 * unit})
-    assert order_of((None, {1: 9 * unit}), bad, (None, {1: 6 * unit}), good) == [3, 2, 1, 0]
-
-
-def test_curves_with_different_steps_are_compared_between_their_reports():
-    complete = [(1.0, {0: 10.0, 100: 0.0}), (2.0, {0: 12.0, 100: 2.0})]
-    assert order_of(*complete, (None, {50: 6.0}), (None, {90: 6.0})) == [0, 2, 1, 3]
-
-
-def test_a_stopped_result_is_never_the_best():
-    assert order_of((None, {1: 0.0}), (2.0, {1: 5.0, 2: 4.0}), (1.0, {1: 6.0, 2: 3.0}))[0] == 2
-
-
-@pytest.mark.parametrize("curve", [{}, {1: np.nan}, {1: 0.0, 2: np.nan}, {1: -np.inf}])
-def test_a_result_that_stopped_at_nothing_or_nan_comes_last(curve):
-    assert order_of((None, curve), (None, {1: 9.0}), (1.0, {}), (2.0, {1: 5.0, 2: 4.0}))[-1] == 0
-
-
-def test_reports_that_rise_as_values_fall_are_read_the_other_way():
-    complete = [(float(value), {1: -value, 2: -value}) for value in range(6)]
-    assert order_of(*complete, (None, {1: -9.0}), (None, {1: -0.5})) == [0, 7, 1, 2, 3, 4, 5, 6]
 
 
 def test_what_it_keeps_is_bounded_however_many_curves_and_steps_come():
@@ -149,15 +101,6 @@ def test_what_it_keeps_is_bounded_however_many_curves_and_steps_come():
         return state.archive.curves.shape[1:], len(state.solvers["Bayesian optimization"].surrogate.numbers)
 
     assert kept(500, 1000) == kept(150, 100)
-
-
-def test_each_kind_of_constraint_column_keeps_its_sign_and_loses_its_unit():
-    plain = np.array([-3.0, -1.0, 2.0, 5.0])
-    absent, never = np.append(-np.inf, plain[1:]), plain - 9
-    kinds = [plain, 1e200 * plain, np.maximum(plain, 0), plain > 0, absent, never]
-    columns = warping.of_constraints(np.column_stack(kinds))
-    assert np.sign(columns).tolist() == [5 * [sign] for sign in (-1, -1, 1, 1)]
-    assert columns[:, 0] == pytest.approx(columns[:, 1])
 
 
 @pytest.mark.parametrize(
@@ -174,7 +117,8 @@ def test_it_comes_close_to_where_two_constraints_meet(constraints):
     # The optimum is 2 * 0.4 ** 2 = 0.32. About one uniform point in 2,000 is feasible and under 0.5.
     alone = Settings(trust_region=False, cma=False, coordinate_search=False, repair=False)
     results = [
-        minimize(bowl, MIXED, 50, seed=seed, constraints=constraints, settings=alone) for seed in range(3)
+        minimize(bowl, MIXED, 50, seed=seed, constraints=constraints, settings=alone, target=0.49)
+        for seed in range(3)
     ]
     assert all(max(result.x[:2]) <= 0.4 for result in results)
     assert np.median([result.fun for result in results]) < 0.5

@@ -45,7 +45,9 @@ def test_many_workers_that_finish_out_of_order_still_descend():
     running = list(optimizer.ask(32))
     for _ in range(4000):
         candidate = running.pop(rng.integers(32))
-        optimizer.tell(candidate, valley(candidate.x))
+        optimizer.tell(candidate, value := valley(candidate.x))
+        if value < 1:
+            break
         running += optimizer.ask()
     assert optimizer.best.fun < 1  # A random point is near 50,000.
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from olshade_plugins import Settings
+from olshade_plugins import Settings, minimize
 from olshade_plugins.core import State, batch
 from olshade_plugins.core.evolution.run import CONSERVATIVE
 from olshade_plugins.core.ordering import score
@@ -72,3 +72,12 @@ def test_an_unused_variable_is_inherited_from_the_parent_if_that_still_lives():
 def test_it_asks_for_a_far_smaller_budget_on_a_front():
     one, two = (DifferentialEvolution().status(grown(objectives=count)).least_budget for count in (1, 2))
     assert one > 10 * two > 0
+
+
+def test_autos_fourth_mutation_converges_near_a_corner_far_faster_than_the_published_one():
+    def best(**settings):
+        alone = Settings(model=False, coordinate_search=False, mutations=(4,), **settings)
+        options = {"seed": 1, "settings": alone, "vectorized": True}
+        return minimize(lambda x: ((x - 4.5) ** 2).sum(axis=1), [(-5, 5)] * 5, 3000, **options).fun
+
+    assert 1e6 * best() < best(centre_pull=True)
