@@ -23,7 +23,7 @@ def as_float(cell: Any) -> float | None:
     """Read a number or its text. An empty cell gives NaN, and anything else None."""
     if isinstance(cell, Real | Decimal | str):
         with suppress(ValueError, OverflowError):
-            return float(cell)
+            return float(cell.replace("\N{MINUS SIGN}", "-") if isinstance(cell, str) else cell)
     return math.nan if str(cell).strip().lower() in _BLANKS else None
 
 

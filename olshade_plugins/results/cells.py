@@ -70,9 +70,7 @@ class Cells:
             )
         self.count = max(lengths, default=0)
         self._labels = list(labels) if isinstance(labels, Iterable) else range(self.count)
-        for row, surplus in enumerate(self.columns.pop(None, ())):  # Where `csv.DictReader` puts them.
-            if isinstance(surplus, list) and any(map(as_text, surplus)):
-                raise ValueError(f"Row {self._labels[row]} of {name} has more cells than there are headings.")
+        self._surplus = self.columns.pop(None, [])  # Where `csv.DictReader` puts cells without a heading.
 
     @classmethod
     def of_points(cls, name: str, points: Any, space: Space) -> "Cells":
@@ -108,8 +106,8 @@ class Cells:
         numbers = list(map(as_float, column))
         if None in numbers:
             cell = column[row := numbers.index(None)]
-            comma = isinstance(cell, str) and re.search(r"\d,\d", cell)
-            advice = " For decimal commas, use read_csv(path, decimal=',')." if comma else ""
+            comma = isinstance(cell, str) and re.fullmatch(r"[^.,]*\d,\d[^.,]*", cell)
+            advice = " If that is a decimal comma, use read_csv(path, decimal=',')." if comma else ""
             raise ValueError(f"{self.cell(heading, row)} is {cell!r:.200}: it must be a number.{advice}")
         return np.array(numbers, float)
 
@@ -132,6 +130,9 @@ class Cells:
         no_result = np.all(np.isnan(np.column_stack([values])), axis=1)
         headings = self.variables_headings()
         columns, kept = list(map(self.column, headings)), np.array(~no_result)
+        for row, surplus in enumerate(self._surplus):
+            if isinstance(surplus, list) and any(map(as_text, surplus)):
+                raise ValueError(f"Row {self._labels[row]} of {self.name} has more cells than headings.")
         for row in np.flatnonzero(no_result):
             kept[row] = any(as_text(column[row]) for column in columns)
         rows = np.flatnonzero(kept)

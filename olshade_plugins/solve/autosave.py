@@ -2,15 +2,15 @@
 
 import math
 import threading
-from contextlib import suppress
-from time import monotonic, thread_time
+from time import monotonic
 
 from .checkpoint import Checkpoint
 from .dealer import Dealer
 from .stopping import Progress
 
 _SHARE_OF_TIME = 0.04
-_LONGEST_WAIT = 1.0  # Seconds, unless the state is so large that copying it would take more than that share.
+_WAIT = 0.5  # Seconds.
+_QUICK_RESULTS = 50  # In that time. While they come so fast, losing some costs less than writing more often.
 
 
 class Autosave:
@@ -22,7 +22,7 @@ class Autosave:
 
     def __init__(self, file: Checkpoint, dealer: Dealer, progress: Progress) -> None:
         self._file, self._dealer, self._progress = file, dealer, progress
-        self._due, self._wait = 0.0, _LONGEST_WAIT
+        self._due = 0.0
         self._timer: threading.Timer | None = None
         self._writing, self._closed = threading.RLock(), False
 
@@ -31,14 +31,12 @@ class Autosave:
         if monotonic() >= self._due:
             self.save()
         elif self._timer is None:
-            timer = self._timer = threading.Timer(self._wait, self._save_late)
-            timer.daemon = True
-            timer.start()
+            self._start_timer()
 
     def save(self, reason: str | None = None) -> None:
         """Write the checkpoint, with the reason why the search has ended if it has."""
         with self._writing:
-            began, processor, self._due = monotonic(), thread_time(), math.inf
+            began, self._due = monotonic(), math.inf
             with self._dealer.lock:
                 self._cancel()
                 if not self._dealer.is_whole:
@@ -47,7 +45,6 @@ class Autosave:
                 contents = self._file.contents(space, self._dealer.snapshot(), self._progress, reason)
             self._file.write(contents)
             self._due = began + (monotonic() - began) / _SHARE_OF_TIME
-            self._wait = max(_LONGEST_WAIT, (thread_time() - processor) / _SHARE_OF_TIME)
 
     def close(self) -> None:
         """Write no more unless `save` is called."""
@@ -59,9 +56,19 @@ class Autosave:
         if timer is not None:
             timer.cancel()
 
-    def _save_late(self) -> None:
+    def _start_timer(self) -> None:
+        timer = self._timer = threading.Timer(_WAIT, self._save_late, [self._dealer.driver.ledger.told])
+        timer.daemon = True
+        timer.start()
+
+    def _save_late(self, told: int) -> None:
         with self._writing:
-            if not self._closed:
-                with suppress(OSError):
-                    return self.save()
+            if self._closed or self._timer is not threading.current_thread():
+                return
+            if self._dealer.driver.ledger.told - told >= _QUICK_RESULTS:
+                self._start_timer()
+                return
+            try:
+                self.save()
+            except OSError:
                 self._due = 0.0  # The call then writes the next result itself, and hears of the error.

@@ -122,7 +122,7 @@ def test_an_unmarked_row_without_a_value_is_a_failure_with_a_warning(marks):
 @pytest.mark.parametrize("reader", [read, lambda text: list(csv.DictReader(io.StringIO(text)))])
 def test_headings_match_whatever_their_case_and_blanks(reader):
     text = " A ,b\u00a0,VALUE,Constraint0, Failed,PENDING,,\n"
-    text += "0,0,0,-1,Yes,,,\n0,1,1,1,,,,\n1,1,2,-1,,,,\n1,0,,,,y,,\n"
+    text += "0,0,0,-1,Yes,,,\n0,1,1,1,,,,\n1,1,2,\u22121,,,,\n1,0,,,,y,,\n"
     optimizer = OLSHADE(SPACE, evaluated=reader(text))
     assert optimizer.best.fun == 2 and optimizer.table["pending"].sum() == 1
     assert set(optimizer.table) == set(OLSHADE(SPACE).table) | {"constraint0", "violation"}

@@ -34,7 +34,7 @@ def test_a_long_run_that_crowds_round_its_answer_gives_the_same_shares():
 
 
 def test_a_few_huge_values_do_not_hide_the_rest():
-    found = told(lambda x: 1e12 if hash(x[3]) % 20 == 0 else x[1]).best.importances
+    found = told(lambda x: 1e12 if 0.5 < x[3] < 0.53 else x[1]).best.importances
     assert found[1] > 0.8
 
 

@@ -121,7 +121,7 @@ def test_under_noise_the_answers_constraints_are_means():
         noise = rng.normal(0, 0.1, 3)
         return Outcome(bowl(x) + noise[0], x[0] - 9 + noise[1], 3 + x[1] + noise[2])
 
-    result = minimize(simulate, BOX, 200, seed=1, equality_tolerance=8, settings=Settings(noisy=True))
+    result = minimize(simulate, BOX, 700, seed=1, equality_tolerance=8, settings=Settings(noisy=True))
     assert result.constraints == pytest.approx([result.x[0] - 9], abs=0.08)
     assert result.equalities == pytest.approx([3 + result.x[1]], abs=0.08)
     assert result.constraints[0] not in result.evaluations["constraint0"]

@@ -89,16 +89,17 @@ def never_due(monkeypatch):
     monkeypatch.setattr(autosave, "monotonic", lambda: float("nan"))
 
 
-def test_quick_results_are_saved_during_a_long_evaluation(tmp_path, never_due):
+@pytest.mark.parametrize("count", [5, 200])
+def test_quick_results_are_saved_during_a_long_evaluation(tmp_path, never_due, count):
     path, calls = tmp_path / "search.npz", []
 
     def simulate(x):
-        if len(calls) == 5:
-            wait_until(lambda: (found := read_checkpoint(path)) and found.nfev == 5)
+        if len(calls) == count:
+            wait_until(lambda: (found := read_checkpoint(path)) and found.nfev == count)
         return calls.append(x) or x @ x
 
     before = threading.active_count()
-    assert minimize(simulate, BOX, 7, checkpoint=path).nfev == 7
+    assert minimize(simulate, BOX, count + 2, preset="paper", checkpoint=path).nfev == count + 2
     wait_until(lambda: threading.active_count() <= before)
 
 
@@ -109,7 +110,7 @@ def test_quick_results_are_not_each_written(tmp_path, monkeypatch):
         clock[0] += seconds
 
     monkeypatch.setattr(autosave, "monotonic", lambda: clock[0])
-    monkeypatch.setattr(autosave, "_LONGEST_WAIT", 1000.0)
+    monkeypatch.setattr(autosave, "_WAIT", 1000.0)
     monkeypatch.setattr(autosave.Checkpoint, "write", lambda *_: writes.append(tick(1.0)))
     minimize(lambda x: tick(1.0) or x @ x, BOX, 300, preset="paper", checkpoint=tmp_path / "search.npz")
     assert 2 < len(writes) <= 0.05 * clock[0]
