@@ -8,7 +8,7 @@ from .checkpoint import Checkpoint
 from .dealer import Dealer
 from .stopping import Progress
 
-_SHARE_OF_TIME = 0.04
+_SHARE_OF_TIME = 0.03  # With the first and the last write, and a state that grows, it comes to under 5%.
 _WAIT = 0.5  # Seconds.
 _QUICK_RESULTS = 50  # In that time. While they come so fast, losing some costs less than writing more often.
 
