@@ -122,17 +122,14 @@ def _admit_to_front(
     operators: Ints,
     rng: np.random.Generator,
 ) -> None:
-    """Offer results with several objectives to the front, and to the population unless it is isolated."""
+    """Offer results with several objectives to the front and to the population."""
     assert state.front is not None
     names = front_shares.proposers(state.solvers)
     proposers = [names[place] for place in table.owners(operators).tolist()]
     state.policy.credit.add(proposers, values, violations, state.front.values, state.told)
     state.front.add(points, values, violations)
     own = table.populating(operators)
-    if (joining := own | (not front_shares.isolates_population(state))).any():
-        points, values, violations = points[joining], values[joining], violations[joining]
-        tickets, own = tickets[joining], own[joining]
-        front_contest(state.run, _pace(state), points, values, violations, tickets, own, state.told, rng)
+    front_contest(state.run, _pace(state), points, values, violations, tickets, own, state.told, rng)
 
 
 def _imputed(state: State, tickets: Floats, owners: Ints, rng: np.random.Generator) -> Floats:

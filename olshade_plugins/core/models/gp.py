@@ -48,6 +48,11 @@ class GaussianProcess:
         """The variance of the noise, in units of a column's scale."""
         return self.usual_noise * math.exp(self.logs[_NOISE])
 
+    @property
+    def noise_deviations(self) -> Floats:
+        """The standard deviation of each column's noise."""
+        return math.sqrt(self.noise) * self.deviations
+
     def denoised(self) -> Floats:
         """Give the posterior mean of each column at its own points."""
         return self.targets - self.noise * (self.precision @ self.targets)

@@ -6,7 +6,7 @@ from ..ordering import ranks
 from ..types import Floats
 
 _PESSIMISM = 0.65  # Far from all results, a target is expected this many deviations worse than their mean.
-_RANK_OFFSET = 0.07  # The smaller the offsets, the more the best results are spread out.
+_RANK_OFFSET = 0.05  # The smaller the offsets, the more the best results are spread out.
 _GAP_OFFSET, _NOISE_OFFSET = 0.2, 5.0
 _TYPICAL_GAP = 0.7  # A quantile of the gaps to the best value.
 _SHARPNESS = 8.0  # A constraint is stretched where it is nearer to 0 than its median size over this.

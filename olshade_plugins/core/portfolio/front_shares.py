@@ -4,8 +4,6 @@ The solvers that make runs minimize one weighted sum after another, and count to
 proposer's share follows what its results have lately added to the front.
 """
 
-import math
-
 from ..context import RESTARTING, Context, random_stream
 from ..fronts.scalarization import weighted_sum
 from ..ordering import FAILED, gains, violation_of
@@ -18,9 +16,7 @@ from .solver import Role, Solver
 SUMS = "weighted sums"
 
 CREDIT_BOOST = 6.0  # How many times its weight the proposer gains that has lately added the most.
-ISOLATED_UNTIL, ISOLATED_SHARE = 150, 0.7  # Evaluations per variable, or this share of a smaller budget.
-ISOLATED_WEIGHT, ISOLATED_WEIGHT_FROM = 8.0, 15  # The population's meanwhile, after so many per variable.
-SUM_WEIGHT = 0.6
+SUM_WEIGHT = 0.5  # Against any other proposer's.
 SUM_BUDGET, SUM_SHARE = 30, 0.15  # A weighted sum's evaluations: per variable, or a share of all so far.
 SUM_PATIENCE, SUM_GAIN = 2.5, 1e-3  # The first sums end after so many per variable that gain less than this.
 
@@ -45,10 +41,6 @@ def divide(policy: Policy, context: Context, contenders: dict[str, Contender]) -
         )
     for name, merit in policy.credit.merits(list(weights)).items():
         weights[name] *= 1.0 + CREDIT_BOOST * merit
-    if isolates_population(context) and context.told > ISOLATED_WEIGHT_FROM * context.axes.dimension:
-        weights |= {
-            name: ISOLATED_WEIGHT for name in weights if name != SUMS and others[name].solver.populates
-        }
     sums = weights.pop(SUMS, 0.0)
     weights = normalized(weights | {name: sums * share for name, share in within.items()})
     return normalized(divided | {name: left * weight for name, weight in weights.items()})
@@ -57,12 +49,6 @@ def divide(policy: Policy, context: Context, contenders: dict[str, Contender]) -
 def proposers(solvers: dict[str, Solver]) -> list[str]:
     """Say for each solver who gets the credit for its results."""
     return [SUMS if solver.has_runs else name for name, solver in solvers.items()]
-
-
-def isolates_population(context: Context) -> bool:
-    """Whether other solvers' results stay out of the population, lest they draw it into their basin."""
-    end = min(ISOLATED_UNTIL * context.axes.dimension, ISOLATED_SHARE * (context.budget or math.inf))
-    return context.told < end and not context.constrained
 
 
 def note_sum(context: Context, spent: int, previous_best: Score) -> None:

@@ -18,7 +18,7 @@ from ..portfolio.solver import Role, Solver, Status
 from ..types import Floats, Ints
 
 _LEAST_TRIALS, _RESULTS_PER_TRIAL = 8, 20  # A whole generation would keep the other solvers waiting.
-_LEAST_BUDGET_PER_AXIS = 700  # In a shorter study, CMA-ES and restarts of local solvers gain more.
+_LEAST_BUDGET_PER_AXIS = 1000  # In a shorter study, CMA-ES and restarts of local solvers gain more.
 _LEAST_FRONT_BUDGET_PER_AXIS = 10
 _NEAR_SHARE, _MATES = 0.3, 8
 

@@ -17,6 +17,7 @@ from ..types import Bools, Floats
 NUDGE = 29
 _BASELINE, _TOLERANCE, _OF_VIOLATION = range(batch.PAYLOAD, batch.PAYLOAD + 3)
 
+_MOST_DISCRETE = 1 / 3  # Of the variables.
 _HAIR = 1e-5  # Of the box.
 _SLIGHT = 3e-3  # Of the range of the better half of the results.
 _LEAST_RESULTS, _RESULTS_PER_AXIS, _LATEST = 6, 3, 30  # When it is made.
@@ -25,7 +26,7 @@ _MOST_ATTEMPTS, _PATIENCE = 3, 10  # A result that is not back after so many oth
 
 @dataclass(eq=False)
 class SmoothnessTest(Solver):
-    """It serves the choice between Bayesian optimization and the local solvers, so it needs a float."""
+    """It serves the choice between Bayesian optimization and the local solvers, which need floats."""
 
     name = "smoothness test"
     operators = (NUDGE,)
@@ -39,7 +40,7 @@ class SmoothnessTest(Solver):
         if self.smooth is not None:
             return Status(applies=False, smooth=self.smooth)
         axes, config = context.axes, context.config
-        if not config.bayes or len(axes.discrete) == axes.dimension:
+        if not config.bayes or context.cut_short or len(axes.discrete) > _MOST_DISCRETE * axes.dimension:
             return NOT_APPLICABLE
         due = max(self.next_at, min(_LEAST_RESULTS + _RESULTS_PER_AXIS * axes.dimension, _LATEST))
         ready = context.told >= due and self.attempts < _MOST_ATTEMPTS

@@ -119,22 +119,6 @@ def test_a_start_is_refined_before_anything_is_explored():
     assert result.fun == pytest.approx(-5, abs=1e-8)
 
 
-def test_a_fronts_population_keeps_to_its_own_trials_and_later_takes_the_others():
-    def pair(points):
-        return np.column_stack([bowl(points), bowl(points - 0.2)])
-
-    def foreign_members():
-        archive, members = state.archive, state.run.population.points
-        others = archive.points[archive.owners != batch.FOREIGN]
-        return int((members[:, None] == others).all(axis=2).any(axis=1).sum())
-
-    state = State.start(5, budget=400, seed=1, objectives=2)
-    solvers_of(state, pair, 240)
-    assert foreign_members() == 0
-    solvers_of(state, pair, 400)
-    assert foreign_members() > 3
-
-
 def test_the_manual_states_the_constants_and_the_solvers_as_they_are():
     page = (Path(__file__).parents[3] / "docs" / "algorithm.md").read_text()
     stated = re.findall(r"\| ([A-Z_, ]+) \| ([\d., ]+) (?=\|)", page)

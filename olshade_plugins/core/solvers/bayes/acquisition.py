@@ -21,6 +21,7 @@ class Acquisition:
         self._value = Posterior(surrogate.value, axes)
         self._limits = surrogate.limits and Posterior(surrogate.limits, axes)
         self._hazard = surrogate.hazard and Posterior(surrogate.hazard, axes)
+        self.noise = float(surrogate.value.noise_deviations.min())
         self._improvement = _improvement(surrogate)
 
     def of(self, points: Floats) -> Floats:

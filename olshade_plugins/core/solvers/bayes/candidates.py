@@ -16,10 +16,10 @@ ACQUIRED = 11
 
 _RESULTS_PER_CHOICE, _AWAITED_PER_CHOICE, _MOST_CHOICES = 100, 16, 6  # Each so many make a batch one larger.
 _VARIED, _UNIFORM, _VARIED_FROM = 120, 60, 5  # The last is how many of the best points are varied.
-_ROUNDS, _REFINED, _REFINED_FROM = 2, 50, 4
+_ROUNDS, _REFINED, _REFINED_FROM = 4, 40, 3
 _SHORTEST, _LONGEST, _DISCRETE_MOVES = 0.01, 0.4, 1.5
 _RUNNERS_UP = 100
-_INDIFFERENCE = 0.03  # In the targets' deviations.
+_INDIFFERENCE = 0.1  # In deviations of the noise.
 
 
 def acquire(context: Context, surrogate: Surrogate, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -77,7 +77,7 @@ def _off_bounds(
     drawn, moved = rng.random(axes.dimension), point.copy()
     singly = np.where(edges[:, None] == np.arange(axes.dimension), drawn, point)
     means = acquisition.means(np.vstack([point, singly]))
-    idle = edges[(means[1:] - means[0]).max(axis=1) < _INDIFFERENCE]
+    idle = edges[(means[1:] - means[0]).max(axis=1) < _INDIFFERENCE * acquisition.noise]
     moved[idle] = drawn[idle]
     return point if context.novelty.repeats(moved[None], axes)[0] else moved
 

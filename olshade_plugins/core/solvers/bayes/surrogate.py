@@ -101,11 +101,7 @@ def _fit(surrogate: Surrogate, data: Archive, axes: Axes, steps: int) -> None:
         reached = evaluated | ~np.isnan(data.curves[:, 0, 0])
     surrogate.rules = find_rules(points[reached], axes)
     process, several = surrogate.value, data.values.shape[1] > 1
-    noises = (
-        np.sqrt(process.noise) * process.deviations
-        if len(process.logs)
-        else np.full(data.values.shape[1], _FIRST_NOISE)
-    )
+    noises = process.noise_deviations if len(process.logs) else np.full(data.values.shape[1], _FIRST_NOISE)
     if data.cut_short.any() and not several:
         targets = warping.of_order(values)[:, None]
     else:
