@@ -17,7 +17,7 @@ from .cube.axes import Axes
 from .fronts.dominance import weakly_dominates
 from .models.gp import GaussianProcess, fit, posterior_over_noise
 from .ordering import FAILED, violation_of
-from .types import Floats, Ints
+from .types import Bools, Floats, Ints
 
 _LEAST_RESULTS, _MOST_RESULTS = 5, 200  # The latest. The cost is cubic in them.
 _STEPS = 25
@@ -41,10 +41,12 @@ class Pooled(NamedTuple):
 
 def pool(archive: Archive, axes: Axes, lucky: Ints | None = None) -> Pooled | None:
     """Pool the latest results and the `lucky` rows, by default the best, unless too few have not failed."""
-    rows = np.flatnonzero(archive.scores != FAILED)[-_MOST_RESULTS:]
-    if len(rows) < _LEAST_RESULTS:
+    usable = np.flatnonzero(archive.scores != FAILED)
+    if len(usable) < _LEAST_RESULTS:
         return None
-    rows = np.union1d(rows, archive.scores.argmin() if lucky is None else lucky)
+    usable = usable[min(_before_last_variable(archive.unused[usable]), len(usable) - _LEAST_RESULTS) :]
+    lucky = usable[[archive.scores[usable].argmin()]] if lucky is None else lucky[lucky >= usable[0]]
+    rows = np.union1d(usable[-_MOST_RESULTS:], lucky)
     data = archive.take(rows)
     constraints, risks = _pooled_constraints(data.seen(slice(None)), data.constraints, axes)
     violations = violation_of(data.scores)
@@ -66,6 +68,12 @@ def pool(archive: Archive, axes: Axes, lucky: Ints | None = None) -> Pooled | No
     constraints = np.where((constraints > 0.0) == (data.constraints > 0.0), constraints, data.constraints)
     places = places[kept := eligible[places] & hopeful]
     return Pooled(rows[places], values.T[kept], errors.T[kept], constraints[places], float(violations.min()))
+
+
+def _before_last_variable(unused: Bools) -> int:
+    """Count the results from before a variable was added that all have had since. They had another objective."""
+    firsts = unused.argmin(axis=0)
+    return int(firsts[unused.sum(axis=0) == firsts].max(initial=0))
 
 
 def _pooled_constraints(points: Floats, constraints: Floats, axes: Axes) -> tuple[Floats, Floats]:

@@ -218,7 +218,7 @@ def test_lmfit_fits_with_it_within_max_nfev_and_gives_errors(limits, most):
         assert result.params["slope"].stderr == pytest.approx(covariance[0, 0] ** 0.5, rel=0.05)
 
 
-def test_with_jac_every_repeat_of_a_noisy_search_calls_the_function():
+def test_with_jac_every_repeat_of_a_noisy_search_calls_the_function(early_races):
     rng, seen = np.random.default_rng(0), []
     options = {"settings": Settings(noisy=True), "budget": 100}
     result = solve(lambda x: (recording(seen)(x) + rng.normal(), 2 * x), jac=True, options=options)

@@ -80,4 +80,4 @@ class CoordinateSearch(Solver):
         if self.test_turn >= 0 or (self.lines is not None and self.lines.additive):
             return False
         spoiled = context.constrained or context.polytope or context.noisy or context.cut_short
-        return context.axes.dimension >= _LEAST_AXES and not spoiled
+        return context.axes.dimension >= _LEAST_AXES and not (spoiled or context.axes.permutations)

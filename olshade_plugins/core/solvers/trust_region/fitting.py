@@ -99,15 +99,15 @@ def _solve(region: Region, sample: Sample, context: Context) -> None:
         region.gradient = scale * (gradient @ directions) * stretch
         region.hessian.flat[:: len(step) + 1] = scale * curvatures * stretch**2
     if not limited:
-        _release_idle_axes(region, scale)
+        _release_idle_axes(region, scale, context.axes)
 
 
-def _release_idle_axes(region: Region, variation: float) -> None:
+def _release_idle_axes(region: Region, variation: float, axes: Axes) -> None:
     """Stretch the region past the box along axes whose whole range matters little beside the `variation`.
 
     Left to the model, they would drift to a bound, and look as if they had been tuned.
     """
-    inverse = region.inverse_metric
+    inverse = region.inverse_metric * (axes.high - axes.low)[axes.ordered]
     effects = np.abs(region.gradient @ inverse) + 0.5 * np.abs(region.hessian.diagonal()) @ inverse**2
     region.idle = idle = np.flatnonzero(effects < _IDLE * variation)
     if len(idle):
