@@ -207,14 +207,20 @@ class KnownConstraints(Gate):
             np.where(held, numbers, space.to_numbers(points)), np.where(on_axes, point, points), held
         )
 
+    @cached_property
+    def _is_coarse(self) -> bool:
+        """Whether a range lies so far from 0 that distinct points of the cube round to one number."""
+        low, high = self._space.low[self._space.free], self._space.high[self._space.free]
+        return bool((np.spacing(np.maximum(-low, high)) > _UNMOVED * (high - low)).any())
+
     def _look_at(self, asked: Floats, points: Floats, held: Bools | None = None) -> list[Spot]:
         numbers, space = self._rows.met(asked, held) if self._rows else asked, self._space
-        if numbers is not asked and len(space.free):
+        if (numbers is not asked or self._is_coarse) and len(space.free):
             moved, changed = space.to_cube(numbers), (numbers != asked).any(axis=1, keepdims=True)
             # Or one vertex would pass for many untried points.
             on_bound = (moved == self.axes.low) | (moved == self.axes.high)
             shifted = (np.abs(moved - space.to_cube(asked)) > _UNMOVED) | (on_bound & changed)
-            points = np.where(shifted, moved, points)
+            points = np.where(shifted | self._is_coarse, moved, points)
         return self._spots(points, numbers)
 
     def _spots(self, points: Floats, numbers: Floats) -> list[Spot]:

@@ -12,6 +12,8 @@ from ..driving.space_driver import SpaceDriver
 from ..driving.storing import store
 from ..results.outcomes import Outcomes
 
+_MOST_NOTED, _LEAST_CHANGES = 100_000, 16  # Residuals that are kept for recovery; what a snapshot is worth.
+
 
 class Dealer:
     """Makes every change of a call's driver.
@@ -29,7 +31,7 @@ class Dealer:
         self.driver, self.retries = driver, retries
         self.out: dict[int, Portion] = {}
         self.lock, self.is_whole = threading.RLock(), True
-        self._dealt = 0
+        self._dealt = self._noted = 0
         self._since: tuple[dict[str, Any], list[int], list[tuple[int, Any]]] | None = None
         """The last snapshot, the keys that were out, and each later change: a key, and a size or outcomes."""
 
@@ -61,10 +63,14 @@ class Dealer:
                 self._since[2].append((key, outcomes))
             self._settle(self.out.pop(key), outcomes)
             self.is_whole = True
+            self._noted += sum(row.size for row in outcomes.residuals or () if row is not None)
+            if self._since and self._noted > _MOST_NOTED and len(self._since[2]) >= _LEAST_CHANGES:
+                self.snapshot()
 
     def snapshot(self) -> dict[str, Any]:
         """Copy the search into plain data, in which the candidates that are out come next."""
         self._since = store(self.driver, list(self.out.values())), list(self.out), []
+        self._noted = 0
         return self._since[0]
 
     def recover(self, resume: Callable[[dict[str, Any]], SpaceDriver]) -> None:

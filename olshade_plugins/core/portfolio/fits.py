@@ -15,7 +15,7 @@ from ..ordering import FAILED, value_of, violation_of
 from ..types import Floats, Score
 from .places import Places, is_near
 from .solver import News, Start, Status
-from .tally import WORTHWHILE, Tally, beats
+from .tally import WORTHWHILE, Tally, beats, is_at
 
 REFINABLE = 1e-6  # The least share of the value for which a thorough run begins.
 FIRST_PAUSE, PAUSE, PROBING = 5.0, 3.0, 6.0  # Evaluations per variable: before the first run, and after each.
@@ -59,7 +59,8 @@ class Fit:
         hopeless = not (leading or violation_of(best.score)) and status.forecast > value_of(best.score) * (
             1 - WORTHWHILE
         )
-        if not (status.converged or hopeless):
+        arrived = not self.thorough and best.score < status.best and is_at(status.offer.point, best)
+        if not (status.converged or hopeless or arrived):
             return False
         self.fruitless = 0 if beats(status.best, self.found, WORTHWHILE) else self.fruitless + 1
         self.runs, self.ended_at, self.found = self.runs + 1, context.told, min(self.found, status.best)

@@ -43,6 +43,10 @@ def beats(score: Score, other: Score, share: float) -> bool:
     return bool(other == FAILED or violation_of(other) or gains(other, score) > share * value_of(other))
 
 
+def is_at(point: Floats, best: Entry) -> bool:
+    """Whether a point lies in the very place of a result."""
+    return bool(np.abs(point - best.point).max() < _SAME_PLACE)
+
+
 def _is_as_good(point: Floats, score: Score, best: Entry) -> bool:
-    near = np.abs(point - best.point).max() < _SAME_PLACE
-    return not violation_of(score) and bool(near or not beats(best.score, score, WORTHWHILE))
+    return not violation_of(score) and (is_at(point, best) or not beats(best.score, score, WORTHWHILE))
