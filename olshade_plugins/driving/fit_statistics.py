@@ -76,7 +76,7 @@ def _measurement(driver: SpaceDriver, point: Floats, residuals: Floats | None) -
         raise _Unavailable("the population alone measures no Jacobian")
     if any(driver.ledger.columns.paired) or (state.polytope is not None and len(state.polytope.planes)):
         raise _Unavailable("equalities tie the parameters together")
-    if state.axes.dimension - len(state.axes.discrete) > MOST_AXES:
+    if state.axes.floats > MOST_AXES:
         raise _Unavailable(f"the Jacobian is measured for at most {MOST_AXES} variables")
     measurement = solver.measurement
     if (

@@ -94,6 +94,11 @@ class Axes:
         """Indices of the axes that have levels."""
         return np.flatnonzero(self.levels)
 
+    @property
+    def floats(self) -> int:
+        """How many axes have no levels."""
+        return self.dimension - len(self.discrete)
+
     @cached_property
     def ordered(self) -> Ints:
         """Indices of the axes along which distance has a meaning."""

@@ -114,12 +114,22 @@ class Posterior:
         deviation = np.sqrt(np.maximum(self._kernel.variance - explained, _LEAST_VARIANCE))
         return covariance @ self._weights, deviation[:, None] * self._process.deviations
 
+    def contrasts(self, point: Floats, others: Floats) -> Floats:
+        """Say by how many of the difference's deviations each column is higher at the others than at a point."""
+        points = _level_unused(np.vstack([point, others]))
+        covariance, _ = self._kernel.to(points)
+        among = Kernel(replace(self._process, points=points[:1]), self._kernel.axes).to(points)[0]
+        gaps = covariance[1:] - covariance[0]
+        explained = np.einsum("ij,ij->i", gaps @ self._process.precision, gaps)
+        variances = np.maximum(2.0 * (among[0, 0] - among[1:, 0]) - explained, _LEAST_VARIANCE)
+        return gaps @ self._weights / (np.sqrt(variances)[:, None] * self._process.deviations)
+
 
 class Kernel:
     """The covariance with a process's own points."""
 
     def __init__(self, process: GaussianProcess, axes: Axes) -> None:
-        self._axes, self._points = axes, process.points
+        self.axes, self._points = axes, process.points
         factors, spans = np.exp(process.logs[:_EFFECTS]), np.where(axes.categorical, _CATEGORY_GAP, 1.0)
         prior = _MATERN * spans / (_FIRST_LENGTH**2 * axes.dimension)
         self.relevances = prior * factors
@@ -138,7 +148,7 @@ class Kernel:
         """Give the covariance, and -6 times its derivative by the squared distance."""
         squared = squared_distances(points * self._scales, self._scaled)
         covariance = (self.waves if points is self._points else self._waves(points)) @ self.waves.T
-        for axis in self._axes.unordered:
+        for axis in self.axes.unordered:
             same = points[:, axis, None] == self._points[:, axis]
             squared += self.relevances[axis] * ~same
             covariance += _CATEGORY_GAP * self.effects[axis] * same

@@ -124,7 +124,7 @@ def _is_due(policy: Policy, context: Context, solver: Solver, status: Status) ->
     account = policy.accounts[solver.name]
     if solver.role is not Role.LOCAL or _leads(context, status) or context.told < account.returns_at:
         return False
-    quick = context.axes.dimension - len(context.axes.discrete) >= solver.leads_from
+    quick = context.axes.floats >= solver.leads_from
     return bool(quick and context.incumbent.score < account.held)
 
 

@@ -44,7 +44,7 @@ class FiniteDifferences(Solver):
     def status(self, context: Context) -> Status:
         if context.residuals is None or context.noisy:
             return NOT_APPLICABLE
-        dimension = context.axes.dimension - len(context.axes.discrete)
+        dimension = context.axes.floats
         if self.current and self.measurement is not None:
             due = self.measurement.is_unfinished and not self._is_under_way(context)
         else:
@@ -100,7 +100,7 @@ class FiniteDifferences(Solver):
 
 
 def _can_measure(context: Context) -> bool:
-    few = context.axes.dimension - len(context.axes.discrete) <= MOST_AXES
+    few = context.axes.floats <= MOST_AXES
     return few and not violation_of(context.incumbent.score) and len(_free_axes(context)) > 0
 
 

@@ -17,10 +17,9 @@ from ..types import Bools, Floats
 NUDGE = 29
 _BASELINE, _TOLERANCE, _OF_VIOLATION = range(batch.PAYLOAD, batch.PAYLOAD + 3)
 
-_MOST_DISCRETE = 1 / 3  # Of the variables.
 _HAIR = 1e-5  # Of the box.
 _SLIGHT = 3e-3  # Of the range of the better half of the results.
-_LEAST_RESULTS, _RESULTS_PER_AXIS, _LATEST = 6, 3, 30  # When it is made.
+_LEAST_RESULTS, _RESULTS_PER_AXIS, _LATEST = 6, 3, 30  # When it is made, if all variables are floats.
 _MOST_ATTEMPTS, _PATIENCE = 3, 10  # A result that is not back after so many others counts as lost.
 
 
@@ -40,10 +39,13 @@ class SmoothnessTest(Solver):
         if self.smooth is not None:
             return Status(applies=False, smooth=self.smooth)
         axes, config = context.axes, context.config
-        if not config.bayes or context.cut_short or len(axes.discrete) > _MOST_DISCRETE * axes.dimension:
+        if not (config.bayes and axes.floats) or context.cut_short:
             return NOT_APPLICABLE
-        due = max(self.next_at, min(_LEAST_RESULTS + _RESULTS_PER_AXIS * axes.dimension, _LATEST))
-        ready = context.told >= due and self.attempts < _MOST_ATTEMPTS
+        due = (
+            min(_LEAST_RESULTS + _RESULTS_PER_AXIS * axes.dimension, _LATEST)
+            * (axes.dimension / axes.floats) ** 2
+        )
+        ready = context.told >= max(self.next_at, due) and self.attempts < _MOST_ATTEMPTS
         return Status(applies=ready and int((context.archive.scores != FAILED).sum()) > 1)
 
     def prepare(self, context: Context) -> None:

@@ -19,14 +19,16 @@ _VARIED, _UNIFORM, _VARIED_FROM = 120, 60, 5  # The last is how many of the best
 _ROUNDS, _REFINED, _REFINED_FROM = 4, 40, 3
 _SHORTEST, _LONGEST, _DISCRETE_MOVES = 0.01, 0.4, 1.5
 _RUNNERS_UP = 100
-_INDIFFERENCE = 0.1  # In deviations of the noise.
+_WIDEST_BOUND = 3.2  # Standard deviations. Each choice draws its own, so some exploit and some explore.
+_SURE = 1.0  # Standard deviations by which a bound of the box must be the better place.
+_SURE_FROM = 9  # Results per variable. With fewer, even a variable that matters may not show it.
 
 
 def acquire(context: Context, surrogate: Surrogate, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Choose among variations of the best points and uniform points."""
     if rival := draw_rival(context, surrogate, rng):
         surrogate = rival.view(surrogate)
-    axes, acquisition = context.axes, Acquisition(surrogate, context.axes)
+    axes, acquisition = context.axes, Acquisition(surrogate, context.axes, _WIDEST_BOUND * rng.random())
     if len(context.pending.points):
         acquisition.expect(context.pending.points)
     varied = _variations(surrogate.best(_VARIED_FROM), _VARIED, axes, rng)
@@ -70,14 +72,14 @@ def _apart(points: Floats, merits: Floats, acquisition: Acquisition, count: int)
 def _off_bounds(
     point: Floats, acquisition: Acquisition, context: Context, rng: np.random.Generator
 ) -> Floats:
-    """Draw anew the variables that lie on a bound for no expected gain. The deviation alone peaks there."""
+    """Draw anew the variables that lie on a bound for no sure gain. The deviation alone peaks there."""
     axes = context.axes
     if not len(edges := np.flatnonzero(((point <= axes.low) | (point >= axes.high)) & ~axes.categorical)):
         return point
     drawn, moved = rng.random(axes.dimension), point.copy()
     singly = np.where(edges[:, None] == np.arange(axes.dimension), drawn, point)
-    means = acquisition.means(np.vstack([point, singly]))
-    idle = edges[(means[1:] - means[0]).max(axis=1) < _INDIFFERENCE * acquisition.noise]
+    sure = _SURE * min(1.0, (context.told - context.cut_short) / (_SURE_FROM * axes.dimension)) ** 2
+    idle = edges[acquisition.contrasts(point, singly) < sure]
     moved[idle] = drawn[idle]
     return point if context.novelty.repeats(moved[None], axes)[0] else moved
 

@@ -12,7 +12,6 @@ from ...fronts.gain import gains
 from ...types import Floats
 
 _FARTHEST = 25.0  # Standard deviations.
-_BOUND = 1.6  # Standard deviations.
 _SOFT = 0.05  # In the targets' deviations.
 _DRAWS = 16  # From each point's posterior.
 _HOPELESS = -30.0  # Below the logarithm of any gain that matters.
@@ -23,13 +22,15 @@ class ValueImprovement:
     """How far a confidence bound lies below the least posterior mean, if any result is feasible."""
 
     record: float | None
+    bound: float
+    """In standard deviations."""
 
     def logs(self, means: Floats, deviations: Floats) -> Floats:
         """Give the logarithm of what is expected of each row."""
         if self.record is None:
             return np.log(deviations[:, 0])
         # The gain falls off smoothly, so that the chance of feasibility can always be weighed against it.
-        gain = (self.record - means[:, 0] + _BOUND * deviations[:, 0]) / _SOFT
+        gain = (self.record - means[:, 0] + self.bound * deviations[:, 0]) / _SOFT
         return np.log(np.maximum(gain, 1.0)) + np.minimum(gain - 1.0, 0.0)
 
     def believing(self, targets: Floats) -> tuple["ValueImprovement", Floats]:

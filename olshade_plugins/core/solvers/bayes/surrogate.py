@@ -79,10 +79,11 @@ def refit_hazard(surrogate: Surrogate, hazard: Hazard, axes: Axes) -> None:
 
 
 def _thinned(archive: Archive, rows: Ints) -> Ints:
-    """Of results that a model of the whole box cannot tell apart, keep only a few."""
-    points = archive.points[rows]
-    crowd = np.tril(squared_distances(points, points) < _UNRESOLVED**2, -1).sum(axis=1)
-    return rows[crowd < _MOST_ALIKE]
+    """Of results that a model of the whole box cannot tell apart, keep only the first few and the best."""
+    points, scores = archive.points[rows], archive.scores[rows]
+    alike = squared_distances(points, points) < _UNRESOLVED**2
+    best = ~(alike & (scores <= scores[:, None]) & ~np.eye(len(rows), dtype=bool)).any(axis=1)
+    return rows[best | (np.tril(alike, -1).sum(axis=1) < _MOST_ALIKE)]
 
 
 def _most_telling(archive: Archive, rows: Ints) -> Ints:

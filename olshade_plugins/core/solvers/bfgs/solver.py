@@ -34,6 +34,7 @@ class BFGS(Solver):
     name = "BFGS"
     operators = (DIFFERENCE, TRIAL)
     role = Role.LOCAL
+    cost = 0.04
     leads_from = 15  # With fewer, a quadratic model is quicker.
     version = 2
     unarchived = (DIFFERENCE,)
@@ -46,7 +47,7 @@ class BFGS(Solver):
 
     def status(self, context: Context) -> Status:
         axes, descent = context.axes, self.descent
-        floats = axes.dimension - len(axes.discrete)
+        floats = axes.floats
         blind = context.noisy or context.constrained or context.polytope  # A gradient would miss these.
         if blind or not (context.config.quasi_newton and floats >= _LEAST_AXES):
             return NOT_APPLICABLE
