@@ -1,5 +1,6 @@
-"""OLSHADE-CS, an adaptive differential evolution, for Optuna, Nevergrad, pymoo, SciPy and scikit-learn.
+"""A black-box optimizer for Optuna, Nevergrad, pymoo, SciPy and scikit-learn.
 
+The default is a portfolio of solvers, one of which is the differential evolution OLSHADE-CS.
 Public are the names below, and those in `__all__` of `core`, `plot` and the hosts' adapters.
 Each is loaded when it is first used, so importing this package imports no host.
 """
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from .solve import least_squares, minimize, pareto_search, read_checkpoint
     from .space.variables import Categorical, Float, Integer, Permutation
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # The adapters' names are public too. They stay out so that `import *` works without their hosts.
 __all__ = [

@@ -34,8 +34,12 @@ def code_in(text):
 
 
 def programs():
-    """Give each page's code, and each released page's unless another that is run begins with the same."""
-    today = {code_in(text_of(page)): page.relative_to(ROOT).as_posix() for page in PAGES}
+    """Give each of today's snippets alone, and each released page's code, unless another begins with it."""
+    today = {
+        code: f"{page.relative_to(ROOT).as_posix()}-{number}"
+        for page in PAGES
+        for number, code in enumerate(CODE.findall(text_of(page)), 1)
+    }
     released = {
         code_in(text): f"{release.stem}-{text.split()[0]}"
         for release in RELEASED
