@@ -71,7 +71,7 @@ def pool(archive: Archive, axes: Axes, lucky: Ints | None = None) -> Pooled | No
 
 
 def _before_last_variable(unused: Bools) -> int:
-    """Count the results from before a variable was added that all have had since. They had another objective."""
+    """Count the results from before a variable that all have had since. Theirs was another objective."""
     firsts = unused.argmin(axis=0)
     return int(firsts[unused.sum(axis=0) == firsts].max(initial=0))
 

@@ -115,7 +115,7 @@ class Posterior:
         return covariance @ self._weights, deviation[:, None] * self._process.deviations
 
     def contrasts(self, point: Floats, others: Floats) -> Floats:
-        """Say by how many of the difference's deviations each column is higher at the others than at a point."""
+        """Say how much higher each column is at the others than at a point, in that gap's deviations."""
         points = _level_unused(np.vstack([point, others]))
         covariance, _ = self._kernel.to(points)
         among = Kernel(replace(self._process, points=points[:1]), self._kernel.axes).to(points)[0]

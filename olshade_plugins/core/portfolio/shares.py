@@ -14,7 +14,7 @@ from .solver import Role, Solver, Status
 PURSUIT = 2.0  # The weight of the explorer that found the incumbent, against any other's.
 MODELLED = 10.0  # Under constraints, the weight of one that models them.
 HAND_OVER = 6.0  # The power of the share of floats: one integer in ten halves what the surrogate gives up.
-SURVEY = 15.0  # Results per variable, by which it has given up half of the rest too.
+SURVEY = 15.0  # Results per variable, by which it has given up half of the rest too, but for categories.
 NOISE_DISCOUNT = 0.9  # What noise takes from a solver that believes single results, if another averages them.
 THRIFT = 1200.0  # Milliseconds: see `affordable`.
 ROUND = 4.0  # Candidates per variable that a local solver can use before it hears of any.
@@ -121,8 +121,11 @@ def _handed_over(policy: Policy, context: Context) -> float:
     if not policy.smooth:
         return 0.0
     axes = context.axes
-    kept = 1.0 - (axes.floats / axes.dimension) ** HAND_OVER
-    return 1.0 - kept * _fading(context.told / (SURVEY * axes.dimension))
+    at_once, in_the_end = (
+        (axes.floats / axes.dimension) ** HAND_OVER,
+        (len(axes.ordered) / axes.dimension) ** 2,
+    )
+    return in_the_end - (in_the_end - at_once) * _fading(context.told / (SURVEY * axes.dimension))
 
 
 def _fitness(policy: Policy, context: Context, contenders: Contenders, name: str) -> float:

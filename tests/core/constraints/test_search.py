@@ -113,7 +113,10 @@ def test_repair_lets_the_other_solvers_meet_an_equality():
     def feasible(**settings):
         seen = []
         pair = lambda x: seen.append(abs(line(x)) <= 1e-4) or [line(x) - 1e-4, -line(x) - 1e-4]  # noqa: E731
-        minimize(distance, BOX, 200, seed=1, constraints=pair, settings=Settings(step=False, **settings))
-        return sum(seen)
+        for seed in range(1, 4):
+            minimize(
+                distance, BOX, 200, seed=seed, constraints=pair, settings=Settings(step=False, **settings)
+            )
+        return sum(seen) / 3
 
     assert feasible() > 50 > feasible(repair=False)

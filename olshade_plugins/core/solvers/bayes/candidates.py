@@ -20,6 +20,7 @@ _ROUNDS, _REFINED, _REFINED_FROM = 4, 40, 3
 _SHORTEST, _LONGEST, _DISCRETE_MOVES = 0.01, 0.4, 1.5
 _RUNNERS_UP = 100
 _WIDEST_BOUND = 3.2  # Standard deviations. Each choice draws its own, so some exploit and some explore.
+_WIDEST_RIVAL_BOUND = 1.0  # Another category is exploring enough.
 _SURE = 1.0  # Standard deviations by which a bound of the box must be the better place.
 _SURE_FROM = 9  # Results per variable. With fewer, even a variable that matters may not show it.
 
@@ -28,7 +29,8 @@ def acquire(context: Context, surrogate: Surrogate, rng: np.random.Generator) ->
     """Choose among variations of the best points and uniform points."""
     if rival := draw_rival(context, surrogate, rng):
         surrogate = rival.view(surrogate)
-    axes, acquisition = context.axes, Acquisition(surrogate, context.axes, _WIDEST_BOUND * rng.random())
+    axes, bound = context.axes, (_WIDEST_RIVAL_BOUND if rival else _WIDEST_BOUND) * rng.random()
+    acquisition = Acquisition(surrogate, axes, bound)
     if len(context.pending.points):
         acquisition.expect(context.pending.points)
     varied = _variations(surrogate.best(_VARIED_FROM), _VARIED, axes, rng)

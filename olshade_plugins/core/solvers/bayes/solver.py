@@ -2,8 +2,8 @@
 
 Constraints and failures weigh it by the probability of success (Gardner et al., 2014), and pending
 evaluations are imputed as by the kriging believer (Ginsbourger, Le Riche and Carraro, 2010). Ours keeps few
-results, takes one gradient step of its hyperparameters for each new one, and draws the bound's width at random
-(after Berk et al., 2020).
+results, takes one gradient step of its hyperparameters for each new one, and draws the bound's width at
+random (after Berk et al., 2020).
 """
 
 from dataclasses import dataclass, field
