@@ -133,7 +133,7 @@ class Cells:
         for row, surplus in enumerate(self._surplus):
             if isinstance(surplus, list) and any(map(as_text, surplus)):
                 raise ValueError(f"Row {self._labels[row]} of {self.name} has more cells than headings.")
-        for row in np.flatnonzero(no_result):
+        for row in np.flatnonzero(no_result).tolist():
             kept[row] = any(as_text(column[row]) for column in columns)
         rows = np.flatnonzero(kept)
         return np.column_stack([self._numbers(*pair, rows, anywhere) for pair in enumerate(headings)]), kept
