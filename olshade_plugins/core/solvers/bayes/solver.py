@@ -3,7 +3,7 @@
 Constraints and failures weigh it by the probability of success (Gardner et al., 2014), and pending
 evaluations are imputed as by the kriging believer (Ginsbourger, Le Riche and Carraro, 2010). Ours keeps few
 results, takes one gradient step of its hyperparameters for each new one, and draws the bound's width at
-random (after Berk et al., 2020).
+random.
 """
 
 from dataclasses import dataclass, field
