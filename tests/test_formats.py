@@ -8,7 +8,7 @@ from olshade_plugins import OLSHADE, Settings, minimize
 
 from .make_fixtures import BOUNDS, CALLS, FOLDER, OPTIONS, SPENT, driven, objective, pair
 
-VERSIONS = (1, 2, 3)
+VERSIONS = (1, 2, 3, 4)
 
 
 @pytest.mark.parametrize("version", VERSIONS)

@@ -259,7 +259,7 @@ def test_a_dump_of_a_newer_format_is_refused():
         make(box()).__setstate__(make(box()).__getstate__() | {"format": 999})
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_a_stored_dump_with_two_objectives_keeps_its_front_and_goes_on(version):
     optimizer = OLSHADEOptimizer.load(Path(__file__).parent / "fixtures" / f"front-{version}.pickle")
     before = [member.losses for member in optimizer.pareto_front()]
@@ -270,7 +270,7 @@ def test_a_stored_dump_with_two_objectives_keeps_its_front_and_goes_on(version):
     assert len(before) > 1 and all((after <= losses).all(axis=1).any() for losses in before)
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_stored_dump_loads_and_goes_on(version):
     optimizer = OLSHADEOptimizer.load(Path(__file__).parent / "fixtures" / f"optimizer-{version}.pickle")
     before = optimizer.recommend().loss

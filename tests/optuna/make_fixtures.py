@@ -10,11 +10,11 @@ import optuna
 from studies import journal, mixed, mixed_pair, new_study, stored_sampler
 
 from olshade_plugins import OLSHADESampler
-from olshade_plugins.optuna import record
+from olshade_plugins.core.plain import FORMAT
 
 if __name__ == "__main__":
     folder = Path(__file__).parent / "fixtures"
-    path = folder / f"study-{record.FORMAT}.journal"
+    path = folder / f"study-{FORMAT}.journal"
     path.unlink(missing_ok=True)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     constrained = OLSHADESampler(seed=1, constraints_func=lambda trial: [trial.params["x"] - 2])

@@ -102,7 +102,7 @@ def test_a_trial_whose_constraints_func_raised_is_not_taken_for_feasible():
     assert learned(study) == (3, study.best_value) and study.best_trial.number > 0
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_stored_study_is_learned_from_in_full_with_its_tickets(handed, tmp_path, version):
     storage = journal(shutil.copy(FIXTURES / f"study-{version}.journal", tmp_path))
     study = new_study(storage=storage, study_name="fixture", load_if_exists=True)

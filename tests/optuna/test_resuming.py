@@ -115,7 +115,7 @@ def test_a_copied_study_goes_on_alike_although_its_ids_differ():
     assert points(copied) == points(study)
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_a_stored_study_with_a_start_and_a_constraint_goes_on(version, tmp_path):
     storage = journal(shutil.copy(FIXTURES / f"study-{version}.journal", tmp_path))
     sampler = OLSHADESampler(seed=1, constraints_func=lambda trial: [trial.params["x"] - 2])
@@ -124,7 +124,7 @@ def test_a_stored_study_with_a_start_and_a_constraint_goes_on(version, tmp_path)
     assert learned(study) == (35, study.best_value) and all_differ(study)
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_a_stored_study_with_two_objectives_goes_on(version, tmp_path):
     storage = journal(shutil.copy(FIXTURES / f"study-{version}.journal", tmp_path))
     study = optuna.load_study(study_name="front", storage=storage, sampler=OLSHADESampler(seed=1))
@@ -141,14 +141,14 @@ def test_the_stored_study_of_the_first_release_goes_on(tmp_path):
     assert all_differ(study) and all(map(is_proposed, study.trials[1:]))
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_stored_records_are_read_as_our_own(version, tmp_path):
     storage = journal(shutil.copy(FIXTURES / f"study-{version}.journal", tmp_path))
     trials = optuna.load_study(study_name="fixture", storage=storage).trials
     assert all(from_json(record(trial), trial.number) for trial in trials)
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_stored_sampler_keeps_its_arguments(version):
     loaded = optuna.create_study(sampler=pickle.loads((FIXTURES / f"sampler-{version}.pickle").read_bytes()))
     built = optuna.create_study(sampler=stored_sampler())

@@ -212,7 +212,7 @@ def test_a_pickle_of_a_newer_format_is_refused():
         OLSHADECS().__setstate__(started().__getstate__() | {"format": 999})
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_a_stored_checkpoint_with_two_objectives_keeps_its_front_and_goes_on(version):
     algorithm, outstanding = pickle.loads(
         (Path(__file__).parent / "fixtures" / f"front-{version}.pickle").read_bytes()
@@ -224,7 +224,7 @@ def test_a_stored_checkpoint_with_two_objectives_keeps_its_front_and_goes_on(ver
     assert len(before) > 1 and all((after <= values).all(axis=1).any() for values in before)
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_stored_checkpoint_loads_and_goes_on(version):
     stored = (Path(__file__).parent / "fixtures" / f"algorithm-{version}.pickle").read_bytes()
     algorithm, outstanding = pickle.loads(stored)
