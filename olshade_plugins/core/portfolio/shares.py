@@ -12,6 +12,7 @@ from .memory import Policy
 from .solver import Role, Solver, Status
 
 PURSUIT = 2.0  # The weight of the explorer that found the incumbent, against any other's.
+EARLY_RESTARTS = 0.08  # A local solver's, lest the first global run be left unfinished.
 MODELLED = 10.0  # Under constraints, the weight of one that models them.
 HAND_OVER = 6.0  # The power of the share of floats: one integer in ten halves what the surrogate gives up.
 SURVEY = 15.0  # Results per variable, by which it has given up half of the rest too, but for categories.
@@ -70,10 +71,11 @@ def claimed(policy: Policy, context: Context, contenders: Contenders) -> tuple[d
 
 def exploring(policy: Policy, context: Context, contenders: Contenders) -> dict[str, float]:
     """Divide what no solver claims. A population always has a little, so someone always has the turn."""
-    weights = {}
+    weights, waiting = {}, not context.constrained and _is_in_first_global_run(policy, contenders)
     for name, (solver, _, due, leads) in contenders.items():
         if not (due or leads or solver.role is Role.MEASURING or solver.role is Role.FIT):
             weight = _fitness(policy, context, contenders, name) * affordable(context, solver)
+            weight *= EARLY_RESTARTS if waiting and solver.role is Role.LOCAL else 1.0
             weight *= PURSUIT if name == policy.finder else 1.0
             weight *= MODELLED if context.constrained and solver.models_constraints else 1.0
             weights[name] = max(weight, NEGLIGIBLE) if solver.role is Role.POPULATION else weight
@@ -108,6 +110,14 @@ def normalized(weights: dict[str, float]) -> dict[str, float]:
     """Scale weights to a sum of 1, and leave out those that are 0."""
     total = sum(weights.values())
     return {name: weight / total for name, weight in weights.items() if weight}
+
+
+def _is_in_first_global_run(policy: Policy, contenders: Contenders) -> bool:
+    """Whether a global solver has still to end its first run."""
+    return any(
+        one.solver.role is Role.GLOBAL and policy.accounts[name].runs <= (not one.status.converged)
+        for name, one in contenders.items()
+    )
 
 
 def _planned(context: Context) -> int | None:
