@@ -70,16 +70,27 @@ def contenders(**statuses):
     }
 
 
+def policy_of(names, runs=0, **memory):
+    return Policy(accounts={name: Account(runs=runs) for name in names}, **memory)
+
+
+@pytest.mark.parametrize(("runs", "weight"), [(1, shares.EARLY_RESTARTS), (2, 1)])
+def test_local_restarts_wait_for_the_first_global_run(runs, weight):
+    every = contenders(bfgs=Status(), cma=Status())
+    divided = shares.divide(policy_of(every, runs), State.start(3, seed=1), every)
+    assert divided["bfgs"] == pytest.approx(weight * divided["cma"])
+
+
 def test_refining_takes_its_skill_and_the_finder_gets_the_most_of_the_rest():
     every = contenders(bfgs=Status(skill=0.7, best=FAILED), cma=Status(), de=Status())
-    divided = shares.divide(Policy(finder="de"), State.start(3, seed=1), every)
+    divided = shares.divide(policy_of(every, finder="de"), State.start(3, seed=1), every)
     rest = 0.3 / (1 + shares.PURSUIT)
     assert divided == pytest.approx({"bfgs": 0.7, "cma": rest, "de": shares.PURSUIT * rest})
 
 
 def test_a_solver_has_half_its_weight_when_the_budget_is_just_what_it_needs():
     every = contenders(cma=Status(), de=Status(least_budget=1000))
-    divided = shares.divide(Policy(), State.start(3, budget=1000, seed=1), every)
+    divided = shares.divide(policy_of(every), State.start(3, budget=1000, seed=1), every)
     assert divided == pytest.approx({"cma": 2 / 3, "de": 1 / 3})
 
 
