@@ -115,7 +115,7 @@ def normalized(weights: dict[str, float]) -> dict[str, float]:
 def _is_in_first_global_run(policy: Policy, contenders: Contenders) -> bool:
     """Whether a global solver has still to end its first run."""
     return any(
-        one.solver.role is Role.GLOBAL and policy.accounts[name].runs <= (not one.status.converged)
+        one.solver.role is Role.GLOBAL and policy.accounts[name].runs <= (0 if one.status.converged else 1)
         for name, one in contenders.items()
     )
 
@@ -131,10 +131,8 @@ def _handed_over(policy: Policy, context: Context) -> float:
     if not policy.smooth:
         return 0.0
     axes = context.axes
-    at_once, in_the_end = (
-        (axes.floats / axes.dimension) ** HAND_OVER,
-        (len(axes.ordered) / axes.dimension) ** 2,
-    )
+    at_once = (axes.floats / axes.dimension) ** HAND_OVER
+    in_the_end = (len(axes.ordered) / axes.dimension) ** 2
     return in_the_end - (in_the_end - at_once) * _fading(context.told / (SURVEY * axes.dimension))
 
 

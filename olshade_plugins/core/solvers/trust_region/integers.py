@@ -79,7 +79,7 @@ def applies(axes: Axes) -> bool:
 def is_stuck(region: Region, context: Context) -> bool:
     """Whether a region without floats has a step that rounds to a known point."""
     axes, point = context.axes, region.centre.copy()
-    if _has_floats(axes) or region.told <= len(region.step):
+    if axes.floats > 0 or region.told <= len(region.step):
         return False
     point[axes.ordered] += region.metric @ region.step
     return bool(_known(axes.snap(axes.clip(point))[None], context)[0])
@@ -149,9 +149,7 @@ def judge(search: IntegerSearch, solved: Entry, axes: Axes) -> None:
 def plan(search: IntegerSearch, context: Context) -> bool:
     """Queue the next points, and say whether there are any."""
     axes = context.axes
-    while search.failures <= (
-        _PATIENCE if _has_floats(axes) else _PATIENCE_PER_INTEGER * len(integers(axes))
-    ):
+    while search.failures <= (_PATIENCE if axes.floats > 0 else _PATIENCE_PER_INTEGER * len(integers(axes))):
         if search.failures == _SURVEY_AFTER:
             search.failures += 1
             points = _neighbours(search.home.point, axes)
@@ -171,10 +169,6 @@ def plan(search: IntegerSearch, context: Context) -> bool:
 @lru_cache(maxsize=8)
 def _as_categories(axes: Axes) -> Axes:
     return replace(axes, categorical=axes.levels > 0)
-
-
-def _has_floats(axes: Axes) -> bool:
-    return len(axes.discrete) < axes.dimension
 
 
 def _known(points: Floats, context: Context) -> Bools:
@@ -208,7 +202,7 @@ def _best_untried(search: IntegerSearch, context: Context) -> Floats | None:
     whole, levels = np.flatnonzero(axes.levels[axes.ordered] > 1), levels_at(home.point, axes)
     box = np.clip([-levels, axes.levels[integers(axes)] - 1 - levels], -search.reach, search.reach)
     tried = search.tried
-    if not _has_floats(axes):
+    if not axes.floats:
         alike = (archive.points == home.point)[:, axes.unordered].all(axis=1)
         tried = np.vstack([tried, levels_at(archive.points[alike], axes)])
     with np.errstate(all="ignore"):
