@@ -20,6 +20,8 @@ class Account:
     spent: int = 0
     """Evaluations in its present run."""
     runs: int = 0
+    restarts: int = 0
+    """How many of its runs began away from the incumbent."""
     refining: bool = False
     """Whether its present run has held the incumbent."""
     held: Score = FAILED

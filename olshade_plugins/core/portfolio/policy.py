@@ -142,6 +142,8 @@ def _start(policy: Policy, context: Context, solver: Solver, start: Start) -> No
     account.runs, account.spent, account.refining = account.runs + 1, 0, start.leads
     if start.leads:
         account.held = context.incumbent.score
+    else:
+        account.restarts += 1
     solver.epoch += 1
     solver.start(context, start)
 

@@ -4,6 +4,7 @@ Measuring comes first, then the surrogate, then refining the incumbent. The rest
 adaptive pursuit (Thierens, 2005): most to the solver that found the incumbent, and some to every other.
 """
 
+import math
 from typing import NamedTuple
 
 from ..context import Context, opening, remaining_budget
@@ -11,8 +12,8 @@ from ..ordering import violation_of
 from .memory import Policy
 from .solver import Role, Solver, Status
 
-PURSUIT = 2.0  # The weight of the explorer that found the incumbent, against any other's.
-EARLY_RESTARTS = 0.08  # A local solver's, lest the first global run be left unfinished.
+PURSUIT = 4.0  # The weight of the explorer that found the incumbent, against any other's.
+RESTARTS = 0.5  # A local solver's, since it learns nothing of the whole from one run to the next.
 MODELLED = 10.0  # Under constraints, the weight of one that models them.
 HAND_OVER = 6.0  # The power of the share of floats: one integer in ten halves what the surrogate gives up.
 SURVEY = 15.0  # Results per variable, by which it has given up half of the rest too, but for categories.
@@ -71,11 +72,12 @@ def claimed(policy: Policy, context: Context, contenders: Contenders) -> tuple[d
 
 def exploring(policy: Policy, context: Context, contenders: Contenders) -> dict[str, float]:
     """Divide what no solver claims. A population always has a little, so someone always has the turn."""
-    weights, waiting = {}, not context.constrained and _is_in_first_global_run(policy, contenders)
+    weights, least_cost = {}, _cost_of_restarts(contenders)
     for name, (solver, _, due, leads) in contenders.items():
         if not (due or leads or solver.role is Role.MEASURING or solver.role is Role.FIT):
             weight = _fitness(policy, context, contenders, name) * affordable(context, solver)
-            weight *= EARLY_RESTARTS if waiting and solver.role is Role.LOCAL else 1.0
+            if solver.role is Role.LOCAL:
+                weight *= RESTARTS if solver.cost <= least_cost else 0.0
             weight *= PURSUIT if name == policy.finder else 1.0
             weight *= MODELLED if context.constrained and solver.models_constraints else 1.0
             weights[name] = max(weight, NEGLIGIBLE) if solver.role is Role.POPULATION else weight
@@ -112,12 +114,14 @@ def normalized(weights: dict[str, float]) -> dict[str, float]:
     return {name: weight / total for name, weight in weights.items() if weight}
 
 
-def _is_in_first_global_run(policy: Policy, contenders: Contenders) -> bool:
-    """Whether a global solver has still to end its first run."""
-    return any(
-        one.solver.role is Role.GLOBAL and policy.accounts[name].runs <= (0 if one.status.converged else 1)
-        for name, one in contenders.items()
+def _cost_of_restarts(contenders: Contenders) -> float:
+    """Restarts are left to the cheapest local solver whose own runs can search every variable, if any can."""
+    costs = (
+        solver.cost
+        for solver, status, _, _ in contenders.values()
+        if solver.role is Role.LOCAL and status.coverage == 1.0 and status.best is not None
     )
+    return min(costs, default=math.inf)
 
 
 def _planned(context: Context) -> int | None:

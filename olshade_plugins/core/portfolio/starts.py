@@ -35,7 +35,7 @@ def elsewhere(policy: Policy, context: Context, solver: Solver, share: float) ->
     account = policy.accounts[solver.name]
     rng = random_stream(context, RESTARTING, solver.epoch * 100 + solver.operators[0])
     if solver.role is Role.LOCAL:
-        if account.runs % 2:
+        if account.restarts % 2:
             return _hop(policy, context, rng)
         return _at_distinct_member(policy, context) or Start(rng.random(context.axes.dimension))
     # Wide runs, each planned for all that is left, take turns with short, narrow ones (BIPOP: Hansen, 2009).

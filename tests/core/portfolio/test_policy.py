@@ -18,6 +18,7 @@ from olshade_plugins.core.portfolio.solver import Status
 from olshade_plugins.core.solvers.bfgs.solver import BFGS
 from olshade_plugins.core.solvers.cma.solver import CMAES
 from olshade_plugins.core.solvers.de import DifferentialEvolution
+from olshade_plugins.core.solvers.trust_region.solver import TrustRegion
 
 ROTATION = np.linalg.qr(np.random.default_rng(0).standard_normal((5, 5)))[0]
 
@@ -74,11 +75,16 @@ def policy_of(names, runs=0, **memory):
     return Policy(accounts={name: Account(runs=runs) for name in names}, **memory)
 
 
-@pytest.mark.parametrize(("runs", "weight"), [(1, shares.EARLY_RESTARTS), (2, 1)])
-def test_local_restarts_wait_for_the_first_global_run(runs, weight):
-    every = contenders(bfgs=Status(), cma=Status())
-    divided = shares.divide(policy_of(every, runs), State.start(3, seed=1), every)
-    assert divided["bfgs"] == pytest.approx(weight * divided["cma"])
+@pytest.mark.parametrize("coverage", [1.0, 0.5])
+def test_restarts_are_left_to_the_cheapest_local_solver_that_searches_every_variable(coverage):
+    every = {
+        "cheap": Contender(BFGS(), Status(best=FAILED, coverage=coverage), False, False),
+        "dear": Contender(TrustRegion(), Status(best=FAILED), False, False),
+        "cma": Contender(CMAES(), Status(), False, False),
+    }
+    divided = shares.divide(policy_of(every), State.start(3, seed=1), every)
+    assert divided["cheap"] == pytest.approx(shares.RESTARTS * divided["cma"])
+    assert divided.get("dear", 0) == pytest.approx(divided["cheap"] * (coverage < 1))
 
 
 def test_refining_takes_its_skill_and_the_finder_gets_the_most_of_the_rest():
@@ -140,3 +146,14 @@ def test_the_manual_states_the_constants_and_the_solvers_as_they_are():
         )
     listed = re.findall(r"^\| ([^|]+) \|", page.partition("\n## Solvers")[2].lower(), re.MULTILINE)[2:]
     assert listed == [kind.name.lower() for kind in table.SOLVERS]
+
+
+def test_after_refining_a_local_solver_first_looks_far_away_and_then_near():
+    solvers_of(state := State.start(5, budget=5000, seed=1), egg_box, 20)
+    memory, solver = Policy(accounts={BFGS.name: Account()}), BFGS()
+    policy._start(memory, state, solver, starts.at_incumbent(memory, state))
+    hops = []
+    for _ in range(4):
+        policy._start(memory, state, solver, start := starts.elsewhere(memory, state, solver, 0.5))
+        hops.append(start.scale is not None)
+    assert hops == [False, True, False, True]

@@ -27,8 +27,8 @@ SLOT, _MULTIPLE, _BASELINE = batch.PAYLOAD, batch.PAYLOAD + 1, batch.PAYLOAD + 3
 
 _MOST_DENSE_AXES = 100  # With more, the metric gives way to a limited memory.
 _MOST_NUMBERS = 200_000  # In one batch of probes.
-_SCALE = 0.16
-_FIRST_WIDTH, _WIDEST = 1e-3, 0.3  # Of a probe, against the last step.
+_SCALE = 0.3
+_FIRST_WIDTH, _WIDEST = 1e-5, 0.3  # Of a probe, against the last step. A wide one would straddle kinks.
 _WIDENING = 30.0
 _ROUNDING = 5e-8  # The shortest probe in the metric, against the root of the value: about that of epsilon.
 _LONGEST_STEP = 2.0  # Root mean square, in scales.
@@ -38,7 +38,6 @@ _FAN = np.array([1.0, 0.35, 2.5])
 _LENGTH_SPREAD = 0.8  # Of the logarithms of the lengths that go out while another is awaited.
 _SPARE_PROBES = 10  # With as many again as it has slots, what a stage may lose to failures and moved points.
 _TIMID = 0.01  # The longest multiple at which a line search may be given up.
-_FAIR_GAIN, _FIT_RATE = 0.1, 0.25  # The first is a share of what the slope promised.
 
 
 @dataclass(eq=False)
@@ -66,8 +65,6 @@ class Descent:
     width: float = _FIRST_WIDTH
     failures: int = 0
     wasted: int = 0
-    fit: float = 1.0
-    """How often a line search has lately gained what a smooth objective would."""
 
     def full_scale(self, axes: Axes) -> Floats:
         """Give the scale on every axis, as `new_descent` takes it."""
@@ -242,13 +239,9 @@ def _portion(descent: Descent) -> int:
 def _advance(descent: Descent, search: LineSearch) -> None:
     best = search.changes.argmin()
     descent.search, descent.turns, descent.wasted = None, 0, 0
-    smooth = search.changes[best] < _FAIR_GAIN * search.multiples[best] * search.slope
-    descent.fit += _FIT_RATE * (smooth - descent.fit)
     if not best:
         _fail(descent)
         return
-    if not smooth:
-        descent.width = min(_WIDEST, descent.width * math.sqrt(_WIDENING))
     descent.gains = np.append(descent.gains, -search.changes[best])
     descent.centre, descent.score = descent.next_centre, descent.next_score
     descent.failures = 0

@@ -1,10 +1,9 @@
 """BFGS on gradients from forward differences (Nocedal and Wright, "Numerical Optimization", 2006, ch. 6).
 
 Ours takes the differences along the directions of its own metric, sends a lost or late probe again at another
-length, and ends a run where line searches do not gain what a smooth objective would.
+length, and goes on past kinks for as long as line searches gain (Lewis and Overton, 2013).
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +19,7 @@ _LEAST_AXES = 4
 _CROWDED_AXES = 30  # With fewer, workers that wait for a gradient are better used by the trust region.
 _FIRST_POINT = -1  # The slot that marks a start whose value is not known yet.
 _SAMPLED_STARTS = 20
-_LEAST_FIT = 0.5
+_PATIENT_RESULTS_PER_AXIS = 200  # In a longer study, runs that explore save time rather than evaluations.
 _RECENT, _OPTIMISM = 2, 4.0  # The forecast is this many times the recent iterations' gains.
 _BRISK_ITERATIONS, _BRISK_ITERATIONS_PER_AXIS = 100, 10
 _LEAST_BUDGET_PER_AXIS = 3
@@ -36,7 +35,7 @@ class BFGS(Solver):
     role = Role.LOCAL
     cost = 0.04
     leads_from = 15  # With fewer, a quadratic model is quicker.
-    version = 2
+    version = 3
     unarchived = (DIFFERENCE,)
 
     descent: Descent | None = None
@@ -51,16 +50,18 @@ class BFGS(Solver):
         blind = context.noisy or context.constrained or context.polytope  # A gradient would miss these.
         if blind or not (context.config.quasi_newton and floats >= _LEAST_AXES):
             return NOT_APPLICABLE
-        least = _LEAST_BUDGET_PER_AXIS * floats
-        if descent is None:
-            return Status(skill=_SKILL, least_budget=least, best=self.found, converged=True)
-        gains, forecast = descent.gains, -math.inf
-        if len(gains) >= _RECENT:
-            forecast = value_of(descent.score) - _OPTIMISM * sum(gains[-_RECENT:].tolist())
-        brisk = len(gains) < _BRISK_ITERATIONS + _BRISK_ITERATIONS_PER_AXIS * floats
-        return Status(
-            skill=_SKILL if brisk else _CRAWLING_SKILL, least_budget=least, best=self.found, forecast=forecast
+        status = Status(
+            skill=_SKILL,
+            coverage=floats / axes.dimension,
+            least_budget=_LEAST_BUDGET_PER_AXIS * floats,
+            best=self.found,
+            converged=descent is None,
         )
+        if descent is not None and len(gains := descent.gains) >= _RECENT:
+            status.forecast = value_of(descent.score) - _OPTIMISM * sum(gains[-_RECENT:].tolist())
+            if len(gains) >= _BRISK_ITERATIONS + _BRISK_ITERATIONS_PER_AXIS * floats:
+                status.skill = _CRAWLING_SKILL
+        return status
 
     def start(self, context: Context, start: Start) -> None:
         self.descent = new_descent(start.point, start.score, start.scale, context.axes)
@@ -97,7 +98,7 @@ class BFGS(Solver):
             context.axes,
         )
         crowded = self._leads(context) and len(descent.scale) < min(_CROWDED_AXES, descent.waits)
-        if descent.has_converged or descent.has_failed or descent.fit < _LEAST_FIT or crowded:
+        if descent.has_converged or descent.has_failed or crowded:
             self.stop()
 
     def prepare(self, context: Context) -> None:
@@ -127,4 +128,5 @@ class BFGS(Solver):
     def _is_hurried(self, context: Context) -> bool:
         """Whether line searches try several lengths at once: to save turns, or because other workers wait."""
         assert self.descent is not None
-        return not self._leads(context) or self.descent.waits > len(self.descent.scale) / 2
+        long = context.told > _PATIENT_RESULTS_PER_AXIS * context.axes.dimension
+        return (long and not self._leads(context)) or self.descent.waits > len(self.descent.scale) / 2

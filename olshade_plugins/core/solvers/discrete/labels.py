@@ -16,7 +16,7 @@ from ...cube.axes import Axes
 from ...portfolio.solver import NOT_APPLICABLE, News, Start, Status
 from ...types import Bools, Floats, Ints, Score
 from .effects import Effects
-from .walk import MOVE, STEP, Walk
+from .walk import MOVE, STEP, Walk, crowd
 
 DESCENT, KICK = 14, 15
 # The first two kicks are judged as they land, and the others after a descent.
@@ -73,7 +73,8 @@ class LabelSearch(Walk):
             return self.ticketed(points, DESCENT)
         for _ in range(_KICK_ATTEMPTS):
             kind = int((rng.gamma(1.0 + self.successes) / (self.spent + _PRIOR_COST)).argmax())
-            labels = [self._kicked(kind, axes, rng) for _ in range(self.batch_size if kind < _SMALL else 1)]
+            count = max(self.batch_size if kind < _SMALL else 1, crowd(context))
+            labels = [self._kicked(kind, axes, rng) for _ in range(count)]
             points = _with_labels(self.home.point, np.array(labels), axes)
             if len(untried := self.untried(points, context)):
                 return self.ticketed(untried, KICK, kind)

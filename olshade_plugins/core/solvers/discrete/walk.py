@@ -85,7 +85,8 @@ class Walk(Solver):
             trust = 1.0 / (1.0 + (self.stall / (_PATIENCE * varied)) ** 2)
         else:
             trust = _MIXED_TRUST * varied / axes.dimension / (1.0 + self.stall / (_MIXED_PATIENCE * varied))
-        return Status(skill=max(trust, _LEAST_TRUST), best=self.home.score, converged=not self.running)
+        skill, coverage = max(trust, _LEAST_TRUST), varied / axes.dimension
+        return Status(skill=skill, coverage=coverage, best=self.home.score, converged=not self.running)
 
     def start(self, context: Context, start: Start) -> None:
         """Go to the incumbent, wherever the start is: kicks do the work of restarts."""
@@ -139,12 +140,15 @@ class Walk(Solver):
             for row, key in enumerate(keys)
             if not (known[row] or key in novelty.told or key in novelty.awaited)
         }
-        return points[
-            list(rows.values())[: max(self.batch_size, (context.asked - context.told) // _AWAITED_PER_MOVE)]
-        ]
+        return points[list(rows.values())[: max(self.batch_size, crowd(context))]]
 
     def ticketed(self, points: Floats, operator: int, move: int = 0) -> tuple[Floats, Floats]:
         """Make a batch of candidates that set out from here."""
         tickets = batch.blank_tickets(len(points), operator)
         tickets[:, STEP], tickets[:, MOVE] = self.steps, move
         return points, tickets
+
+
+def crowd(context: Context) -> int:
+    """Count the moves that may as well go out together, since so many others are awaited anyway."""
+    return (context.asked - context.told) // _AWAITED_PER_MOVE

@@ -21,12 +21,9 @@ from .region import Region, steps_to
 from .sample import Sample, nearest
 
 _LARGEST_RADIUS = 0.3  # For each axis.
-_METRIC_RATE, _LAGGING_METRIC_RATE, _CONSTRAINED_METRIC_FACTOR = 0.2, 0.13, 1.5
+_METRIC_RATE, _LAGGING_METRIC_RATE = 0.2, 0.13
 _METRIC_CLIP = math.log(25.0)  # How far from the median one fit's curvatures are believed.
 _NARROWEST_METRIC = 1e9
-_FLAT = (
-    0.03  # Along constraints, a curvature that changes the slope by less within the radius counts as none.
-)
 _MOST_PER_AXIS = 1000  # Results. A region that needs more is crawling, and keeps the others waiting.
 _RETREAT = 0.4  # Of the way from the best point.
 _SHRINKING_ON_FAILED_FIT, _DISTRUST_ON_FAILED_FIT = 0.5, 0.8
@@ -82,18 +79,15 @@ def _solve(region: Region, sample: Sample, context: Context) -> None:
     curvatures, directions = np.linalg.eigh(hessian)
     step = minimum_in_ball(gradient, curvatures, directions, region.radius)
     step = _within_bounds(region, step, gradient, hessian, context.axes)
-    rate, sizes = _LAGGING_METRIC_RATE if region.lag else _METRIC_RATE, np.abs(curvatures)
 
     if limited:
         problem = constrained.subproblem(region, sample, gradient, hessian, context)
         if plan := constrained.plan_if_blocked(region, problem, step, scale or 1.0, context.axes):
             step, (curvatures, directions) = plan.step, np.linalg.eigh(plan.hessian)
-            sizes = np.abs(curvatures) + _FLAT * np.linalg.norm(gradient) / region.radius
-            rate *= _CONSTRAINED_METRIC_FACTOR
     if not math.isfinite(step @ step):
         raise np.linalg.LinAlgError("No step meets the limits.")
 
-    stretch = _bend_metric(region, directions, sizes, rate)
+    stretch = _bend_metric(region, directions, np.abs(curvatures))
     region.step = step @ directions / stretch
     if region.predicted_change is None:
         region.gradient = scale * (gradient @ directions) * stretch
@@ -116,9 +110,9 @@ def _release_idle_axes(region: Region, variation: float, axes: Axes) -> None:
         region.inverse_metric[:, idle] /= stretch
 
 
-def _bend_metric(region: Region, directions: Floats, curvatures: Floats, rate: float) -> Floats:
+def _bend_metric(region: Region, directions: Floats, curvatures: Floats) -> Floats:
     """Turn the metric to the `directions`, and give the factors by which it is stretched along them."""
-    logs = np.log(curvatures + 1e-300)
+    rate, logs = _LAGGING_METRIC_RATE if region.lag else _METRIC_RATE, np.log(curvatures + 1e-300)
     logs = np.minimum(np.maximum(logs - sorted(logs.tolist())[len(logs) // 2], -_METRIC_CLIP), _METRIC_CLIP)
     if np.abs(region.metric).max() * np.abs(region.inverse_metric).max() > _NARROWEST_METRIC:
         rate = 0.0

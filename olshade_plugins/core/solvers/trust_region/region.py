@@ -24,13 +24,9 @@ _PROBE_ADVANCE = -0.6, 0.5  # The mean and deviation of the logarithm of a probe
 _ACCURACY_RATE, _CLOSE = 0.02, 0.5
 _HELPFUL, _SUCCESSFUL = 0.1, 0.35  # Shares of the predicted gain.
 _SHRINKING, _SHRINKING_ON_SUCCESS, _SHRINKING_WITHOUT_MODEL = 0.84, 0.55, 0.97
-_CONSTRAINED_SHRINKING, _CONSTRAINED_SHRINKING_ON_SUCCESS = 0.7, 0.3
 _GROWTH, _GROWTH_ON_SUCCESS = 1.5, 1.9  # Times the step's length.
 _HALVING_LAG_OF_ACCURACY, _HALVING_LAG_OF_SHRINKING, _HALVING_LAG_OF_GROWTH = 10, 40, 100
-_MOST_SHRINKING_ON_MOVE, _RADIUS_PER_MOVE = 0.3, 0.5
-_ROUGH_ACCURACY, _ACCURACY_PER_DECADE = 0.2, 0.05
 _LEAST_RADIUS = 1e-20
-_ON_COURSE = 0.7
 _BLIND_SHRINKING = 0.7  # After as many steps as there are axes.
 
 
@@ -73,8 +69,6 @@ class Region:
     """Whether it began at a scale that it was given."""
     forecast: float = -math.inf
     """The lowest merit that it may yet reach."""
-    on_course: bool = False
-    """Whether the last result was a step along constraints that kept its promise."""
     idle: Ints = field(default_factory=lambda: np.empty(0, np.intp))
     """The ordered axes that hardly matter at this scale, which are drawn anew for each candidate."""
 
@@ -111,8 +105,6 @@ def candidates(
     """Give probes round the models' minimum, with their tickets. The first may be the minimum itself."""
     dimension = len(region.step)
     count = dimension + 2 if region.score == FAILED else batch_size(dimension)
-    if with_step and region.on_course and region.step.any():
-        count = 1
     noise = rng.standard_normal((count, dimension)) * (_PROBE_RADIUS * region.radius / math.sqrt(dimension))
     if not region.centre_constraints.size and region.predicted_change is None:  # The step may overshoot.
         noise += (rng.lognormal(*_PROBE_ADVANCE, (count, 1)) - 1.0) * region.step
@@ -171,7 +163,6 @@ def learn(
     region.told += len(scores)
     region.lag = max(0.0, asked - float(tickets[:, batch.SERIAL].min()) - batch_size(len(region.step)))
     judged, present = merits(region, scores, constraints), centre_merit(region)
-    region.on_course = False
     constrained, penalized = region.predicted_change is not None, present < UNEVALUATED
     rate = (
         _ACCURACY_RATE
@@ -196,8 +187,7 @@ def learn(
         elif predicted and ticket[batch.OPERATOR] == STEP:
             step = steps_to(region, point, axes)
             reach = math.sqrt(step @ step) / region.radius
-            region.on_course = constrained and change < _ON_COURSE * predicted and not region.lag
-            _resize(region, _verdict(helped, change < _SUCCESSFUL * predicted, reach, constrained))
+            _resize(region, _verdict(helped, change < _SUCCESSFUL * predicted, reach))
         elif not (predicted or helped or (constrained and region.predicted_change)):
             _resize(region, _SHRINKING_WITHOUT_MODEL)
 
@@ -206,17 +196,6 @@ def learn(
     if judged[best] < present if penalized else scores[best] < region.score:
         region.centre, region.score = axes.snap(points[best].copy()), scores[best]
         region.centre_constraints = constraints[best].copy()
-
-
-def move(region: Region, centre: Floats, score: Score, axes: Axes) -> None:
-    """Take up a better point that another solver found, at the scale of the way there."""
-    step = steps_to(region, centre, axes)
-    radius = max(
-        _MOST_SHRINKING_ON_MOVE * region.radius, _RADIUS_PER_MOVE * math.sqrt(step @ step), _LEAST_RADIUS
-    )
-    if region.accuracy < _ROUGH_ACCURACY and radius < region.radius:  # It may be smooth at a finer scale.
-        region.accuracy += _ACCURACY_PER_DECADE * math.log10(region.radius / radius)
-    region.centre, region.score, region.found, region.radius = axes.snap(centre), score, score, radius
 
 
 def steps_to(region: Region, points: Floats, axes: Axes) -> Floats:
@@ -235,15 +214,11 @@ def batch_size(dimension: int) -> int:
     return 1 + max(1, round(dimension / _AXES_PER_PROBE))
 
 
-def _verdict(helped: bool, successful: bool, reach: float, constrained: bool) -> float:
+def _verdict(helped: bool, successful: bool, reach: float) -> float:
     """Say by what factor the radius should change, after a step of `reach` radii."""
     if helped and successful:
-        return max(
-            _CONSTRAINED_SHRINKING_ON_SUCCESS if constrained else _SHRINKING_ON_SUCCESS,
-            _GROWTH_ON_SUCCESS * reach,
-        )
-    least = _CONSTRAINED_SHRINKING if constrained else _SHRINKING
-    return max(least, _GROWTH * reach) if helped else least
+        return max(_SHRINKING_ON_SUCCESS, _GROWTH_ON_SUCCESS * reach)
+    return max(_SHRINKING, _GROWTH * reach) if helped else _SHRINKING
 
 
 def _resize(region: Region, factor: float) -> None:

@@ -27,7 +27,6 @@ from .region import (
     centre_merit,
     learn,
     merits,
-    move,
     new_region,
     rescale,
     write_predictions,
@@ -48,6 +47,7 @@ class TrustRegion(Solver):
     role = Role.LOCAL
     cost = 0.5
     models_constraints = True
+    version = 2
 
     region: Region | None = None
     converged: bool = True
@@ -163,5 +163,5 @@ class TrustRegion(Solver):
         if violation_of(region.score) and centre_merit(region) < min(rival, UNEVALUATED):
             region.found = best.score
         elif held:
-            move(region, best.point, best.score, context.axes)
-            region.centre_constraints = best.constraints
+            region.centre, region.centre_constraints = context.axes.snap(best.point), best.constraints
+            region.score = region.found = best.score
