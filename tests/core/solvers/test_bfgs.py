@@ -3,7 +3,10 @@ import pytest
 
 from olshade_plugins import OLSHADE, Settings, minimize
 from olshade_plugins.core.numerics.subproblems import minimum_in_box
-from olshade_plugins.core.solvers.bfgs import metric, stencil
+from olshade_plugins.core.solvers.bfgs import line_search, metric, stencil
+from olshade_plugins.core.solvers.bfgs.limited import Memory
+from olshade_plugins.core.solvers.bfgs.solver import BFGS
+from tests.core.turns import begin, knowing, run
 
 DIMENSION = 30
 BOX = [(-5, 5)] * DIMENSION
@@ -58,3 +61,36 @@ def test_on_a_staircase_it_gives_way_to_the_other_solvers():
         return minimize(stairs, BOX, 1500, seed=1, settings=Settings(**settings)).fun
 
     assert best() <= best(quasi_newton=False) + 2
+
+
+def test_alone_it_follows_kinks_to_the_minimum():
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(4, 4)))[0]
+
+    def kinked(points):
+        return np.abs((points - 0.3) @ turn) @ [1, 2, 3, 4]
+
+    context = knowing(start := np.full((1, 4), 0.8), kinked(start))
+    assert kinked(run(begin(BFGS(), context), context, kinked, 600).point) < 1e-3
+
+
+def test_the_limited_memory_step_is_that_of_the_dense_update():
+    rng = np.random.default_rng(0)
+    root, memory = rng.normal(size=(5, 5)), Memory.empty(np.ones(5))
+    hessian, steps = root @ root.T + np.eye(5), rng.normal(size=(3, 5))
+    for step in steps:
+        memory = memory.updated(step, hessian @ step)
+    assert memory.updated(steps[0], -steps[0]) is memory
+    inverse, gradient = np.diag(memory.diagonal), rng.normal(size=5)
+    for step, change in zip(steps, steps @ hessian, strict=True):
+        left = np.eye(5) - np.outer(step, change) / (step @ change)
+        inverse = left @ inverse @ left.T + np.outer(step, step) / (step @ change)
+    assert memory.step(gradient, np.full(5, -99), np.full(5, 99)) == pytest.approx(-inverse @ gradient)
+
+
+@pytest.mark.parametrize("minimum", [0.003, 0.4, 1.0, 30.0])
+def test_a_line_search_settles_on_the_vertex_of_a_parabola(minimum):
+    search = line_search.LineSearch(np.ones(1), -2 * minimum, 1e-6)
+    while not line_search.is_settled(search, hurried=False):
+        multiple = np.array([line_search.next_multiple(search)])
+        line_search.record(search, multiple, multiple * (multiple - 2 * minimum))
+    assert search.multiples[search.changes.argmin()] == pytest.approx(minimum) and len(search.changes) < 7
