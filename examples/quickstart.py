@@ -1,85 +1,65 @@
-"""OLSHADE-CS beside each host's usual optimizer, at the same budget. A figure is the median of three seeds.
+"""OLSHADE-CS beside each host's usual optimizer, at the same budget.
 
-Nevergrad 1.0.12's default, NGOpt, fails on NumPy 2.4, so its CMA stands in. pymoo's populations are cut from
-100 to suit these budgets.
+The problems are all the unconstrained functions in pymoo's `get_problem`. Their lower bounds are raised at
+random, since most have the minimum in the centre. Nevergrad 1.0.12's default, NGOpt, fails on NumPy 2.4, so
+its CMA stands in. pymoo's population is cut from 100 to suit the budget.
 """
 
-from functools import partial
+import warnings
 
 import nevergrad as ng
 import numpy as np
 import optuna
-from nevergrad.functions.corefuncs import rosenbrock
-from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.ga import GA
-from pymoo.indicators.hv import HV
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
-from sklearn.datasets import make_friedman1
-from sklearn.model_selection import train_test_split
-from sklearn.svm import SVR
 
 from olshade_plugins import OLSHADECS, OLSHADESampler  # Nevergrad is imported, so this registers our name.
 
-SEEDS = 1, 2, 3
-
-train, test, train_target, test_target = train_test_split(
-    *make_friedman1(300, random_state=0), random_state=0
-)
+NAMES = "ackley", "griewank", "himmelblau", "rastrigin", "rosenbrock", "schwefel", "sphere", "zakharov"
 
 
-def regression_error(trial):
-    """Tune a support vector machine on Friedman's data, with a weight for each of its ten features."""
-    weights = [trial.suggest_float(f"weight{feature}", 0.01, 3, log=True) for feature in range(10)]
-    model = SVR(C=trial.suggest_float("C", 0.1, 100, log=True), gamma=1.0).fit(train * weights, train_target)
-    return np.mean((model.predict(test * weights) - test_target) ** 2)
+def shifted(name, rng):
+    problem = get_problem(name, n_var=2 if name == "himmelblau" else 5)
+    cuts = rng.uniform(0, 0.4, problem.n_var) * (problem.xu - problem.xl)
+    problem.xl = problem.xl + cuts
+    return problem
 
 
-def with_optuna(sampler, seed):
-    study = optuna.create_study(sampler=sampler(seed=seed))
-    study.optimize(regression_error, n_trials=80)
+def with_optuna(problem, ours):
+    def objective(trial):
+        bounds = enumerate(zip(problem.xl, problem.xu, strict=True))
+        x = [trial.suggest_float(f"x{axis}", low, high) for axis, (low, high) in bounds]
+        return problem.evaluate(np.array(x))[0]
+
+    study = optuna.create_study(sampler=(OLSHADESampler if ours else optuna.samplers.TPESampler)(seed=1))
+    study.optimize(objective, n_trials=100)
     return study.best_value
 
 
-def with_nevergrad(name, seed):
-    space = ng.p.Array(shape=(6,))
-    space.random_state = np.random.RandomState(seed)
-    return rosenbrock(ng.optimizers.registry[name](space, budget=500).minimize(rosenbrock).value)
+def with_nevergrad(problem, ours):
+    space = ng.p.Array(lower=problem.xl, upper=problem.xu, shape=(problem.n_var,))
+    space.random_state = np.random.RandomState(1)
+    optimizer = ng.optimizers.registry["OLSHADE-CS" if ours else "CMA"](space, budget=500)
+    return problem.evaluate(optimizer.minimize(lambda x: problem.evaluate(x)[0]).value)[0]
 
 
-def cheapest_vessel(algorithm, seed):
-    result = minimize(get_problem("pressure_vessel"), algorithm(), ("n_eval", 500), seed=seed)
-    return np.inf if result.F is None else result.F[0]
-
-
-def beam_front(algorithm, seed):
-    """Give the share of the box up to a cost of 40 and a deflection of 0.02 that the front does not cover."""
-    result = minimize(get_problem("welded_beam"), algorithm(), ("n_eval", 1000), seed=seed)
-    return 1.0 if result.F is None else 1.0 - HV(ref_point=[1.0, 1.0])(result.F / [40.0, 0.02])
-
-
-def compare(task, run, ours, theirs, name):
-    first, second = (np.median([run(optimizer, seed) for seed in SEEDS]) for optimizer in (ours, theirs))
-    print(f"{task:<66}{first:>11.4g}{second:>11.4g}  {name}", flush=True)
+def with_pymoo(problem, ours):
+    return minimize(problem, OLSHADECS() if ours else GA(20), ("n_eval", 1000), seed=1).F[0]
 
 
 optuna.logging.set_verbosity(optuna.logging.WARNING)
-print(f"{'Smaller is better':<66}{'OLSHADE-CS':>11}{'The host':>11}")
-compare(
-    "Optuna: error of a tuned SVR, 80 trials", with_optuna, OLSHADESampler, optuna.samplers.TPESampler, "TPE"
-)
-compare("Nevergrad: Rosenbrock's function, 500 evaluations", with_nevergrad, "OLSHADE-CS", "CMA", "CMA")
-compare(
-    "pymoo: cost of a pressure vessel, 4 constraints, 500 evaluations",
-    cheapest_vessel,
-    OLSHADECS,
-    partial(GA, 20),
-    "GA",
-)
-compare(
-    "pymoo: 1 - hypervolume of a welded beam's front, 1,000 evaluations",
-    beam_front,
-    OLSHADECS,
-    partial(NSGA2, 30),
-    "NSGA-II",
-)
+warnings.filterwarnings("ignore", module="cma")  # Under Nevergrad it warns in every generation.
+for title, run, rival in (
+    ("Optuna, 100 trials", with_optuna, "TPE"),
+    ("Nevergrad, 500 evaluations", with_nevergrad, "CMA"),
+    ("pymoo, 1,000 evaluations", with_pymoo, "GA"),
+):
+    print(f"{title:<28}{'OLSHADE-CS':>12}{rival:>12}")
+    rng, wins = np.random.default_rng(1), 0
+    for name in NAMES:
+        problem = shifted(name, rng)
+        ours, theirs = run(problem, True), run(problem, False)
+        wins += ours < theirs
+        print(f"  {name:<26}{ours:>12.3g}{theirs:>12.3g}", flush=True)
+    print(f"  Ours is lower on {wins} of {len(NAMES)}.\n")
