@@ -14,7 +14,8 @@ class Command(NamedTuple):
 
 
 COMMANDS = {
-    "speed": Command("time outside the objective beside the peers', its growth, and memory", speed.tables),
+    "speed": Command("time outside the objective beside the peers', and its growth", speed.tables),
+    "memory": Command("the peak memory at 10,000 variables and 100,000 evaluations", speed.memory_tables),
     "cost": Command("the paper's Figure 2: (T2 - T1)/T0 on CEC 2020's F1", cost.tables),
     "constraint-speed": Command("time with 10 and 500 constraints, beside COBYQA's", constraints.tables),
     "sampler-speed": Command("time beside the GP sampler's, and in a long study", sampler.tables),

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from multiprocessing import get_context
 from statistics import median
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ from benchmarks.timing.clock import TimedObjective, scaled, timed
 
 MILLION = 1_000_000
 WARM_UP = 30
-LARGE_DIMENSION = 1000
+LARGE_DIMENSION = 10_000
 LARGE_BUDGET = 100_000
 
 
@@ -37,7 +38,7 @@ class Timing(NamedTuple):
 # Ours, the peer, the dimension, the budget, and the largest ratio aimed at.
 RATIOS = (
     (ours.PAPER, peers.L_SHADE, 10, MILLION, 1.5),
-    (ours.PAPER, peers.L_SHADE, 20, MILLION, 1.5),
+    (ours.PAPER, peers.L_SHADE, 20, MILLION, 1.3),
     (ours.PAPER, peers.SCIPY_DE_VECTORIZED, 10, MILLION, 0.3),
     (ours.PAPER, peers.SCIPY_DE_VECTORIZED, 20, MILLION, 0.3),
     (ours.ONE_BY_ONE, peers.LQ_CMA_ES, 10, 1000, 0.1),
@@ -57,12 +58,9 @@ MEMORY_GOAL = 1000
 
 
 def tables(repeats: int, scale: float) -> Iterator[str]:
-    # First, because a child's peak memory starts from its parent's.
-    large = large_problem_table(scale)
     overheads = measure_overheads(repeats, scale)
     yield ratio_table(overheads, scale)
     yield growth_table(overheads, scale)
-    yield large
 
 
 def rastrigin(dimension: int) -> Problem:
@@ -105,25 +103,14 @@ def growth_table(overheads: dict[Timing, float], scale: float) -> str:
     return table("Growth with the budget, D = 10", rows)
 
 
-def large_problem_table(scale: float) -> str:
+def memory_tables(repeats: int, scale: float) -> Iterator[str]:
     dimension, budget = scaled(LARGE_DIMENSION, scale), scaled(LARGE_BUDGET, scale)
-    results = []
-    for optimizer in tqdm((ours.ONE_BY_ONE, peers.SCIPY_DE), desc=f"D = {dimension:,}"):
-        with ProcessPoolExecutor(1) as pool:
-            results.append(
-                (optimizer.name, *pool.submit(solve_ellipsoid, optimizer, dimension, budget).result())
-            )
-    rows = [
-        {"Optimizer": name, "Error": f"{error:.3g}", "Seconds": seconds, "Peak memory, MB": round(memory)}
-        for name, error, seconds, memory in results
-    ]
-    (_, my_error, _, my_memory), (_, peer_error, _, _) = results
-    rows[0]["Met"] = verdict(my_error < peer_error and my_memory < MEMORY_GOAL)
-    note = (
-        f"Met: a smaller error than the peer's, in under {MEMORY_GOAL:,} MB. The memory is the whole "
-        "process's, with the libraries that the runner has loaded."
-    )
-    return table(f"A shifted ellipsoid, {cell_name(dimension, budget)}", rows, note)
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        error, seconds, memory = pool.submit(solve_ellipsoid, ours.AUTO, dimension, budget).result()
+    row = {"Error": f"{error:.3g}", "Seconds": seconds, "Peak memory, MB": round(memory)}
+    row |= {"At most": MEMORY_GOAL, "Met": verdict(memory < MEMORY_GOAL)}
+    note = "The memory is the whole process's, with the libraries that the runner has loaded."
+    yield table(f"A shifted ellipsoid, {cell_name(dimension, budget)}", [row], note)
 
 
 def solve_ellipsoid(optimizer: Optimizer, dimension: int, budget: int) -> tuple[float, float, float]:

@@ -47,7 +47,9 @@ def test_an_experiment_stores_every_optimizer_and_reports(name, run, tmp_path):
     assert any(tmp_path.glob("plots/*.png")) == (experiment.plots is not None)
 
 
-@pytest.mark.parametrize(("name", "tables"), [("speed", 3), ("cost", 1), ("constraint-speed", 1)])
+@pytest.mark.parametrize(
+    ("name", "tables"), [("speed", 2), ("memory", 1), ("cost", 1), ("constraint-speed", 1)]
+)
 def test_a_timing_command_prints_its_tables(name, tables, run):
     printed = run(f"{name} --repeats 1 --scale 0.0003").out
     assert printed.count("\n| --- ") == tables
