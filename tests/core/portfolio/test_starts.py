@@ -23,7 +23,7 @@ def with_members():
 
 
 def after(runs, solver, **memory):
-    return Policy(accounts={solver.name: Account(runs=runs)}, **memory)
+    return Policy(accounts={solver.name: Account(runs=runs, restarts=runs)}, **memory)
 
 
 @pytest.mark.parametrize(
