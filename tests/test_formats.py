@@ -51,7 +51,10 @@ def test_a_stored_checkpoint_of_each_kind_of_problem_resumes(call, version, tmp_
 def test_a_stored_front_and_a_stored_noisy_answer_are_whole_and_go_on(version):
     several, front, noisy, best = pickle.loads((FOLDER / f"front-and-noise-{version}.pickle").read_bytes())
     assert len(front.fun) > 1 and np.array_equal(several.front.fun, front.fun)
-    assert (noisy.best.fun, noisy.best.standard_error) == (best.fun, best.standard_error)
+    # A pooled answer is computed from the stored results, and another processor rounds differently.
+    assert (noisy.best.fun, noisy.best.standard_error) == pytest.approx(
+        (best.fun, best.standard_error), rel=1e-9
+    )
     assert driven(several, pair, 20).front.nfev == driven(noisy, objective, 20).best.nfev == SPENT + 20
 
 

@@ -3,7 +3,7 @@
 A Gaussian process pools neighbouring results. It is fitted afresh and to the values as they are, so that what
 it says depends on the results alone, and is in their units. Results that are worse than others by far more
 than the noise would drown the differences among the best. So they are left out, and the rest are pooled
-again.
+again. If that finds far more noise, the rest are too few to show the shape, and the wider fit stands.
 """
 
 import math
@@ -25,6 +25,7 @@ _USUAL_NOISE = 0.1  # Against the variance of the values. The user has said that
 _REFIT = 1.2  # The results grow by this factor before the hyperparameters are fitted again.
 _HOPELESS = 20.0  # Deviations of the noise.
 _WORTH_REFITTING = 0.7  # The share of an objective's range that is left, at most.
+_MISFIT = 4.0  # How many times the noise of the wider fit a narrower one may find.
 _MARGIN = 1.0  # Standard errors by which a point should meet its constraints.
 
 
@@ -53,11 +54,13 @@ def pool(archive: Archive, axes: Axes, lucky: Ints | None = None) -> Pooled | No
     eligible = violations == violations.min()
     eligible &= risks == risks[eligible].min()
     places = np.arange(len(rows))
+    values, errors = np.empty((2, *data.values.shape))
+    noises = np.full(data.values.shape[1], np.inf)
     while True:
         points, told = data.seen(places), data.values[places]
-        values, errors, noises = map(
-            np.array, zip(*(_smoothed(points, each, axes) for each in told.T), strict=True)
-        )
+        for objective, column in enumerate(told.T):
+            if (smoothed := _smoothed(points, column, axes))[2] <= _MISFIT * noises[objective]:
+                values[places, objective], errors[places, objective], noises[objective] = smoothed
         covered = weakly_dominates(data.values[eligible] + _HOPELESS * noises, told)
         hopeful = ~(covered & ~weakly_dominates(told, data.values[eligible]).T).any(axis=0)
         narrower = np.ptp(told[hopeful], axis=0) < _WORTH_REFITTING * np.ptp(told, axis=0)
@@ -66,8 +69,8 @@ def pool(archive: Archive, axes: Axes, lucky: Ints | None = None) -> Pooled | No
         places = places[hopeful]
     # A result that met its constraints is never reported to have broken them, nor the other way round.
     constraints = np.where((constraints > 0.0) == (data.constraints > 0.0), constraints, data.constraints)
-    places = places[kept := eligible[places] & hopeful]
-    return Pooled(rows[places], values.T[kept], errors.T[kept], constraints[places], float(violations.min()))
+    places = places[eligible[places] & hopeful]
+    return Pooled(rows[places], values[places], errors[places], constraints[places], float(violations.min()))
 
 
 def _before_last_variable(unused: Bools) -> int:
