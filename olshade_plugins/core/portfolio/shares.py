@@ -2,6 +2,7 @@
 
 Measuring comes first, then the surrogate, then refining the incumbent. The rest goes to exploring, by
 adaptive pursuit (Thierens, 2005): most to the solver that found the incumbent, and some to every other.
+If the budget allows it, a global solver chooses a basin before any local one descends.
 """
 
 import math
@@ -14,6 +15,8 @@ from .solver import Role, Solver, Status
 
 PURSUIT = 4.0  # The weight of the explorer that found the incumbent, against any other's.
 RESTARTS = 0.5  # A local solver's, since it learns nothing of the whole from one run to the next.
+DESCENT = 20.0  # The gradients that a descent needs, beyond one for each variable.
+LONGEST_WAIT = 60.0  # Results per variable, before local solvers begin.
 MODELLED = 10.0  # Under constraints, the weight of one that models them.
 HAND_OVER = 6.0  # The power of the share of floats: one integer in ten halves what the surrogate gives up.
 SURVEY = 15.0  # Results per variable, by which it has given up half of the rest too, but for categories.
@@ -78,6 +81,8 @@ def exploring(policy: Policy, context: Context, contenders: Contenders) -> dict[
             weight = _fitness(policy, context, contenders, name) * affordable(context, solver)
             if solver.role is Role.LOCAL:
                 weight *= RESTARTS if solver.cost <= least_cost else 0.0
+            elif solver.role is Role.SURROGATE:
+                weight *= 1.0 - _handed_over(policy, context) * (1.0 - _surveying(context))
             weight *= PURSUIT if name == policy.finder else 1.0
             weight *= MODELLED if context.constrained and solver.models_constraints else 1.0
             weights[name] = max(weight, NEGLIGIBLE) if solver.role is Role.POPULATION else weight
@@ -124,6 +129,25 @@ def _cost_of_restarts(contenders: Contenders) -> float:
     return min(costs, default=math.inf)
 
 
+def _descents_wait(policy: Policy, context: Context, contenders: Contenders) -> bool:
+    """Whether it is too early for local solvers, which would draw every other into the nearest basin.
+
+    They do not wait if the user has chosen the basin, or if they are needed to find the feasible region.
+    """
+    if not context.budget or context.constrained or context.objectives > 1 or policy.guess is not None:
+        return False
+    dimension = context.axes.dimension
+    spare = context.budget - (DESCENT + dimension) * dimension
+    return context.told < min(spare / 2, LONGEST_WAIT * dimension) and any(
+        one.solver.role is Role.GLOBAL and one.status.coverage == 1.0 for one in contenders.values()
+    )
+
+
+def _surveying(context: Context) -> float:
+    """Give 1 while results are few for the number of variables, and ever less later."""
+    return _fading(context.told / (SURVEY * context.axes.dimension))
+
+
 def _planned(context: Context) -> int | None:
     return opening(context) or context.budget
 
@@ -137,16 +161,16 @@ def _handed_over(policy: Policy, context: Context) -> float:
     axes = context.axes
     at_once = (axes.floats / axes.dimension) ** HAND_OVER
     in_the_end = (len(axes.ordered) / axes.dimension) ** 2
-    return in_the_end - (in_the_end - at_once) * _fading(context.told / (SURVEY * axes.dimension))
+    return in_the_end - (in_the_end - at_once) * _surveying(context)
 
 
 def _fitness(policy: Policy, context: Context, contenders: Contenders, name: str) -> float:
     """Say from 0 to 1 how well a solver suits the problem."""
     solver, status, due, leads = contenders[name]
+    if solver.role is Role.LOCAL and status.best is not None and _descents_wait(policy, context, contenders):
+        return 0.0
     fitness = status.skill * timely(context, status)
-    if (
-        solver.role is Role.LOCAL
-    ):  # It takes one step for each round of results, however many workers there are.
+    if solver.role is Role.LOCAL:  # It takes one step for each round of results, however many workers run.
         fitness *= _fading((context.asked - policy.heard_at) / (ROUND * (context.axes.dimension + 1)))
     if not (context.noisy and solver.needs_exact) or violation_of(context.incumbent.score):
         return fitness  # Noise in the values does not hide feasibility.

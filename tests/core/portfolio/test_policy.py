@@ -43,8 +43,15 @@ def solvers_of(state, function, evaluations):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_an_exact_objective_passes_from_the_surrogate_to_the_trust_region(seed):
-    names = solvers_of(State.start(5, budget=500, seed=seed), bowl, 80)
+    names = solvers_of(State.start(5, budget=120, seed=seed), bowl, 80)
     assert names[:20].count("Bayesian optimization") > 12 and names[25:].count("trust region") > 45
+
+
+@pytest.mark.parametrize(("budget", "wait"), [(None, 0), (125, 0), (325, 100), (5000, 300)])
+def test_local_solvers_wait_for_half_of_what_a_descent_leaves_of_the_budget(budget, wait):
+    names = solvers_of(State.start(5, budget=budget, seed=1), bowl, wait + 40)
+    first = min(index for index, name in enumerate(names) if name in ("trust region", "BFGS"))
+    assert wait <= first < wait + 30
 
 
 def test_the_population_has_a_share_only_where_the_budget_suits_it():
@@ -55,7 +62,7 @@ def test_the_population_has_a_share_only_where_the_budget_suits_it():
 
 
 def test_local_solvers_leave_most_of_a_large_round_to_the_others():
-    solvers_of(state := State.start(5, budget=20_000, seed=1), bowl, 90)
+    solvers_of(state := State.start(5, budget=20_000, seed=1), bowl, 320)
     engine, operators = search(state), []
     while len(operators) < 300:
         operators.extend(next(engine).tickets[:, batch.OPERATOR])

@@ -49,8 +49,8 @@ def test_it_leads_a_short_noisy_study_whatever_the_variables(bounds):
 
 
 def test_its_share_falls_with_the_budget_and_has_no_cliff():
-    shares = [noisy_share([(0, 1)] * 3, budget, 60) for budget in (400, 401, 3000, 6000, 12_000)]
-    assert shares[0] == pytest.approx(shares[1], abs=0.02) and shares[1] > shares[3] > shares[4]
+    shares = [noisy_share([(0, 1)] * 3, budget, 60) for budget in (400, 401, 1500, 3000, 6000, 12_000)]
+    assert shares[0] == pytest.approx(shares[1], abs=0.02) and shares[1] > shares[-2] > shares[-1]
     assert np.diff(shares).min() > -0.4
 
 

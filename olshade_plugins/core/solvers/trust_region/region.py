@@ -26,6 +26,7 @@ _HELPFUL, _SUCCESSFUL = 0.1, 0.35  # Shares of the predicted gain.
 _SHRINKING, _SHRINKING_ON_SUCCESS, _SHRINKING_WITHOUT_MODEL = 0.84, 0.55, 0.97
 _GROWTH, _GROWTH_ON_SUCCESS = 1.5, 1.9  # Times the step's length.
 _HALVING_LAG_OF_ACCURACY, _HALVING_LAG_OF_SHRINKING, _HALVING_LAG_OF_GROWTH = 10, 40, 100
+_MOST_SHRINKING_ON_MOVE, _RADIUS_PER_MOVE = 0.3, 0.5
 _LEAST_RADIUS = 1e-20
 _BLIND_SHRINKING = 0.7  # After as many steps as there are axes.
 
@@ -196,6 +197,13 @@ def learn(
     if judged[best] < present if penalized else scores[best] < region.score:
         region.centre, region.score = axes.snap(points[best].copy()), scores[best]
         region.centre_constraints = constraints[best].copy()
+
+
+def move(region: Region, centre: Floats, score: Score, axes: Axes) -> None:
+    """Take up a better point that another solver found, at the scale of the way there."""
+    way = float(np.linalg.norm(steps_to(region, centre, axes)))
+    region.radius = max(_MOST_SHRINKING_ON_MOVE * region.radius, _RADIUS_PER_MOVE * way, _LEAST_RADIUS)
+    region.centre, region.score, region.found = axes.snap(centre), score, score
 
 
 def steps_to(region: Region, points: Floats, axes: Axes) -> Floats:

@@ -27,6 +27,7 @@ from .region import (
     centre_merit,
     learn,
     merits,
+    move,
     new_region,
     rescale,
     write_predictions,
@@ -163,5 +164,5 @@ class TrustRegion(Solver):
         if violation_of(region.score) and centre_merit(region) < min(rival, UNEVALUATED):
             region.found = best.score
         elif held:
-            region.centre, region.centre_constraints = context.axes.snap(best.point), best.constraints
-            region.score = region.found = best.score
+            move(region, best.point, best.score, context.axes)
+            region.centre_constraints = best.constraints
