@@ -37,10 +37,11 @@ CONSTRAINED = Experiment(
     constrained.CONSTRAINED,
     {
         solvers.AUTO: {SHORT: 5, LONG: 1},
-        **alike([solvers.AUTO_ROUNDED, solvers.AUTO_CLIPPED, solvers.AUTO_UNSIGNED, *ADAPTERS], [SHORT], 1),
+        **alike([solvers.AUTO_ROUNDED, solvers.AUTO_CLIPPED, solvers.AUTO_UNSIGNED], [SHORT], 2),
+        **alike(ADAPTERS, [SHORT], 1),
         solvers.SLSQP: {SHORT: 5, LONG: 1},
-        solvers.SLSQP_ROUNDED: {SHORT: 1},
-        solvers.DE: {SHORT: 1, LONG: 1},
+        solvers.SLSQP_ROUNDED: {SHORT: 2},
+        solvers.DE: {SHORT: 2, LONG: 1},
         solvers.ISRES: {SHORT: 1, LONG: 1},
         **{peer: {SHORT: 1, LONG: 1} for peer in SLOW},
     },
@@ -55,7 +56,8 @@ CONSTRAINED = Experiment(
 COCO_SHORT, COCO_LONG = ([Cell(dimension, budget) for dimension in (2, 5, 10, 20)] for budget in (100, 1000))
 COCO_CELLS = COCO_SHORT + COCO_LONG
 COCO_PLAN = {
-    **alike([solvers.AUTO, solvers.SLSQP, solvers.DE, solvers.ISRES], COCO_CELLS, 1),
+    **{one: each(COCO_SHORT, 2) | each(COCO_LONG, 1) for one in (solvers.AUTO, solvers.SLSQP, solvers.DE)},
+    solvers.ISRES: each(COCO_CELLS, 1),
     **{peer: each(COCO_CELLS, 0) | each(COCO_SHORT + COCO_LONG[:2], 1) for peer in SLOW},
 }
 

@@ -21,7 +21,7 @@ ADAPTERS = (solvers.AUTO_OPTUNA, solvers.AUTO_NEVERGRAD, solvers.AUTO_PYMOO)
 SHORT, MEDIUM, LONG = ([Cell(dimension, budget) for dimension in (5, 10)] for budget in (100, 1000, 10_000))
 
 BIOBJ_PLAN = {
-    **{one: each(SHORT + MEDIUM, 5) | each(LONG, 1) for one in (solvers.AUTO, *PYMOO)},
+    **{one: each(SHORT + MEDIUM, 5) | {LONG[0]: 0, LONG[1]: 2} for one in (solvers.AUTO, *PYMOO)},
     **{one: each(SHORT, 2) | each(MEDIUM, 1) | each(LONG, 0) for one in SLOW},
     solvers.TPE: each(SHORT, 2) | each(MEDIUM + LONG, 0) | {MEDIUM[0]: 1},
     **alike(ADAPTERS, SHORT, 1),
@@ -43,7 +43,7 @@ BIOBJ = Experiment(
 
 THOUSAND, TEN_THOUSAND = cells(0, 1000, 10_000)
 PLAN = {
-    **{one: {THOUSAND: 2, TEN_THOUSAND: 1} for one in (solvers.AUTO, *PYMOO)},
+    **{one: {THOUSAND: 2, TEN_THOUSAND: 0} for one in (solvers.AUTO, *PYMOO)},
     **{one: {THOUSAND: 1, TEN_THOUSAND: 0} for one in SLOW},
     **alike(ADAPTERS, [THOUSAND], 0),
 }

@@ -22,8 +22,8 @@ def under(name: str) -> Experiment:
         suite.name,
         f"BBOB at D = 10 under strong {name} noise",
         suite,
-        alike([solvers.NOISY, ours.AUTO], [SHORT, LONG], 5)
-        | {one: {SHORT: 3, LONG: 1} for one in (solvers.CMA_ES, solvers.LRA_CMA_ES)}
+        {solvers.NOISY: {SHORT: 5, LONG: 5}, ours.AUTO: {SHORT: 5, LONG: 0}}
+        | {one: {SHORT: 3, LONG: 2} for one in (solvers.CMA_ES, solvers.LRA_CMA_ES)}
         | {solvers.NGOPT: {SHORT: 1, LONG: 1}},
         partial(report.score_tables, {rival.name: LEAD for rival in RIVALS}, note),
         subsets=only_on(suite.functions[::2], [solvers.NGOPT], [SHORT])

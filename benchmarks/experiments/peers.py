@@ -54,7 +54,7 @@ BBOB = Experiment(
         peers.RCMAES: ALL_CELLS,
         **alike(GLOBAL_PEERS, GROUP_CELLS, 3),
         peers.LQ_CMA_ES: each(D5 + MEDIUM, 2) | each(SMALL + D2 + D5[:1], 5) | {D20[0]: 1},
-        local.SLSQP: each(D2 + D5 + MEDIUM + D20[:1] + D40[:1], 2) | {D10[-1]: 0, D20[1]: 1, D40[1]: 1},
+        local.SLSQP: each(D2 + D5 + MEDIUM + D20 + D40[:1], 2) | {D10[-1]: 0, D40[1]: 1},
         local.L_BFGS_B: each(MEDIUM + D20[:1] + D40[:1], 1) | {D10[-1]: 0, D20[1]: 1, D40[1]: 0},
         local.COBYQA: each([*SMALL, D20[0]], 1) | {MEDIUM[2]: 0, D20[1]: 0},
         peers.NGOPT: {D10[0]: 5, THOUSAND: 3, D2[0]: 2, D5[0]: 1, D20[0]: 1},
@@ -64,7 +64,9 @@ BBOB = Experiment(
         peers.TPE: {D10[0]: 2},
         peers.OPTUNA_CMA_ES: each(SMALL, 2),
         peers.RANDOM: each(SMALL, 2),
-        peers.PYMOO_CMA_ES: each(MEDIUM + D20 + D40[:1], 1) | each([THOUSAND, D20[0]], 3),
+        peers.PYMOO_CMA_ES: each(MEDIUM + D40[:1], 1)
+        | each([MEDIUM[-1], D20[1]], 2)
+        | each([THOUSAND, D20[0]], 3),
         peers.PYMOO_DE: each(MEDIUM, 1),
         peers.SCIPY_DE: each(MEDIUM, 5) | {D10[-1]: 1},
     },

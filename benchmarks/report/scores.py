@@ -61,7 +61,9 @@ def headline(frame: pd.DataFrame, floors: Mapping[Cell, float]) -> str:
     for key, cell in frame.groupby(["dimension", "budget"]):
         ours = cell[cell.optimizer == REFERENCE]
         floor = floors.get(Cell(*key))
-        row = {"Problem": cell_name(*key), f"`{REFERENCE}`": score(ours), "Goal": floor}
+        error = scored(ours).groupby("instance").score.mean().sem()
+        row = {"Problem": cell_name(*key), f"`{REFERENCE}`": score(ours)}
+        row |= {"Standard error": error, "Goal": floor}
         peers = set(cell.optimizer[~cell.ours])
         rivals = pd.DataFrame([entry for entry in standings(cell) if entry["Optimizer"] in peers])
         if peers:

@@ -27,7 +27,8 @@ def test_the_score_is_the_share_of_targets_reached(error, targets):
 def test_a_peer_is_compared_on_its_own_instances(tmp_path):
     # Over all instances we lead by 66.7 to 21.6, but on the peer's only instance we score nothing.
     frame = stored(tmp_path, {"auto": [1000, 0, 0], "NGOpt": [0.9], "jSO": [1000, 0, 0.9]})
-    assert "| 66.7 | 18 | NGOpt | 21.6 | 1 | 0.0 | **no** |" in scores.headline(frame, {Cell(10, 200): 18})
+    table = scores.headline(frame, {Cell(10, 200): 18})
+    assert "| 66.7 | 33.3 | 18 | NGOpt | 21.6 | 1 | 0.0 | **no** |" in table
 
 
 @pytest.mark.parametrize(("goal", "verdict"), [(99, "| yes |"), (101, "| **no** |")])
