@@ -43,7 +43,7 @@ CONSTRAINED = Experiment(
         solvers.SLSQP_ROUNDED: {SHORT: 2},
         solvers.DE: {SHORT: 2, LONG: 1},
         solvers.ISRES: {SHORT: 1, LONG: 1},
-        **{peer: {SHORT: 1, LONG: 1} for peer in SLOW},
+        **{peer: {SHORT: 2, LONG: 1} for peer in SLOW},
     },
     partial(
         report.score_tables,
@@ -58,7 +58,7 @@ COCO_CELLS = COCO_SHORT + COCO_LONG
 COCO_PLAN = {
     **{one: each(COCO_SHORT, 2) | each(COCO_LONG, 1) for one in (solvers.AUTO, solvers.SLSQP, solvers.DE)},
     solvers.ISRES: each(COCO_CELLS, 1),
-    **{peer: each(COCO_CELLS, 0) | each(COCO_SHORT + COCO_LONG[:2], 1) for peer in SLOW},
+    **{peer: each(COCO_CELLS, 0) | each(COCO_SHORT, 2) | each(COCO_LONG[:2], 1) for peer in SLOW},
 }
 
 COCO = Experiment(

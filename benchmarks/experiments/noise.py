@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from benchmarks.experiment import TUNING_INSTANCES, Experiment, alike, cells, only_on
+from benchmarks.experiment import TUNING_INSTANCES, Experiment, cells, only_on
 from benchmarks.optimizers import noise as solvers
 from benchmarks.optimizers import ours
 from benchmarks.report import noise as report

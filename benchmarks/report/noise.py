@@ -22,7 +22,7 @@ def bias_tables(frame: pd.DataFrame) -> Iterator[str]:
         rows = []
         for (name, noise), runs in cell.groupby(["optimizer", "function"]):
             bias, error = runs.value.mean(), runs.value.sem()
-            row = {"Optimizer": name, "Noise": noise, "Runs": len(runs)}
+            row = {"Optimizer": name, "Noise": noise, "Runs": runs.value.count()}
             row |= {"Bias": f"{bias:+.3f}", "Standard error": f"{error:.3f}"}
             rows.append(row | ({"Met": verdict(abs(bias) <= error)} if name == REFERENCE else {}))
         yield table(f"Bias, {cell_name(*key)}", rows, note)
