@@ -16,6 +16,7 @@ _OFF_IN_PLAIN_EVOLUTION = ("bayes", "trust_region", "cma", "coordinate_search")
 _SHARED_SIZE = 0.8  # Beside other solvers, a population has only a part of the budget.
 _LEAST_SIZE, _LEAST_GENERATIONS = 8, 8
 _SIZE_PER_VARIABLE, _MOST_FIRST_SIZE, _MOST_DOUBLINGS = 2, 60, 20  # Without a budget.
+_MOST_NUMBERS = 5_000_000  # In a population whose size we choose. Absorbing it makes several copies.
 _RELEASE_LEVELS = {5: 15, 10: 25, 15: 40, 20: 50}  # What the authors' release uses, by dimension.
 
 
@@ -125,7 +126,8 @@ def population_size(config: Config, dimension: int, budget: int | None, doubling
             * math.sqrt(dimension * budget)
         )
         size = max(_LEAST_SIZE, min(size, budget // _LEAST_GENERATIONS))
-    return max(config.final_population_size, min(size, limits.POPULATION_CELLS // dimension))
+    most = limits.POPULATION_CELLS if config.population_size else _MOST_NUMBERS
+    return max(config.final_population_size, min(size, most // dimension))
 
 
 def _paper(dimension: int, size: int) -> Config:

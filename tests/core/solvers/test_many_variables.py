@@ -41,6 +41,15 @@ def test_a_gradient_of_thousands_of_variables_goes_out_in_portions_and_leads_dow
     assert max(sizes) < 600 and state.best_value < 1e-3 * ((0.5 - best) ** 2).sum()
 
 
+def test_no_batch_at_the_limit_of_variables_takes_more_than_40_megabytes():
+    engine = search(state := State.start(10_000, budget=100_000, seed=1))
+    batch, sizes = next(engine), []
+    while state.told < 1000:
+        sizes.append(batch.points.nbytes)
+        batch = engine.send(Results(batch.points, ((batch.points - 0.3) ** 2).sum(axis=1), batch.tickets))
+    assert state.solvers["coordinate search"].lines.additive and max(sizes) <= 40e6
+
+
 def test_whitening_undoes_the_stretching_along_the_paths():
     paths, steps = 3 * RNG.normal(size=(4, 30)), RNG.normal(size=(5, 30))
     assert low_rank.whitened(low_rank.stretched(steps, paths), paths) == pytest.approx(steps)

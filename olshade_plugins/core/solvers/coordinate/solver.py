@@ -19,6 +19,7 @@ _ADDITIVE_SKILL = 0.85  # Where moves add up roughly. Where they do so exactly, 
 _LEAST_AXES = 4  # With fewer, the test costs as much as the lines.
 _LEAST_MOVES, _RESULTS_PER_MOVE = 10, 50
 _MOST_BATCHES = 4  # For one move on every line, since planning costs the same for few as for all.
+_MOST_NUMBERS = 4_000_000  # In one batch.
 
 
 @dataclass(eq=False)
@@ -63,7 +64,7 @@ class CoordinateSearch(Solver):
             most = max(most, axes.dimension // _MOST_BATCHES) if lines.additive else most
             plan(
                 lines,
-                most,
+                min(most, _MOST_NUMBERS // axes.dimension),
                 context.asked - context.told,
                 axes,
                 random_stream(context, STARTING, -1 - context.asked),
