@@ -43,7 +43,7 @@ BIOBJ = Experiment(
 
 THOUSAND, TEN_THOUSAND = cells(0, 1000, 10_000)
 PLAN = {
-    **{one: {THOUSAND: 2, TEN_THOUSAND: 2} for one in (solvers.AUTO, *PYMOO)},
+    **alike([solvers.AUTO, *PYMOO], [THOUSAND, TEN_THOUSAND], 2),
     **{one: {THOUSAND: 1, TEN_THOUSAND: 0} for one in SLOW},
     **alike(ADAPTERS, [THOUSAND], 0),
 }

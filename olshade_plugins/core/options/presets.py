@@ -114,9 +114,9 @@ def overlay(base: Config, settings: Settings | None, dimension: int) -> Config:
 
 def population_size(config: Config, dimension: int, budget: int | None, doublings: int) -> int:
     """Size a run's first population: by its budget, or without one by doubling at each restart."""
-    if config.population_size:
-        size = config.population_size
-    elif budget is None:
+    if config.population_size:  # `resolve` has refused one that is too large.
+        return max(config.final_population_size, config.population_size)
+    if budget is None:
         size = max(_LEAST_SIZE, min(_SIZE_PER_VARIABLE * dimension, _MOST_FIRST_SIZE))
         size *= 2 ** min(doublings, _MOST_DOUBLINGS)
     else:
@@ -126,8 +126,7 @@ def population_size(config: Config, dimension: int, budget: int | None, doubling
             * math.sqrt(dimension * budget)
         )
         size = max(_LEAST_SIZE, min(size, budget // _LEAST_GENERATIONS))
-    most = limits.POPULATION_CELLS if config.population_size else _MOST_NUMBERS
-    return max(config.final_population_size, min(size, most // dimension))
+    return max(config.final_population_size, min(size, _MOST_NUMBERS // dimension))
 
 
 def _paper(dimension: int, size: int) -> Config:
